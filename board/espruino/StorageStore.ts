@@ -1,0 +1,196 @@
+// Storage has no rename, so whole-or-nothing comes from a journal:
+//
+//   .obex0, .obex1, …   the staged body: one part, or one for each packet if it has no Length
+//   .obex!              the name of the file that is being written
+//   .obex=CRC           holds the name of an empty file, which Storage cannot have
+//
+// While the journal exists, the file that it names is not to be trusted. `settle` rebuilds
+// it from the parts, or erases it if there are none. That one step commits, aborts and recovers.
+
+import { AutoCloseInputStream } from "../../src/io/AutoCloseInputStream";
+import { obexError } from "../../src/io/error";
+import { Entry, Names, namesIn, ObjectStore } from "../../src/profiles/ObjectStore";
+import { Code } from "../../src/protocol/codes";
+import { ObjectSink } from "../../src/session/IncomingBody";
+import { isCode } from "./code";
+
+export interface StorageOptions {
+  /** Opens boot files, *.js and modules to peers, for the names that it returns true for. */
+  allow?(name: string): boolean;
+  /**
+   * Writes a new file of known length under its own name, which halves the space and the
+   * wear. Peers still see it only when whole, but this board's own program sees it grow.
+   */
+  inPlace?: boolean;
+}
+
+const Storage = require("Storage");
+const PART = ".obex";
+const JOURNAL = ".obex!";
+const EMPTY = ".obex=";
+/** A file's header and padding. */
+const OVERHEAD = 36;
+/** Room for the journal and two headers. */
+const BOOKKEEPING = 4 * OVERHEAD;
+/** On SPI flash, a write passes through the stack. */
+const COPY_STEP = 512;
+
+let busy: boolean | undefined;
+
+function sizeOf(name: string): number {
+  return (Storage.read(name) || "").length;
+}
+
+function emptyMarker(name: string): string {
+  return EMPTY + E.CRC32(name);
+}
+
+// Storage would compact by itself, but only after erasing, and by a count that misses headers.
+function makeRoom(size: number, reclaimed?: number): void {
+  const stats = Storage.getStats();
+  if (size > stats.totalBytes - stats.fileBytes + (reclaimed || 0)) {
+    throw obexError(Code.StoreFull, "Store full");
+  }
+  if (size > stats.freeBytes) Storage.compact();
+}
+
+function reserve(name: string, size: number): void {
+  makeRoom(size + OVERHEAD);
+  Storage.write(name, "", 0, size);
+}
+
+/** Finishes what the journal names, and clears up. Returns whether there was anything to do. */
+function settle(): boolean {
+  const name = Storage.read(JOURNAL);
+  let parts = 0;
+  let size = 0;
+  while (sizeOf(PART + parts)) size += sizeOf(PART + parts++);
+  const found = !!(name || parts);
+  // A journal that was cut short ends in erased flash. `substr` takes the name off the flash.
+  if (name && name.substr(-1) !== "\xff") rebuild(name.substr(0), parts, size);
+  Storage.erase(JOURNAL);
+  // Last first, so that an interruption leaves no gap.
+  while (parts--) Storage.erase(PART + parts);
+  return found;
+}
+
+function rebuild(name: string, parts: number, size: number): void {
+  Storage.erase(name);
+  // Reserving may move the parts, so they are read only afterwards.
+  if (size) reserve(name, size);
+  for (let part = 0, written = 0; part < parts; part++) {
+    for (let at = 0, piece; (piece = Storage.read(PART + part, at, COPY_STEP)); at += COPY_STEP) {
+      Storage.write(name, piece, written, size);
+      written += piece.length;
+    }
+  }
+}
+
+/** Espruino's built-in flash. Files are ordinary ones, for `require("Storage").read`. */
+export class StorageStore implements ObjectStore {
+  readonly maxName = 28;
+  readonly interrupted?: boolean;
+
+  constructor(private readonly options: StorageOptions = {}) {
+    try {
+      this.interrupted = !busy && settle();
+    } catch (_noRoom) {
+      // The parts are safe, and `create` tries again.
+    }
+  }
+
+  exposes(name: string): boolean {
+    // Storage reads "C:name" as a drive and another name.
+    if (name.charAt(1) === ":") return false;
+    return !isCode(name) || (!!this.options.allow && this.options.allow(name));
+  }
+
+  stat(name: string): Entry | undefined {
+    const size = sizeOf(name);
+    const exists = size ? Storage.read(JOURNAL) !== name : Storage.read(emptyMarker(name)) === name;
+    return exists ? { size } : undefined;
+  }
+
+  create(name: string, length?: number): ObjectSink {
+    if (busy) throw obexError(Code.Unavailable, "Store busy");
+    settle();
+    const old = sizeOf(name);
+    const inPlace = this.options.inPlace && length && !this.stat(name);
+    const file = inPlace ? name : PART + 0;
+    let written = 0;
+    let parts = 0;
+    if (length) {
+      // A staged body is there twice for a moment, by when the old file has gone.
+      makeRoom(BOOKKEEPING + length + (inPlace ? 0 : Math.max(length - old, 0)));
+      if (inPlace) Storage.write(JOURNAL, name);
+      reserve(file, length);
+    }
+    busy = true;
+    return {
+      synchronous: true,
+      write(body) {
+        const size = body.end - body.start;
+        const view = new Uint8Array(body.bytes.buffer, body.start, size);
+        if (length) Storage.write(file, view, written, length);
+        else {
+          makeRoom(size + OVERHEAD);
+          Storage.write(PART + parts++, view);
+        }
+        written += size;
+        body.drain();
+      },
+      commit(done) {
+        if (inPlace) Storage.erase(JOURNAL);
+        else {
+          makeRoom(BOOKKEEPING / 2);
+          makeRoom(BOOKKEEPING / 2 + written + OVERHEAD, sizeOf(name));
+          if (!written) Storage.write(emptyMarker(name), name);
+          Storage.write(JOURNAL, name);
+          settle();
+        }
+        if (written) Storage.erase(emptyMarker(name));
+        busy = false;
+        done();
+      },
+      abort() {
+        busy = false;
+        settle();
+      },
+    };
+  }
+
+  open(name: string): AutoCloseInputStream {
+    const size = sizeOf(name);
+    const readAt = (
+      position: number,
+      buffer: Uint8Array,
+      offset: number,
+      length: number,
+    ): number => {
+      // Storage has no descriptors, so the name may have been given to another file meanwhile.
+      if (sizeOf(name) !== size) return 0;
+      buffer.set(Storage.read(name, position, length) as unknown as Uint8Array, offset);
+      return length;
+    };
+    return new AutoCloseInputStream({ readAt }, 0, size);
+  }
+
+  remove(name: string): void {
+    Storage.erase(emptyMarker(name));
+    Storage.erase(name);
+  }
+
+  names(): Names {
+    const list = Storage.list();
+    list.forEach((file, index) => {
+      const name = file.indexOf(EMPTY) === 0 && Storage.read(file)!.substr(0);
+      if (name && !sizeOf(name)) list[index] = name;
+    });
+    return namesIn(list);
+  }
+
+  spaceLeft(): number {
+    const stats = Storage.getStats();
+    return stats.totalBytes - stats.fileBytes;
+  }
+}

@@ -1,0 +1,10 @@
+/** Whether Espruino may run a file of this name: a boot file, a script or a loaded module. */
+export function isCode(name: string): boolean {
+  return (
+    name.charAt(0) === "." ||
+    name.substr(-3).toLowerCase() === ".js" ||
+    // The library's modules are "obex" and "obex-…", with no extension.
+    (name.substr(0, 4) === "obex" && name.indexOf(".") < 0) ||
+    Modules.getCached().indexOf(name) >= 0
+  );
+}

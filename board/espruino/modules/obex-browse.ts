@@ -1,0 +1,3 @@
+// require("obex-browse"): File Transfer for a ClientSession.
+
+export * from "../../../src/profiles/browse";

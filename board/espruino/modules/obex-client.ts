@@ -1,0 +1,6 @@
+// require("obex-client"): the board as a client. Browsing is in "obex-browse".
+
+export { streamOfBytes } from "../../../src/io/AutoCloseInputStream";
+export { pullCard, push, pushObject } from "../../../src/profiles/push";
+export { streamOfText } from "../../../src/profiles/TextStream";
+export { ClientSession } from "../../../src/session/ClientSession";

@@ -1,0 +1,3 @@
+// require("obex-helper"): the stream classes and ObexHelper.
+
+export * from "../../../src/toolkit";

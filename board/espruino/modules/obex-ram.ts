@@ -1,0 +1,3 @@
+// require("obex-ram"): files in RAM.
+
+export { MemoryStore } from "../../../src/profiles/MemoryStore";

@@ -1,0 +1,8 @@
+// require("obex-sd"): files on an SD card.
+
+import { ObjectStore } from "../../../src/profiles/ObjectStore";
+import { SdStore } from "../SdStore";
+
+export function sdCard(root?: string): ObjectStore {
+  return new SdStore(root);
+}

@@ -1,0 +1,22 @@
+// require("obex"): a UART, the Storage store and the inbox.
+
+import { ObexTransport } from "../../../src/session/ObexTransport";
+import { ServerSession } from "../../../src/session/ServerSession";
+import { ObjectStore } from "../../../src/profiles/ObjectStore";
+import { OptionsOrCallback } from "../../options";
+import { startInbox } from "../../servers";
+import { StorageOptions, StorageStore } from "../StorageStore";
+
+export { obexError } from "../../../src/io/error";
+export { inboxService } from "../../../src/profiles/inbox";
+export { receive, serve } from "../../servers";
+export { uart } from "../serial";
+
+export function storage(options?: StorageOptions): ObjectStore {
+  return new StorageStore(options);
+}
+
+/** Takes pushed files into Storage, or into `options.store`. */
+export function inbox(transport: ObexTransport, options?: OptionsOrCallback): ServerSession {
+  return startInbox(transport, options, storage);
+}

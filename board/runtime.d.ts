@@ -1,0 +1,137 @@
+// The parts of Espruino and Kaluma that board/ uses. The build never renames what is declared here.
+
+declare function setTimeout(callback: () => void, milliseconds: number): unknown;
+declare const console: { log(...values: unknown[]): void };
+
+/** Put in front of a firmware file by `tiny-obex flash`, and set by the simulator. */
+declare const OBEX_SETTINGS: FirmwareSettings | undefined;
+
+interface FirmwareSettings {
+  baud?: number;
+  maxPacket?: number;
+  /** "Serial2" on Espruino, a UART's number on Kaluma. */
+  uart?: string | number;
+  tx?: string | number;
+  rx?: string | number;
+  password?: string;
+  /** What a Bluetooth Classic board calls itself, and the PIN that it pairs with. */
+  deviceName?: string;
+  pin?: string;
+}
+
+// Espruino
+
+interface EspruinoSerial {
+  setup(baud: number, options?: EspruinoSerialOptions): void;
+  unsetup(): void;
+  write(bytes: Uint8Array): void;
+  on(event: "data", listener: (chunk: string) => void): void;
+  removeListener(event: "data", listener: (chunk: string) => void): void;
+}
+
+interface EspruinoSerialOptions {
+  tx?: unknown;
+  rx?: unknown;
+  cts?: unknown;
+}
+
+interface EspruinoStorage {
+  read(name: string, offset?: number, length?: number): string | undefined;
+  write(name: string, data: string | Uint8Array, offset?: number, size?: number): boolean;
+  erase(name: string): void;
+  list(): string[];
+  compact(): void;
+
+  getStats(): { totalBytes: number; fileBytes: number; freeBytes: number };
+}
+
+interface EspruinoFile {
+  read(length: number): string | undefined;
+  write(data: string | Uint8Array): number;
+  seek(position: number): void;
+  close(): void;
+}
+
+interface EspruinoFs {
+  readdirSync(path: string): string[] | undefined;
+  statSync(path: string): { size: number; dir: boolean } | undefined;
+  readFileSync(path: string): string | undefined;
+  writeFileSync(path: string, data: string): boolean;
+  unlinkSync(path: string): boolean;
+  mkdirSync(path: string): boolean;
+  getFree?(path: string): { freeSectors: number; sectorSize: number } | undefined;
+}
+
+declare const global: Record<string, unknown>;
+declare const Serial1: EspruinoSerial;
+declare const Bluetooth: EspruinoSerial;
+declare const USB: EspruinoSerial | undefined;
+declare const BTN1: unknown;
+declare const Modules: { getCached(): string[] };
+declare const NRF: {
+  on(event: "disconnect", listener: () => void): void;
+  removeListener(event: "disconnect", listener: () => void): void;
+};
+declare const E: {
+  CRC32(data: string | Uint8Array): number;
+  hwRand(): number;
+  getConsole(): string | null;
+  setConsole(device: string | null, options?: { force: boolean }): void;
+  openFile(path: string, mode: "r" | "w"): EspruinoFile | undefined;
+};
+declare function setWatch(
+  callback: (event: { time: number }) => void,
+  pin: unknown,
+  options: { edge: "rising"; repeat: boolean; debounce: number },
+): number;
+declare function clearWatch(id: number): void;
+declare function require(name: "Storage"): EspruinoStorage;
+
+// Kaluma
+
+interface KalumaUartOptions {
+  baudrate?: number;
+  bufferSize?: number;
+  flow?: number;
+  tx?: number;
+  rx?: number;
+  cts?: number;
+  rts?: number;
+}
+
+interface KalumaUart {
+  emit(event: "data", chunk: Uint8Array): void;
+  write(bytes: Uint8Array): void;
+  close(): void;
+}
+
+interface KalumaError {
+  errno?: number;
+}
+
+interface KalumaFs {
+  open(path: string, flags: "r" | "w"): number;
+  read(fd: number, buffer: Uint8Array, offset: number, length: number, position: number): number;
+  write(fd: number, buffer: Uint8Array, offset: number, length: number): number;
+  close(fd: number): void;
+  stat(path: string): { type: number; size: number };
+  readdir(path: string): string[];
+  mkdir(path: string): void;
+  unlink(path: string): void;
+  rename(from: string, to: string): void;
+}
+
+declare const board: { name: string };
+declare function require(name: "uart"): {
+  UART: new (port: number, options: KalumaUartOptions) => KalumaUart;
+};
+declare function require(name: "rp2"): { randomBigInt(): { toString(radix: number): string } };
+
+/** Both runtimes have a module of this name, with little in common. */
+declare function require<Fs extends EspruinoFs | KalumaFs>(name: "fs"): Fs;
+
+// Both have this much of ES2015.
+
+interface ObjectConstructor {
+  assign<T extends object, U>(target: T, source: U): T & U;
+}

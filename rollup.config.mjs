@@ -1,0 +1,58 @@
+import { readdirSync, rmSync } from "node:fs";
+import { isAbsolute } from "node:path";
+import typescript from "@rollup/plugin-typescript";
+import { flattenClasses } from "./build/flatten-classes.mjs";
+import { propertyNames } from "./build/property-names.mjs";
+
+const sources = (...folders) =>
+  folders
+    .flatMap((folder) =>
+      readdirSync(folder, { recursive: true }).map(
+        (file) => `${folder}/${file.replaceAll("\\", "/")}`,
+      ),
+    )
+    .filter((file) => file.endsWith(".ts") && !file.endsWith(".d.ts"));
+
+/** Compiles the sources one to one into `dir`, with their type declarations. */
+function compile(input, dir, tsconfig, plugins) {
+  return {
+    input,
+    external: (id) =>
+      !id.startsWith(".") && !isAbsolute(id) && !input.includes(id) && id !== "tslib",
+    output: { dir, preserveModules: true, preserveModulesRoot: ".", externalLiveBindings: false },
+    plugins: [
+      typescript({
+        tsconfig,
+        filterRoot: ".",
+        outDir: dir,
+        declaration: true,
+        noEmitOnError: true,
+      }),
+      ...plugins,
+    ],
+    onwarn(warning) {
+      // A module of types alone is empty.
+      if (warning.code !== "EMPTY_BUNDLE") throw new Error(warning.message);
+    },
+  };
+}
+
+const boardFiles = {
+  name: "board-files",
+  async closeBundle() {
+    const { writeBoardFiles } = await import("./dist/lib/host/build/artifacts.js");
+    await writeBoardFiles();
+  },
+};
+
+rmSync("dist", { recursive: true, force: true });
+
+export default [
+  // ES5 modules, from which firmware and users' programs are bundled.
+  compile(sources("src", "board"), "dist/es5", "board/tsconfig.json", [
+    flattenClasses(),
+    propertyNames("board/tsconfig.json", sources("board/espruino/modules")),
+  ]),
+  // The same src/ for Node and the browser, with the simulator and the tools.
+  compile(sources("src", "sim", "host"), "dist/lib", "tsconfig.json", [boardFiles]),
+];

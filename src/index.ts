@@ -1,0 +1,27 @@
+// The portable core: import … from "tiny-obex".
+
+export * from "./toolkit";
+export { streamOfBytes } from "./io/AutoCloseInputStream";
+export { obexError } from "./io/error";
+export * from "./profiles/browse";
+export { fileTransferService } from "./profiles/fileTransfer";
+export { inboxService } from "./profiles/inbox";
+export { MemoryStore } from "./profiles/MemoryStore";
+export { pullCard, push, pushObject } from "./profiles/push";
+export { streamOfText } from "./profiles/TextStream";
+export { ClientSession } from "./session/ClientSession";
+export { OutgoingBody } from "./session/OutgoingBody";
+export { ServerSession } from "./session/ServerSession";
+
+export type { FileDescriptor } from "./io/AutoCloseInputStream";
+export type { Done, ObexError } from "./io/error";
+export type { BaseStream } from "./io/PrivateInputStream";
+export type { ListedEntry } from "./profiles/ListingParser";
+export type { Entry, Names, ObjectStore } from "./profiles/ObjectStore";
+export type { PushedObject } from "./profiles/push";
+export type { ClientOptions, Finished, Request } from "./session/ClientSession";
+export type { ObjectSink } from "./session/IncomingBody";
+export type { ObexService, Part } from "./session/ObexService";
+export type { ObexTransport } from "./session/ObexTransport";
+export type { ObjectInfo } from "./session/ObjectInfo";
+export type { ServerOptions } from "./session/ServerSession";

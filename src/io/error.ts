@@ -1,0 +1,28 @@
+/** Failures that arise on this side of the link. All are below OBEX's response codes. */
+export const enum Fault {
+  /** The caller passed a bad argument, or called at the wrong time. */
+  Usage = 1,
+  Timeout,
+  LinkLost,
+  Aborted,
+  /** The peer broke the rules of OBEX, or the line damaged its bytes. */
+  Protocol,
+}
+
+/** The library's one kind of error. `code` is an OBEX response code or a `Fault`. */
+export interface ObexError extends Error {
+  code: number;
+}
+
+export type Done = (error?: ObexError) => void;
+
+// A factory, because Espruino cannot subclass Error.
+export function obexError(code: number, message: string): ObexError {
+  const error = new Error(message) as ObexError;
+  error.code = code;
+  return error;
+}
+
+export function demand(condition: unknown, message: string): asserts condition {
+  if (!condition) throw obexError(Fault.Usage, message);
+}

@@ -1,0 +1,49 @@
+import { AutoCloseInputStream } from "../io/AutoCloseInputStream";
+import { ObjectSink } from "../session/IncomingBody";
+
+export interface Entry {
+  size: number;
+  folder?: boolean;
+}
+
+/** The names in a folder, one at a time. */
+export interface Names {
+  next(): string | undefined;
+  close?(): void;
+}
+
+/**
+ * Where objects are kept. A path is relative to the root, with "/" between names, and
+ * "" is the root. The profiles check each name before a store sees it. Methods fail by
+ * throwing, with an OBEX response code where one fits.
+ */
+export interface ObjectStore {
+  /** The most bytes in one name. */
+  readonly maxName: number;
+  /** True if the store cleared an unfinished object when it started. */
+  readonly interrupted?: boolean;
+  /** Whether peers may see and change what has this name. */
+  exposes?(name: string): boolean;
+  stat(path: string): Entry | undefined;
+  /**
+   * Begins a file, or throws at once if `length` cannot fit. Any old file stays until
+   * `commit`; then it is replaced as a whole, even if the power fails.
+   */
+  create(path: string, length?: number): ObjectSink;
+  /** Opens a file that exists. */
+  open(path: string): AutoCloseInputStream;
+  /** Removes a file, or a folder that is empty. */
+  remove(path: string): void;
+  names(folder: string): Names;
+  /** Absent on a flat store. */
+  mkdir?(path: string): void;
+  /** Absent where there is no rename. `to` does not exist yet. */
+  rename?(from: string, to: string): void;
+  /** About how many bytes are free, where that is known. */
+  spaceLeft?(): number;
+}
+
+export function namesIn(list: string[]): Names {
+  let index = 0;
+  return { next: () => list[index++] };
+}

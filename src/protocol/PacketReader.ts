@@ -1,0 +1,75 @@
+import { copyOf, readUint16, readUint32 } from "../io/bytes";
+import { obexError } from "../io/error";
+import { Code, Encoding, Header, Size } from "./codes";
+import { WireValue, WireValues } from "./HeaderSet";
+import { decodeUtf16 } from "./text";
+
+export function wellFormed(condition: unknown): asserts condition {
+  if (!condition) throw obexError(Code.BadRequest, "Malformed packet");
+}
+
+/** Where the header at `at` ends. Throws if that is past `end`. */
+export function headerEnd(bytes: Uint8Array, at: number, end: number): number {
+  const id = bytes[at];
+  let length = id < Encoding.Uint32 ? 2 : 5;
+  if (id < Encoding.Uint8) {
+    length = at + Size.Prefix <= end ? readUint16(bytes, at + 1) : 0;
+    wellFormed(length >= Size.Prefix);
+  }
+  wellFormed(at + length <= end);
+  return at + length;
+}
+
+function decode(bytes: Uint8Array, at: number, end: number): WireValue {
+  const id = bytes[at];
+  if (id >= Encoding.Uint8) return id < Encoding.Uint32 ? bytes[at + 1] : readUint32(bytes, at + 1);
+  const start = at + Size.Prefix;
+  if (id >= Encoding.Bytes) return copyOf(bytes, start, end);
+  if (start === end) return null;
+  wellFormed((end - start) % 2 === 0);
+  // The terminator is optional.
+  while (end > start && !readUint16(bytes, end - 2)) end -= 2;
+  return decodeUtf16(bytes, start, end);
+}
+
+/** Reads the headers of a packet where it lies. */
+export class PacketReader {
+  /** The body is `bytes[bodyStart..bodyEnd)`. `bodyStart` is 0 if there was no body header. */
+  bodyStart = 0;
+  bodyEnd = 0;
+  /** The id of the last body header. */
+  bodyId = 0;
+
+  constructor(readonly bytes: Uint8Array) {}
+
+  /** Decodes all headers but the body's into `values`, and joins several bodies into one. */
+  parse(at: number, end: number, values: WireValues): void {
+    const bytes = this.bytes;
+    wellFormed(at <= end);
+    this.bodyStart = this.bodyEnd = 0;
+    while (at < end) {
+      const id = bytes[at];
+      const next = headerEnd(bytes, at, end);
+      if (id === Header.Body || id === Header.EndOfBody) this.addBody(id, at + Size.Prefix, next);
+      else values[id] = decode(bytes, at, next);
+      at = next;
+    }
+  }
+
+  /** The value of one header. Unlike `parse`, it leaves the packet as it is. */
+  peek(id: number, at: number, end: number): WireValue | undefined {
+    while (at < end) {
+      const next = headerEnd(this.bytes, at, end);
+      if (this.bytes[at] === id) return decode(this.bytes, at, next);
+      at = next;
+    }
+    return undefined;
+  }
+
+  private addBody(id: number, start: number, end: number): void {
+    if (this.bodyStart) this.bytes.set(this.bytes.subarray(start, end), this.bodyEnd);
+    else this.bodyStart = this.bodyEnd = start;
+    this.bodyEnd += end - start;
+    this.bodyId = id;
+  }
+}

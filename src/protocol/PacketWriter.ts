@@ -1,0 +1,77 @@
+import { writeUint32 } from "../io/bytes";
+import { Encoding, Protocol, Size } from "./codes";
+import { WireValue } from "./HeaderSet";
+import { encodeUtf16 } from "./text";
+
+/** Builds packets in one preallocated array. */
+export class PacketWriter {
+  /** How much has been written. */
+  end = 0;
+
+  /** @param limit how far a packet may grow; at most the array's length */
+  constructor(
+    readonly bytes: Uint8Array,
+    public limit: number,
+  ) {}
+
+  /** Starts a packet. `finishPacket` fills in its length. */
+  begin(code: number): void {
+    this.bytes[0] = code;
+    this.end = Size.Prefix;
+  }
+
+  /** The fields that follow the prefix in CONNECT and in its reply. */
+  putConnectFields(maxPacket: number): void {
+    this.putUint32((Protocol.Version << 24) | maxPacket);
+  }
+
+  putUint8(value: number): void {
+    this.bytes[this.end++] = value;
+  }
+
+  putUint32(value: number): void {
+    writeUint32(this.bytes, this.end, value);
+    this.end += 4;
+  }
+
+  /** Starts a text or bytes header, and steps over its `size` bytes of content. */
+  putPrefix(id: number, size: number): void {
+    size += Size.Prefix;
+    this.bytes[this.end] = id;
+    this.bytes[this.end + 1] = size >> 8;
+    this.bytes[this.end + 2] = size;
+    this.end += size;
+  }
+
+  putBytes(id: number, content: Uint8Array): void {
+    this.bytes.set(content, this.end + Size.Prefix);
+    this.putPrefix(id, content.length);
+  }
+
+  putNumber(id: number, value: number): void {
+    this.putUint8(id);
+    if (id < Encoding.Uint32) this.putUint8(value);
+    else this.putUint32(value);
+  }
+
+  /** Adds any header if there is room for it, and says whether there was. */
+  tryHeader(id: number, value: WireValue): boolean {
+    const room = this.limit - this.end;
+    if (typeof value === "number") {
+      if (room < (id < Encoding.Uint32 ? 2 : 5)) return false;
+      this.putNumber(id, value);
+    } else {
+      const content = typeof value === "string" ? encodeUtf16(value) : value || new Uint8Array(0);
+      if (room < Size.Prefix + content.length) return false;
+      this.putBytes(id, content);
+    }
+    return true;
+  }
+
+  /** Fills in the packet's length and returns it. */
+  finishPacket(): number {
+    this.bytes[1] = this.end >> 8;
+    this.bytes[2] = this.end;
+    return this.end;
+  }
+}

@@ -1,0 +1,49 @@
+import { ObexError } from "../io/error";
+import { ObjectSink } from "./IncomingBody";
+import { ObjectInfo } from "./ObjectInfo";
+import { OutgoingBody } from "./OutgoingBody";
+
+/**
+ * What a server does with requests. A handler refuses by throwing an ObexError with a
+ * response code; any other exception is an internal error. A missing one is "not implemented".
+ */
+export interface ObexService {
+  /** The Target that selects this service, as a byte string. The inbox has none. */
+  readonly target?: string;
+  /** True if the board started up in the middle of a PUT, whose rest may still arrive. */
+  readonly interrupted?: boolean;
+  /** The current folder, if the service has any. */
+  folder?: string;
+  onConnect?(request: ObjectInfo): void;
+  /** May change `request.name` to the name that the object is stored under. */
+  onPut?(request: ObjectInfo): ObjectSink;
+  onDelete?(request: ObjectInfo): void;
+  onGet?(request: ObjectInfo): OutgoingBody;
+  /** Flag 1 is "go up first", flag 2 "do not create". */
+  onSetPath?(request: ObjectInfo, flags: number): void;
+  onAction?(request: ObjectInfo): void;
+}
+
+/** An optional piece of the protocol. It hooks into the session that it is given. */
+export type Part<Session> = (session: Session) => void;
+
+export interface SessionOptions<Session> {
+  /** The largest packet in bytes, from 255 up. 1024 by default. */
+  maxPacket?: number;
+  /** Milliseconds of silence after which an open operation fails. 30,000 by default. */
+  timeout?: number;
+  /** The most bytes that one incoming object may have. */
+  maxSize?: number;
+  parts?: Part<Session>[];
+}
+
+export interface ServerPolicy {
+  /** Refuses whatever would change the store. */
+  readOnly?: boolean;
+  /** Decides on each incoming object: return true or false, or call `answer` later. */
+  accept?(offer: ObjectInfo, answer: (accepted: boolean) => void): boolean | void;
+  /** An object has been stored, and the peer told so. */
+  onReceived?(name: string | undefined, size: number): void;
+  /** Hears of each refusal, and of exceptions thrown by handlers and callbacks. */
+  onError?(error: ObexError): void;
+}

@@ -1,0 +1,23 @@
+import { Chunk } from "../io/InputStreamBuffer";
+import { PacketLimits } from "../protocol/packetLimit";
+
+/** The library's only source of time. A timer is never cancelled: a stale one does nothing. */
+export interface Clock {
+  after(milliseconds: number, callback: () => void): void;
+}
+
+/** A link that carries bytes in order: a UART, BLE, a socket, RFCOMM. */
+export interface ObexTransport extends Clock, PacketLimits {
+  /**
+   * Starts reception. `onData` takes pieces of any size and does not keep them.
+   * `onClose` says that the peer has gone; data from a new one may follow.
+   */
+  listen(onData: (chunk: Chunk) => void, onClose: () => void): void;
+  /** Sends the first `length` bytes, which are overwritten soon after it returns. */
+  write(bytes: Uint8Array, length: number): void;
+  close?(): void;
+  /** True if the peer is held back, and nothing is dropped, while this side is busy. */
+  readonly flowControlled?: boolean;
+  /** For a `write` that queues: calls back, later, once there is room for another packet. */
+  whenWritable?(callback: () => void): void;
+}

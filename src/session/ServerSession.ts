@@ -1,0 +1,318 @@
+import { Fault, ObexError, obexError } from "../io/error";
+import { Code, Header, headerOffset, Op, PathFlag, Size } from "../protocol/codes";
+import { HeaderSet, WireValues } from "../protocol/HeaderSet";
+import { packetLimit } from "../protocol/packetLimit";
+import { wellFormed } from "../protocol/PacketReader";
+import { PacketWriter } from "../protocol/PacketWriter";
+import { toByteString } from "../protocol/text";
+import { IncomingBody } from "./IncomingBody";
+import { ObexService, ServerPolicy, SessionOptions } from "./ObexService";
+import { ObexTransport } from "./ObexTransport";
+import { describe, ObjectInfo } from "./ObjectInfo";
+import { Fill, OutgoingBody } from "./OutgoingBody";
+import { PacketLink } from "./PacketLink";
+
+export interface ServerOptions extends SessionOptions<ServerSession>, ServerPolicy {}
+
+/** What a packet without body costs on top of its length. Some 20 empty ones use up the allowance. */
+const PACKET_TOLL = 128;
+
+function refusal(code: Code): ObexError {
+  return obexError(code, "Refused");
+}
+
+/**
+ * The server's side of OBEX. These are its rules:
+ *
+ * - An operation first gathers headers, then has an open object. It ends with any reply
+ *   but Continue, with another opcode, with a timeout, or with damage on the line.
+ * - Each packet gets one reply, and only when its body has been stored.
+ * - Whatever is thrown becomes the reply. Nothing reaches the event loop.
+ */
+export class ServerSession {
+  /** @internal */ readonly link: PacketLink;
+  /** @internal */ readOnly?: boolean;
+  /** @internal */ service!: ObexService;
+  /** @internal The current operation's opcode without its final bit, or -1. */
+  operation = -1;
+  /** @internal */ incoming?: IncomingBody;
+  /** @internal */ outgoing?: OutgoingBody;
+
+  private headers?: HeaderSet;
+  private request?: ObjectInfo;
+  /** Bounds the headers, and the packets without progress, of one operation. */
+  private allowance = 0;
+  private connections = 0;
+  private connectionId?: number;
+  /** After a failure, a bare body may be the rest of the failed object, not a new one. */
+  private broken?: boolean;
+
+  /** @param services without a Target, or before CONNECT, a peer gets the one that has none */
+  constructor(
+    transport: ObexTransport,
+    /** @internal */ readonly services: ObexService[],
+    /** @internal */ readonly options: ServerOptions = {},
+  ) {
+    const size = packetLimit(options.maxPacket || Size.DefaultPacket);
+    this.readOnly = options.readOnly;
+    this.broken = services.some((service) => service.interrupted);
+    this.link = new PacketLink(
+      transport,
+      this,
+      Math.min(size, packetLimit(transport.maxReceivePacketSize)),
+      // A server that sends no objects needs little room for replies.
+      services.some((service) => service.onGet)
+        ? Math.min(size, packetLimit(transport.maxTransmitPacketSize))
+        : Size.MinPacket,
+    );
+    this.disconnect();
+    if (options.parts) options.parts.forEach((part) => part(this));
+  }
+
+  /** Drops the current operation and closes the transport. */
+  close(): void {
+    this.onFault(Fault.LinkLost);
+    if (this.link.transport.close) this.link.transport.close();
+  }
+
+  /** @internal */
+  onPacket(): void {
+    const { bytes, held } = this.link;
+    // Most packets of a PUT hold one Body header and nothing else.
+    if (
+      bytes[0] === Op.Put &&
+      bytes[3] === Header.Body &&
+      ((bytes[4] << 8) | bytes[5]) + 3 === held &&
+      held > 6 &&
+      this.incoming
+    ) {
+      this.incoming.take(bytes, 6, held, false);
+    } else this.dispatch(bytes[0]);
+  }
+
+  /** @internal */
+  onBodyTaken(whole: boolean): void {
+    if (whole) return this.completePut(this.request!.name, this.incoming!.received);
+    this.link.writer.begin(Code.Continue);
+    this.link.send();
+  }
+
+  /** @internal */
+  onError(error: ObexError): void {
+    this.shielded(() => {
+      if (!this.link.held && !this.outgoing) return this.onFault(Fault.Aborted);
+      const code = error && error.code;
+      this.reply(code >= Code.BadRequest && code <= 0xff ? code : Code.InternalError);
+    });
+    this.tell(error);
+  }
+
+  /** @internal */
+  onFault(code: number): void {
+    if (code >= Code.BadRequest) return this.reply(code);
+    this.endOperation();
+    this.broken = true;
+    this.link.release();
+    if (code === Fault.LinkLost) this.disconnect();
+  }
+
+  /** @internal */
+  onSilence(milliseconds: number): boolean {
+    const next = this.link.held && this.link.nextCode();
+    // A peer that aborts or connects no longer waits for the reply that is being held up.
+    const givenUp = next === Op.Abort || next === Op.Connect;
+    if (this.operation >= 0 && (givenUp || milliseconds >= (this.options.timeout || 30000))) {
+      const code = this.link.held && !givenUp ? Code.RequestTimeout : Fault.Timeout;
+      this.shielded(() => this.onFault(code));
+    }
+    return this.operation >= 0;
+  }
+
+  /** @internal Answers with no body. Anything but Continue ends the operation. */
+  reply(code: number): void {
+    this.beginReply(code);
+    this.link.send();
+  }
+
+  /** @internal */
+  beginReply(code: number): PacketWriter {
+    const { link } = this;
+    const opcode = link.held && link.bytes[0];
+    if (code !== Code.Continue) {
+      this.endOperation();
+      this.broken = code !== Code.Success && opcode !== Op.PutFinal;
+    }
+    link.writer.begin(code);
+    if (opcode === Op.Connect) link.writer.putConnectFields(link.maxPacket);
+    return link.writer;
+  }
+
+  /** @internal Sends the next packet of a GET. */
+  sendBody(): void {
+    const outgoing = this.outgoing!;
+    const writer = this.link.beginFull(Code.Continue);
+    if (!outgoing.sent && outgoing.length !== undefined) {
+      writer.putNumber(Header.Length, outgoing.length);
+    }
+    const state = outgoing.fill(writer, this);
+    if (state === Fill.Last) {
+      writer.bytes[0] = Code.Success;
+      this.endOperation();
+    }
+    if (state !== Fill.Wait) this.link.send();
+  }
+
+  /** @internal */
+  endOperation(): void {
+    const body = this.incoming || this.outgoing;
+    this.operation = -1;
+    this.incoming = this.outgoing = this.headers = this.request = undefined;
+    if (body) this.shielded(() => body.cancel());
+  }
+
+  private dispatch(opcode: number): void {
+    const { link } = this;
+    const operation = opcode & ~Op.Final;
+    const final = opcode >= Op.Final;
+    const multiPacket = operation === Op.Put || operation === Op.Get || operation === Op.Action;
+    const onConnection = opcode === Op.Connect || opcode === Op.Abort;
+    const known = multiPacket || onConnection || opcode === Op.Disconnect || opcode === Op.SetPath;
+    if (!known) throw refusal(Code.NotImplemented);
+    if (operation !== this.operation) {
+      this.endOperation();
+      this.operation = operation;
+      this.headers = new HeaderSet();
+      this.allowance = 2 * link.maxPacket + 8 * PACKET_TOLL;
+    }
+    const wire: WireValues = this.request ? {} : this.headers!.wire;
+    link.reader.parse(headerOffset(opcode), link.held, wire);
+    // obexftp probes a serial port with an ABORT whose Connection ID spells "ATZ\r".
+    const id = wire[Header.ConnectionId];
+    if (!onConnection && id !== undefined && id !== this.connectionId)
+      throw refusal(Code.Unavailable);
+    if (this.request) this.checkSameObject(wire);
+    if (!this.outgoing && !(this.request && link.reader.bodyEnd > link.reader.bodyStart)) {
+      wellFormed((this.allowance -= PACKET_TOLL + link.held) >= 0);
+    }
+    if (operation === Op.Put) this.put(final);
+    else if (this.outgoing) this.sendBody();
+    else if (final) this.command(opcode, describe(this.headers!));
+    else this.reply(Code.Continue);
+  }
+
+  // A new client that names an object must not be joined to the one that was left open.
+  private checkSameObject(wire: WireValues): void {
+    if (wire[Header.Name] === undefined && !(this.outgoing && wire[Header.Type])) return;
+    // Some clients repeat their headers. Only a Length can prove later that this was one.
+    const first = this.headers!.wire;
+    const length = first[Header.Length];
+    const same =
+      wire[Header.Name] === first[Header.Name] && (wire[Header.Length] || length) === length;
+    if (!same || !length) throw refusal(Code.Conflict);
+  }
+
+  private command(opcode: number, request: ObjectInfo): void {
+    const { service } = this;
+    if (opcode === Op.GetFinal) {
+      if (!service.onGet) throw refusal(Code.NotImplemented);
+      this.outgoing = service.onGet((this.request = request));
+      return this.sendBody();
+    }
+    if (opcode === Op.Connect) return this.connect(request);
+    if (opcode === Op.Disconnect) this.disconnect();
+    if (opcode === Op.SetPath) {
+      if (!service.onSetPath) throw refusal(Code.NotImplemented);
+      service.onSetPath(request, this.link.bytes[3] | (this.readOnly ? PathFlag.DoNotCreate : 0));
+    }
+    if (opcode === Op.ActionFinal) {
+      if (!service.onAction) throw refusal(Code.NotImplemented);
+      if (this.readOnly) throw refusal(Code.Forbidden);
+      service.onAction(request);
+    }
+    this.reply(Code.Success);
+  }
+
+  private connect(request: ObjectInfo): void {
+    const limit = (this.link.bytes[5] << 8) | this.link.bytes[6];
+    const target = request.headers.wire[Header.Target] as Uint8Array | undefined;
+    const service = this.serviceFor(target && toByteString(target));
+    this.disconnect();
+
+    wellFormed(limit >= Size.MinPacket);
+    if (!service) throw refusal(Code.NotAcceptable);
+    if (service.onConnect) service.onConnect(request);
+    this.service = service;
+    this.link.peerLimit = limit;
+    const writer = this.beginReply(Code.Success);
+    writer.putNumber(Header.ConnectionId, (this.connectionId = ++this.connections));
+    if (target) writer.putBytes(Header.Who, target);
+    this.link.send();
+  }
+
+  private disconnect(): void {
+    this.connectionId = undefined;
+    this.service = this.serviceFor() || {};
+    this.link.peerLimit = Size.MinPacket;
+  }
+
+  private serviceFor(target?: string): ObexService | undefined {
+    return this.services.filter((service) => service.target === target)[0];
+  }
+
+  private put(final: boolean): void {
+    const { bytes, reader } = this.link;
+    if (this.incoming) return this.incoming.take(bytes, reader.bodyStart, reader.bodyEnd, final);
+    const request = describe(this.headers!);
+    const { service } = this;
+    if (this.readOnly) throw refusal(Code.Forbidden);
+    // A Name and a Length are enough to refuse an object before its body is sent.
+    if (reader.bodyStart || (request.name && request.length)) {
+      if (!service.onPut) throw refusal(Code.NotImplemented);
+      return this.offer(request, final);
+    }
+    if (!final) return this.reply(Code.Continue);
+    wellFormed(request.name);
+    if (!service.onDelete) throw refusal(Code.Forbidden);
+    service.onDelete(request);
+    this.reply(Code.Success);
+  }
+
+  private offer(request: ObjectInfo, final: boolean): void {
+    const { accept, maxSize = Infinity } = this.options;
+    wellFormed(!this.broken || request.name || request.length !== undefined);
+    if (request.length! > maxSize) throw refusal(Code.TooLarge);
+    this.request = request;
+    const answer = (accepted: boolean): void => {
+      if (this.request !== request || this.incoming) return;
+      try {
+        if (!accepted) throw refusal(Code.Forbidden);
+        const sink = this.service.onPut!(request);
+        this.incoming = new IncomingBody(this, sink, request.length, maxSize);
+        this.put(final);
+      } catch (error) {
+        this.onError(error as ObexError);
+      }
+    };
+    const verdict = !accept || accept(request, answer);
+    if (verdict !== undefined) answer(verdict);
+  }
+
+  private completePut(name: string | undefined, size: number): void {
+    const { onReceived } = this.options;
+    this.reply(Code.Success);
+    if (onReceived) this.shielded(() => onReceived(name, size));
+  }
+
+  /** Runs code whose failure the peer cannot be told of. */
+  private shielded(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.tell(error as ObexError);
+    }
+  }
+
+  private tell(error: ObexError): void {
+    if (this.options.onError) this.options.onError(error);
+  }
+}
