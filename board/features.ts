@@ -1,9 +1,9 @@
-// What a firmware file contains beyond plain OBEX. The build replaces this module,
+// What a firmware file contains beyond its default. The build replaces this module,
 // and whatever stands behind a false flag drops out.
 
 export const CHECKED: boolean = false;
 export const PASSWORD: boolean = false;
-/** Single Response Mode, move and copy, the capability object and the owner's card. */
-export const EXTRAS: boolean = false;
+export const SRM: boolean = false;
+export const CARD: boolean = false;
 /** File Transfer on a link that anyone in range can connect to. */
 export const BROWSE: boolean = false;

@@ -1,22 +1,37 @@
 // What all ready-made firmware files share.
 
-import { fileTransferService } from "../src/profiles/fileTransfer";
-import { inboxService } from "../src/profiles/inbox";
-import { ObjectStore } from "../src/profiles/ObjectStore";
-import { ObexService } from "../src/session/ObexService";
+import { withCard } from "../src/profiles/objects";
+import { Random } from "../src/protocol/challenge";
+import { Crc32 } from "../src/protocol/crc32";
+import { ObexService, Part } from "../src/session/ObexService";
 import { ObexTransport } from "../src/session/ObexTransport";
+import { checkedServerWith } from "../src/session/parts/checkedServer";
+import { passwordServerWith } from "../src/session/parts/passwordServer";
+import { srmServer } from "../src/session/parts/srmServer";
 import { ServerSession } from "../src/session/ServerSession";
+import { CARD, CHECKED, PASSWORD, SRM } from "./features";
 
 export const settings: FirmwareSettings = typeof OBEX_SETTINGS === "object" ? OBEX_SETTINGS : {};
 
-function start(transport: ObexTransport, services: ObexService[]): ServerSession {
-  return new ServerSession(transport, services, { maxPacket: settings.maxPacket });
+/** What the optional parts need of a runtime. */
+export interface Natives {
+  makeCrc(): Crc32;
+  makeNonce: Random;
 }
 
-export function runInbox(transport: ObexTransport, store: ObjectStore): ServerSession {
-  return start(transport, [inboxService(store)]);
+function chosenParts(natives: Natives): Part<ServerSession>[] {
+  const parts: Part<ServerSession>[] = [];
+  if (CHECKED) parts.push(checkedServerWith(natives.makeCrc()));
+  if (SRM) parts.push(srmServer());
+  if (PASSWORD) parts.push(passwordServerWith(natives.makeNonce, { password: settings.password! }));
+  return parts;
 }
 
-export function runFileServer(transport: ObexTransport, store: ObjectStore): ServerSession {
-  return start(transport, [inboxService(store), fileTransferService(store)]);
+/** @param services the inbox first */
+export function run(transport: ObexTransport, services: ObexService[], natives: Natives): void {
+  if (CARD) withCard(services[0], settings.card!);
+  new ServerSession(transport, services, {
+    maxPacket: settings.maxPacket,
+    parts: CHECKED || SRM || PASSWORD ? chosenParts(natives) : undefined,
+  });
 }

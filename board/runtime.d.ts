@@ -14,6 +14,8 @@ interface FirmwareSettings {
   tx?: string | number;
   rx?: string | number;
   password?: string;
+  /** The owner's vCard. */
+  card?: string;
   /** What a Bluetooth Classic board calls itself, and the PIN that it pairs with. */
   deviceName?: string;
   pin?: string;
@@ -131,6 +133,10 @@ declare function require(name: "rp2"): { randomBigInt(): { toString(radix: numbe
 declare function require<Fs extends EspruinoFs | KalumaFs>(name: "fs"): Fs;
 
 // Both have this much of ES2015.
+
+interface Uint8Array {
+  fill(value: number, start: number, end: number): this;
+}
 
 interface ObjectConstructor {
   assign<T extends object, U>(target: T, source: U): T & U;

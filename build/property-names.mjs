@@ -2,18 +2,21 @@
 
 import ts from "typescript";
 
-/** Every member of JavaScript's own objects and of the runtimes' APIs. */
-function runtimeNames(program) {
+/** The members of interfaces and type literals, in declaration files or in the others. */
+function interfaceNames(program, declared) {
   const names = new Set(["__proto__"]);
   const visit = (node) => {
-    if (ts.isTypeElement(node) && node.name) names.add(node.name.text);
+    // Only the library's own classes implement its internal interfaces.
+    const internal =
+      ts.isMethodSignature(node) && ts.isInternalDeclaration(node.parent, node.getSourceFile());
+    if (ts.isTypeElement(node) && node.name?.text && !internal) names.add(node.name.text);
     ts.forEachChild(node, visit);
   };
   program
     .getSourceFiles()
-    .filter((file) => file.isDeclarationFile)
+    .filter((file) => file.isDeclarationFile === declared)
     .forEach(visit);
-  return names;
+  return [...names];
 }
 
 function isHidden(symbol) {
@@ -62,8 +65,11 @@ export function propertyNames(tsconfig, modules) {
       const host = { ...ts.sys, onUnRecoverableConfigFileDiagnostic: console.error };
       const { fileNames, options } = ts.getParsedCommandLineOfConfigFile(tsconfig, {}, host);
       const program = ts.createProgram(fileNames, options);
+      // This binds the program, which gives each node its parent.
+      program.getTypeChecker();
       const names = {
-        runtime: [...runtimeNames(program)].filter(Boolean),
+        runtime: interfaceNames(program, true),
+        open: interfaceNames(program, false),
         modules: Object.fromEntries(
           modules.map((path) => [path.match(/([^/]+)\.ts$/)[1], [...publicNames(program, path)]]),
         ),

@@ -1,10 +1,12 @@
 // The portable core: import … from "tiny-obex".
 
+export * from "./parts";
 export * from "./toolkit";
 export { streamOfBytes } from "./io/AutoCloseInputStream";
 export { obexError } from "./io/error";
 export * from "./profiles/browse";
-export { fileTransferService } from "./profiles/fileTransfer";
+export { fileServices } from "./profiles/fileServices";
+export { withCard } from "./profiles/objects";
 export { inboxService } from "./profiles/inbox";
 export { MemoryStore } from "./profiles/MemoryStore";
 export { pullCard, push, pushObject } from "./profiles/push";
@@ -24,4 +26,6 @@ export type { ObjectSink } from "./session/IncomingBody";
 export type { ObexService, Part } from "./session/ObexService";
 export type { ObexTransport } from "./session/ObexTransport";
 export type { ObjectInfo } from "./session/ObjectInfo";
+export type { CheckedOptions } from "./session/parts/checkedClient";
+export type { Credentials, PasswordOptions } from "./session/parts/password";
 export type { ServerOptions } from "./session/ServerSession";

@@ -3,10 +3,21 @@ import { after } from "../timer";
 
 export function serialTransport(serial: EspruinoSerial): ObexTransport {
   let listener: (chunk: string) => void;
+  let view: Uint8Array;
+  let viewLength: number;
   return {
     after,
-    listen: (onData) => serial.on("data", (listener = onData)),
-    write: (bytes, length) => serial.write(new Uint8Array(bytes.buffer, 0, length)),
+    listen(onData) {
+      // A new session takes the port over.
+      if (listener) serial.removeListener("data", listener);
+      viewLength = 0;
+      serial.on("data", (listener = onData));
+    },
+    write(bytes, length) {
+      // Most packets are as long as the one before.
+      if (length !== viewLength) view = bytes.subarray(0, (viewLength = length));
+      serial.write(view);
+    },
     close: () => serial.removeListener("data", listener),
   };
 }

@@ -26,6 +26,7 @@ const ERRNO_CODES: Record<number, Code> = {
 
 /** Numbers the staged files, so that two sessions can receive at once. */
 let staged = 0;
+const arriving: string[] = [];
 
 function translated(error: unknown): unknown {
   const code = ERRNO_CODES[-(error as KalumaError).errno!];
@@ -91,6 +92,8 @@ export class FsStore implements ObjectStore {
     const stage = `/${STAGED}${staged++}`;
     let fd = attempt(() => fs.open(stage, "w"));
     let written = 0;
+    const arrived = (): unknown => arriving.splice(arriving.indexOf(this.root + path), 1);
+    arriving.push(this.root + path);
     const close = (): void => {
       const open = fd;
       fd = -1;
@@ -114,9 +117,11 @@ export class FsStore implements ObjectStore {
         // On a full volume, close() can succeed and leave the file empty.
         if (fs.stat(stage).size !== written) throw obexError(Code.StoreFull, "Store full");
         attempt(() => fs.rename(stage, this.root + path));
+        arrived();
         done();
       },
       abort() {
+        arrived();
         try {
           close();
         } finally {
@@ -124,6 +129,10 @@ export class FsStore implements ObjectStore {
         }
       },
     };
+  }
+
+  receiving(path: string): boolean {
+    return arriving.indexOf(this.root + path) >= 0;
   }
 
   open(path: string): AutoCloseInputStream {

@@ -1,17 +1,21 @@
 // import … from "tiny-obex/kaluma". A bundler keeps only what the program uses.
 
-import { fileTransferService } from "../../src/profiles/fileTransfer";
-import { inboxService } from "../../src/profiles/inbox";
+import { fileServices } from "../../src/profiles/fileServices";
 import { ObjectStore } from "../../src/profiles/ObjectStore";
 import { ObexTransport } from "../../src/session/ObexTransport";
+import { passwordClientFor, passwordServerFor } from "../../src/session/parts/password";
 import { ServerSession } from "../../src/session/ServerSession";
 import { optionsOf, OptionsOrCallback } from "../options";
 import { serve, startInbox } from "../servers";
 import { FsOptions, FsStore } from "./FsStore";
+import { random } from "./random";
 
 export * from "../../src/index";
 export { receive, serve } from "../servers";
 export { uart } from "./uart";
+
+export const passwordServer = /*@__PURE__*/ passwordServerFor(random);
+export const passwordClient = /*@__PURE__*/ passwordClientFor(random);
 
 export function storage(options?: FsOptions): ObjectStore {
   return new FsStore(options);
@@ -25,6 +29,5 @@ export function inbox(transport: ObexTransport, options?: OptionsOrCallback): Se
 /** An inbox and File Transfer on one root. */
 export function files(transport: ObexTransport, given?: OptionsOrCallback): ServerSession {
   const options = optionsOf(given);
-  const store = options.store || storage();
-  return serve(transport, [inboxService(store), fileTransferService(store)], options);
+  return serve(transport, fileServices(options.store || storage()), options);
 }

@@ -19,6 +19,12 @@ export function propertyOf(node: AnyNode): Identifier | undefined {
     : undefined;
 }
 
+/** Whether evaluating `node` does nothing but read. */
+export function isPlain(node: AnyNode): boolean {
+  if (node.type === "MemberExpression") return !node.computed && isPlain(node.object);
+  return ["Identifier", "ThisExpression", "Literal"].includes(node.type);
+}
+
 export interface ClassMember {
   owner: string;
   /** "prototype", or the name of a static. */

@@ -6,7 +6,10 @@ import { minify } from "terser";
 import { BoardName } from "../../sim/runtime";
 import { inDist } from "../paths";
 import { assertRunnable } from "./check";
-import { encloseClasses } from "./enclose";
+import { dissolveClasses } from "./dissolve";
+import { hoistVars } from "./hoisting";
+import { nestHelpers, releaseStartup } from "./nest";
+import { HOT, tuneHotPath } from "./tune";
 import { pruneProperties } from "./prune";
 import { shortenProperties } from "./rename";
 import { shakeMethods } from "./shake";
@@ -15,12 +18,15 @@ import { shakeMethods } from "./shake";
 export interface Features {
   checked?: boolean;
   password?: boolean;
-  extras?: boolean;
+  srm?: boolean;
+  card?: boolean;
   browse?: boolean;
 }
 
 interface Names {
   runtime: string[];
+  /** The members of the project's interfaces, which objects of any class may have. */
+  open: string[];
   /** What users can reach in each Espruino module. */
   modules: Record<string, string[]>;
 }
@@ -31,12 +37,16 @@ function names(): Names {
 
 /** Fills in what is known at build time, so that the other branch drops out. */
 function constants(board: BoardName, features: Features): Plugin {
-  const flags = (["checked", "password", "extras", "browse"] as const).map(
+  const flags = (["checked", "password", "srm", "card", "browse"] as const).map(
     (flag) => `export var ${flag.toUpperCase()} = ${!!features[flag]};`,
   );
+  const quirky = board === "espruino";
   const modules = new Map([
     [inDist("es5/board/features.js"), flags.join("\n")],
-    [inDist("es5/src/protocol/strings.js"), `export var BYTE_STRINGS = ${board === "espruino"};`],
+    [
+      inDist("es5/src/io/quirks.js"),
+      `export var BYTE_STRINGS = ${quirky}, SET_TRUNCATES = ${quirky};`,
+    ],
   ]);
   return {
     name: "constants",
@@ -81,23 +91,30 @@ async function dropUnused(code: string, keep: string[]): Promise<string> {
   return folded === code ? code : dropUnused(folded, keep);
 }
 
-async function compress(code: string, wrap: boolean): Promise<string> {
+/** @param first top-level names to declare before all others */
+async function compress(code: string, first: string[] = []): Promise<string> {
+  const nameCache: { vars?: { props: Record<string, string> } } = {};
   const result = await minify(code, {
     ecma: 5,
     toplevel: true,
-    // terser's defaults make code that Espruino cannot run. The check is the safety net.
+    nameCache,
+    // Left to itself, terser writes code that Espruino cannot run. The check is the safety net.
     compress: {
       switches: false,
-      sequences: false,
-      inline: false,
+      directives: false,
+
       hoist_funs: true,
-      reduce_funcs: false,
       passes: 3,
+      pure_getters: true,
+      keep_fargs: false,
     },
     format: { ascii_only: true },
   });
-  return wrap ? `(function(){${result.code}})();\n` : result.code + "\n";
+  const short = first.flatMap((name) => nameCache.vars?.props["$" + name] ?? []);
+  return hoistVars((short.length ? `var ${short};` : "") + result.code);
 }
+
+const wrap = (code: string): string => `(function(){${code}})();\n`;
 
 /** @param entry a module under board/, without its extension */
 export async function bundleFirmware(
@@ -106,13 +123,14 @@ export async function bundleFirmware(
   features: Features,
 ): Promise<string> {
   const linked = await link(inDist(`es5/board/${entry}.js`), board, features);
-  const { runtime } = names();
-  // A class's member may be enclosed even if the runtime has one of that name.
-  const [small] = shortenProperties(
-    encloseClasses([await dropUnused(linked, runtime)], []),
-    runtime,
+  const { runtime, open } = names();
+  const dissolved = dissolveClasses(await dropUnused(linked, runtime), [...runtime, ...open]);
+  const tuned = tuneHotPath(shortenProperties([dissolved], runtime)[0]);
+  const code = wrap(
+    releaseStartup(
+      await compress(nestHelpers(tuned.code, [...HOT, "ServerSession_dispatch"]), tuned.hotNames),
+    ),
   );
-  const code = await compress(small, true);
   assertRunnable(code, board, entry);
   return code;
 }
@@ -120,7 +138,7 @@ export async function bundleFirmware(
 /** Bundles a user's program with what it imports. Its own property names stay as they are. */
 export async function bundleProgram(path: string, board: BoardName): Promise<string> {
   const [shaken] = shakeMethods([await link(path, board)], []);
-  const code = await compress(shaken, true);
+  const code = wrap(await compress(shaken));
   assertRunnable(code, board, path);
   return code;
 }
@@ -137,8 +155,7 @@ export async function bundleModules(): Promise<Map<string, string>> {
       link(inDist(`es5/board/espruino/modules/${name}.js`), "espruino"),
     );
     const reachable = group.flatMap((name) => modules[name]);
-    let scripts = shakeMethods(await Promise.all(linked), reachable);
-    if (group.length > 1) scripts = encloseClasses(scripts, reachable);
+    const scripts = shakeMethods(await Promise.all(linked), reachable);
     scripts.forEach((code, index) => shaken.set(group[index], code));
   }
   const small = shortenProperties(
@@ -147,7 +164,7 @@ export async function bundleModules(): Promise<Map<string, string>> {
   );
   const result = new Map<string, string>();
   for (const [index, name] of [...shaken.keys()].entries()) {
-    result.set(name, await compress(small[index], false));
+    result.set(name, await compress(small[index]));
     assertRunnable(result.get(name)!, "espruino", name);
   }
   return result;

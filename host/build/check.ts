@@ -28,6 +28,8 @@ function hasFunction(root: AnyNode): boolean {
 }
 
 function regexProblem(pattern: string): string | undefined {
+  if (/\[[^\]]*\//.test(pattern.replace(/\\./g, "x")))
+    return "an unescaped / in a regular expression's [ ]";
   const bare = pattern.replace(/\\./g, "x").replace(/\[[^\]]*\]/g, "x");
   if (/\{\d|\?/.test(bare)) return "{n} or ? in a regular expression";
   if (/[$^]/.test(bare) && bare.includes("|")) return "^ or $ beside | in a regular expression";

@@ -3,6 +3,8 @@
 import { AnyNode, Program } from "acorn";
 import { ancestor } from "acorn-walk";
 import { analyze, Scope, Variable } from "eslint-scope";
+import MagicString from "magic-string";
+import { parseProgram } from "./ast";
 
 export type Report = (node: AnyNode, problem: string) => void;
 
@@ -35,14 +37,14 @@ class Analysis {
     }
   }
 
-  check(report: Report): void {
+  check(report: (place: AnyNode, variable: Variable) => void): void {
     for (const scope of this.scopes) {
       for (const reference of scope.references) {
         const place = reference.identifier as unknown as AnyNode;
         for (const variable of this.neededAt(place, new Set())) {
           if (!this.runsWithin(scope, variable.scope) || this.isDefinedAt(variable, place))
             continue;
-          report(place, `"${variable.name}" is used before its definition has run`);
+          report(place, variable);
         }
       }
     }
@@ -109,5 +111,26 @@ class Analysis {
 }
 
 export function checkHoisting(program: Program, report: Report): void {
-  new Analysis(program).check(report);
+  new Analysis(program).check((place, { name }) => {
+    report(place, `"${name}" is used before its definition has run`);
+  });
+}
+
+/** Declares, at the top of its function, each var that minified code uses too early. */
+export function hoistVars(code: string): string {
+  const early = new Set<Variable>();
+  new Analysis(parseProgram(code)).check((_place, variable) => early.add(variable));
+  const result = new MagicString(code);
+  const declared = new Set<unknown>();
+  for (const { scope } of early) {
+    if (declared.has(scope)) continue;
+    declared.add(scope);
+    const names = scope.variables.filter(
+      (variable) => early.has(variable) && variable.defs[0].type === "Variable",
+    );
+    const block = scope.block as unknown as AnyNode;
+    const top = block.type === "Program" ? 0 : (block as { body: AnyNode }).body.start + 1;
+    if (names.length) result.appendLeft(top, `var ${names.map(({ name }) => name)};`);
+  }
+  return result.toString();
 }

@@ -3,12 +3,7 @@
 
 import { AnyNode } from "acorn";
 import MagicString from "magic-string";
-import { eachNode, parseProgram, propertyOf } from "./ast";
-
-function isPlain(node: AnyNode): boolean {
-  if (node.type === "MemberExpression") return !node.computed && isPlain(node.object);
-  return ["Identifier", "ThisExpression", "Literal"].includes(node.type);
-}
+import { eachNode, isPlain, parseProgram, propertyOf } from "./ast";
 
 function isUndefined(node: AnyNode): boolean {
   if (node.type === "AssignmentExpression") return node.operator === "=" && isUndefined(node.right);

@@ -10,6 +10,11 @@ export interface BaseStream {
   streamClosed(): void;
 }
 
+/** The library makes its streams here alone, which lets a firmware build dissolve the class. */
+export function bodyStream(parent: BaseStream): PrivateInputStream {
+  return new PrivateInputStream(parent);
+}
+
 /**
  * The body of an incoming PUT or GET reply. The peer is not answered until the
  * stream is drained, so a slow reader slows the sender down.
@@ -21,8 +26,8 @@ export class PrivateInputStream extends InputStream {
   end = 0;
 
   private own?: Uint8Array;
-  private finished?: boolean;
-  private closed?: boolean;
+  private finished = false;
+  private closed = false;
 
   /** @param capacity the most unread bytes that `writeBytes` will hold; 1024 by default */
   constructor(

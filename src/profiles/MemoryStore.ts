@@ -22,6 +22,7 @@ function costOf(item: Item): number {
 export class MemoryStore implements ObjectStore {
   readonly maxName = 255;
   private readonly items: Item[] = [];
+  private readonly arriving: string[] = [];
 
   /** @param free the most bytes that it may hold, files on their way in included */
   constructor(private free: number) {}
@@ -36,7 +37,9 @@ export class MemoryStore implements ObjectStore {
 
   create(path: string, length?: number): ObjectSink {
     const item: Item = { path, size: 0, pieces: [] };
+    const arrived = (): unknown => this.arriving.splice(this.arriving.indexOf(path), 1);
     this.charge(costOf(item), length || 0);
+    this.arriving.push(path);
     return {
       synchronous: true,
       inMemory: true,
@@ -47,12 +50,18 @@ export class MemoryStore implements ObjectStore {
       commit: (done) => {
         this.remove(path);
         this.items.push(item);
+        arrived();
         done();
       },
       abort: () => {
+        arrived();
         this.free += costOf(item);
       },
     };
+  }
+
+  receiving(path: string): boolean {
+    return this.arriving.indexOf(path) >= 0;
   }
 
   open(path: string): AutoCloseInputStream {

@@ -30,6 +30,8 @@ export interface ObjectStore {
    * `commit`; then it is replaced as a whole, even if the power fails.
    */
   create(path: string, length?: number): ObjectSink;
+  /** Whether a file is on its way to this path, on a store that takes several at once. */
+  receiving?(path: string): boolean;
   /** Opens a file that exists. */
   open(path: string): AutoCloseInputStream;
   /** Removes a file, or a folder that is empty. */

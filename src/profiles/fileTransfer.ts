@@ -18,12 +18,12 @@ export function existing(store: ObjectStore, path: string, folder?: boolean): En
   throw obexError(Code.NotFound, "Not found");
 }
 
-function parentOf(folder: string): string {
+export function parentOf(folder: string): string {
   if (!folder) throw obexError(Code.NotFound, "Already at the root");
   return folder.substring(0, folder.lastIndexOf("/"));
 }
 
-function enter(store: ObjectStore, folder: string, name: string, create: boolean): string {
+export function enter(store: ObjectStore, folder: string, name: string, create: boolean): string {
   const path = pathOf(store, folder, name);
   if (path.split("/").length > MAX_DEPTH) throw obexError(Code.NameTooLong, "Too deep");
   if (create && !store.stat(path)) {

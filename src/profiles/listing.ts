@@ -1,6 +1,6 @@
 import { InputStream } from "../io/InputStream";
 import { fromUtf8, storedSize } from "../protocol/text";
-import { BYTE_STRINGS } from "../protocol/strings";
+import { BYTE_STRINGS } from "../io/quirks";
 import { isExposed } from "./names";
 import { ObjectStore } from "./ObjectStore";
 import { TextStream } from "./TextStream";

@@ -12,7 +12,7 @@ export const RESERVED_PREFIX = ".obex";
 export function isPlainName(name: string): boolean {
   // In UTF-8: control characters, separators, lone surrogates, U+FFFE and U+FFFF.
   // eslint-disable-next-line no-control-regex
-  const unsafe = /[\x00-\x1f\x7f/\\]|\xc2[\x80-\x9f]|\xed[\xa0-\xbf]|\xef\xbf[\xbe\xbf]/;
+  const unsafe = /[\x00-\x1f\x7f\x2f\\]|\xc2[\x80-\x9f]|\xed[\xa0-\xbf]|\xef\xbf[\xbe\xbf]/;
   return !!name && name !== "." && name !== ".." && !unsafe.test(toUtf8(name));
 }
 
@@ -47,6 +47,6 @@ export function unusedName(store: ObjectStore, wanted: string): string {
     const name = clip(wanted.substr(0, dot), store.maxName - storedSize(tail)) + tail;
     // Cutting can make a forbidden name out of a harmless one.
     checkExposed(store, name);
-    if (!store.stat(name)) return name;
+    if (!store.stat(name) && !(store.receiving && store.receiving(name))) return name;
   }
 }

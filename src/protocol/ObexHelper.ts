@@ -54,11 +54,11 @@ export const ObexHelper = {
   updateHeaderSet(header: HeaderSet, headerArray: Uint8Array): Uint8Array | null {
     const reader = new PacketReader(new Uint8Array(headerArray));
     const found = new HeaderSet();
-    reader.parse(0, headerArray.length, found.wire);
+    reader.parseHeaders(0, headerArray.length, found.wire);
     found.getHeader(Header.TimeIso);
     Object.assign(header.wire, found.wire);
     if (!reader.bodyStart) return null;
-    const body = copyOf(reader.bytes, reader.bodyStart - 1, reader.bodyEnd);
+    const body = copyOf(reader.input, reader.bodyStart - 1, reader.bodyEnd);
     body[0] = reader.bodyId;
     return body;
   },
@@ -76,11 +76,11 @@ export const ObexHelper = {
     }, 0);
     const writer = new PacketWriter(new Uint8Array(room), 0);
     ids.forEach((id) => {
-      writer.limit = Math.min(room, writer.end + 0xffff);
+      writer.limit = Math.min(room, writer.written + 0xffff);
       demand(writer.tryHeader(id, values[id]!), "A header has at most 65,535 bytes");
     });
     if (nullOut) ids.forEach((id) => delete values[id]);
-    return copyOf(writer.bytes, 0, writer.end);
+    return copyOf(writer.output, 0, writer.written);
   },
 
   /** Where the last whole header within `maxSize` bytes of `start` ends, or -1 if none does. */

@@ -34,17 +34,17 @@ function decode(bytes: Uint8Array, at: number, end: number): WireValue {
 
 /** Reads the headers of a packet where it lies. */
 export class PacketReader {
-  /** The body is `bytes[bodyStart..bodyEnd)`. `bodyStart` is 0 if there was no body header. */
+  /** The body is `input[bodyStart..bodyEnd)`. `bodyStart` is 0 if there was no body header. */
   bodyStart = 0;
   bodyEnd = 0;
   /** The id of the last body header. */
   bodyId = 0;
 
-  constructor(readonly bytes: Uint8Array) {}
+  constructor(readonly input: Uint8Array) {}
 
   /** Decodes all headers but the body's into `values`, and joins several bodies into one. */
-  parse(at: number, end: number, values: WireValues): void {
-    const bytes = this.bytes;
+  parseHeaders(at: number, end: number, values: WireValues): void {
+    const bytes = this.input;
     wellFormed(at <= end);
     this.bodyStart = this.bodyEnd = 0;
     while (at < end) {
@@ -56,18 +56,18 @@ export class PacketReader {
     }
   }
 
-  /** The value of one header. Unlike `parse`, it leaves the packet as it is. */
+  /** The value of one header. Unlike `parseHeaders`, it leaves the packet as it is. */
   peek(id: number, at: number, end: number): WireValue | undefined {
     while (at < end) {
-      const next = headerEnd(this.bytes, at, end);
-      if (this.bytes[at] === id) return decode(this.bytes, at, next);
+      const next = headerEnd(this.input, at, end);
+      if (this.input[at] === id) return decode(this.input, at, next);
       at = next;
     }
     return undefined;
   }
 
   private addBody(id: number, start: number, end: number): void {
-    if (this.bodyStart) this.bytes.set(this.bytes.subarray(start, end), this.bodyEnd);
+    if (this.bodyStart) this.input.set(this.input.subarray(start, end), this.bodyEnd);
     else this.bodyStart = this.bodyEnd = start;
     this.bodyEnd += end - start;
     this.bodyId = id;

@@ -6,18 +6,18 @@ import { encodeUtf16 } from "./text";
 /** Builds packets in one preallocated array. */
 export class PacketWriter {
   /** How much has been written. */
-  end = 0;
+  written = 0;
 
   /** @param limit how far a packet may grow; at most the array's length */
   constructor(
-    readonly bytes: Uint8Array,
+    readonly output: Uint8Array,
     public limit: number,
   ) {}
 
   /** Starts a packet. `finishPacket` fills in its length. */
   begin(code: number): void {
-    this.bytes[0] = code;
-    this.end = Size.Prefix;
+    this.output[0] = code;
+    this.written = Size.Prefix;
   }
 
   /** The fields that follow the prefix in CONNECT and in its reply. */
@@ -26,25 +26,25 @@ export class PacketWriter {
   }
 
   putUint8(value: number): void {
-    this.bytes[this.end++] = value;
+    this.output[this.written++] = value;
   }
 
   putUint32(value: number): void {
-    writeUint32(this.bytes, this.end, value);
-    this.end += 4;
+    writeUint32(this.output, this.written, value);
+    this.written += 4;
   }
 
   /** Starts a text or bytes header, and steps over its `size` bytes of content. */
   putPrefix(id: number, size: number): void {
     size += Size.Prefix;
-    this.bytes[this.end] = id;
-    this.bytes[this.end + 1] = size >> 8;
-    this.bytes[this.end + 2] = size;
-    this.end += size;
+    this.output[this.written] = id;
+    this.output[this.written + 1] = size >> 8;
+    this.output[this.written + 2] = size;
+    this.written += size;
   }
 
   putBytes(id: number, content: Uint8Array): void {
-    this.bytes.set(content, this.end + Size.Prefix);
+    this.output.set(content, this.written + Size.Prefix);
     this.putPrefix(id, content.length);
   }
 
@@ -56,7 +56,7 @@ export class PacketWriter {
 
   /** Adds any header if there is room for it, and says whether there was. */
   tryHeader(id: number, value: WireValue): boolean {
-    const room = this.limit - this.end;
+    const room = this.limit - this.written;
     if (typeof value === "number") {
       if (room < (id < Encoding.Uint32 ? 2 : 5)) return false;
       this.putNumber(id, value);
@@ -70,8 +70,8 @@ export class PacketWriter {
 
   /** Fills in the packet's length and returns it. */
   finishPacket(): number {
-    this.bytes[1] = this.end >> 8;
-    this.bytes[2] = this.end;
-    return this.end;
+    this.output[1] = this.written >> 8;
+    this.output[2] = this.written;
+    return this.written;
   }
 }

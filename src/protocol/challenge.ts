@@ -30,6 +30,9 @@ export const enum Charset {
 
 export const NONCE_SIZE = 16;
 
+/** Unpredictable bytes; `count` is a multiple of four. */
+export type Random = (count: number) => Uint8Array;
+
 /** Where the triplet with this tag begins, or -1. Throws if it, or one before it, is cut off. */
 export function findTag(tag: number, triplets: Uint8Array | null | undefined): number {
   for (let at = 0; triplets && at < triplets.length; at += 2 + triplets[at + 1]) {

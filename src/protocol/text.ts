@@ -2,7 +2,7 @@
 // A "byte string" has one character for each byte, on every runtime.
 
 import { readUint16 } from "../io/bytes";
-import { BYTE_STRINGS } from "./strings";
+import { BYTE_STRINGS } from "../io/quirks";
 
 function utf8Of(point: number): string {
   let tail = "";

@@ -6,7 +6,7 @@ import { encodeType, HeaderSet, idsToSend, WireValues } from "../protocol/Header
 import { packetLimit } from "../protocol/packetLimit";
 import { explain } from "../protocol/refusals";
 import { IncomingBody, ObjectSink } from "./IncomingBody";
-import { SessionOptions } from "./ObexService";
+import { DEFAULT_TIMEOUT, SessionOptions } from "./ObexService";
 import { ObexTransport } from "./ObexTransport";
 import { describe, ObjectInfo } from "./ObjectInfo";
 import { Fill, OutgoingBody } from "./OutgoingBody";
@@ -21,6 +21,8 @@ export interface Request {
   length?: number;
   /** Any other headers. */
   headers?: HeaderSet;
+  /** What an interrupted GET has delivered. On a checked connection it may go on from there. */
+  have?: InputStream;
   onProgress?(bytes: number, total: number | undefined): void;
 }
 
@@ -68,8 +70,9 @@ export class ClientSession {
   /** @internal */ readonly link: PacketLink;
   /** @internal */ current?: Progress;
   private connectionId?: number;
-  /** A reply went missing, so the next one could be mistaken for it. CONNECT clears this. */
-  private outOfStep?: boolean;
+  /** @internal A reply went missing, so the next could be mistaken for it. CONNECT clears this. */
+  outOfStep?: boolean;
+  /** @internal */ sending?: boolean;
 
   constructor(
     transport: ObexTransport,
@@ -121,7 +124,7 @@ export class ClientSession {
 
   /** Ends the current operation with `Faults.ABORTED`, unless the server has already finished it. */
   abort(): void {
-    this.onError(obexError(Fault.Aborted, "Aborted"));
+    this.fail(obexError(Fault.Aborted, "Aborted"));
   }
 
   /** Fails the current operation and closes the transport. */
@@ -133,7 +136,9 @@ export class ClientSession {
   /** @internal */
   onPacket(): void {
     const { link, current } = this;
-    const code = link.bytes[0];
+    const code = link.packet[0];
+    // A transport that answers from within write() would deepen the stack with each packet.
+    if (this.sending) return link.transport.after(0, () => this.retryPacket());
     const success = code === Code.Success || code === Code.Created;
     if (!current || this.isStale(current, code)) return link.release();
     current.awaitingReply = false;
@@ -160,12 +165,12 @@ export class ClientSession {
   }
 
   /** @internal Something failed on our side. */
-  onError(error: ObexError): void {
+  fail(error: ObexError): void {
     const { link, current } = this;
     if (!current || current.failure) return;
     current.failure = error;
     if (current.awaitingReply) return;
-    const serverIsDone = link.held && link.bytes[0] === Code.Success && current.finalSent;
+    const serverIsDone = link.held && link.packet[0] === Code.Success && current.finalSent;
     if (!current.started || serverIsDone) return this.finish(error);
     try {
       this.sendAbort(current);
@@ -185,7 +190,7 @@ export class ClientSession {
 
   /** @internal */
   onSilence(milliseconds: number): boolean {
-    if (milliseconds >= (this.options.timeout || 30000)) this.onFault(Fault.Timeout);
+    if (milliseconds >= (this.options.timeout || DEFAULT_TIMEOUT)) this.onFault(Fault.Timeout);
     return !!this.current;
   }
 
@@ -202,10 +207,10 @@ export class ClientSession {
       if (state === Fill.Wait) return this.link.release();
       final = state === Fill.Last;
     }
-    if (!final) writer.bytes[0] &= ~Op.Final;
+    if (!final) writer.output[0] &= ~Op.Final;
     current.finalSent = final;
-    current.started = current.awaitingReply = true;
-    this.link.send();
+    current.started = true;
+    this.send(current);
     if (outgoing && this.current === current) this.report(current, outgoing.sent, outgoing.length);
   }
 
@@ -265,35 +270,37 @@ export class ClientSession {
     const connecting = current.opcode === Op.Connect;
     const wire = current.reply.wire;
     try {
-      link.reader.parse(connecting ? Size.ConnectPrefix : Size.Prefix, link.held, wire);
+      link.reader.parseHeaders(connecting ? Size.ConnectPrefix : Size.Prefix, link.held, wire);
     } catch (_malformed) {
       return false;
     }
     if (!connecting) return true;
     this.connectionId = wire[Header.ConnectionId] as number;
-    link.peerLimit = Math.max(readUint16(link.bytes, 5), Size.MinPacket);
-    return readUint16(link.bytes, 5) >= Size.MinPacket;
+    link.peerLimit = Math.max(readUint16(link.packet, 5), Size.MinPacket);
+    return readUint16(link.packet, 5) >= Size.MinPacket;
   }
 
-  private refusal(current: Progress, code: number): ObexError {
+  /** @internal */
+  refusal(current: Progress, code: number): ObexError {
     this.parseReply(current);
     return obexError(code < Op.Final ? Fault.Protocol : code, explain(code));
   }
 
   private take(current: Progress, last: boolean): void {
-    const { bytes, reader } = this.link;
+    const { packet: bytes, reader } = this.link;
     if (!current.incoming) {
       const object = describe(current.reply);
       const { maxSize = Infinity } = this.options;
       if (object.length! > maxSize) throw obexError(Code.TooLarge, "Too large");
       current.incoming = new IncomingBody(this, current.openSink!(object), object.length, maxSize);
+      current.incoming.received = object.resumeAt || 0;
     }
     current.incoming.take(bytes, reader.bodyStart, reader.bodyEnd, last);
   }
 
   private writeFirstFields(current: Progress): void {
     const { writer } = this.link;
-    if (current.opcode === Op.Connect) writer.putConnectFields(this.link.maxPacket);
+    if (current.opcode === Op.Connect) writer.putConnectFields(this.link.ownLimit);
     if (current.opcode === Op.SetPath) {
       writer.putUint8(current.flags!);
       writer.putUint8(0);
@@ -312,16 +319,49 @@ export class ClientSession {
     return waiting > 0;
   }
 
-  private sendAbort(current: Progress): void {
+  /** @internal */
+  sendAbort(current: Progress): void {
     const { link } = this;
     // An idle source must not wake us again, and a slow sink must not read on.
     if (current.outgoing) current.outgoing.stream.onReadable = undefined;
-    current.abortSent = current.awaitingReply = true;
+    current.abortSent = true;
     if (current.incoming) current.incoming.cancel();
     link.writer.begin(Op.Abort);
     if (this.connectionId !== undefined)
       link.writer.putNumber(Header.ConnectionId, this.connectionId);
-    link.send();
+    this.send(current);
+  }
+
+  private send(current: Progress): void {
+    this.link.silence = 0;
+    current.awaitingReply = this.sending = true;
+    try {
+      this.link.send();
+    } finally {
+      this.sending = false;
+    }
+  }
+
+  /** @internal Serves a packet that was left waiting. */
+  retryPacket(): void {
+    if (this.link.held) this.shielded(() => this.onPacket());
+  }
+
+  /** @internal Goes on as if a Continue had come. */
+  proceed(): void {
+    const current = this.current!;
+    current.awaitingReply = false;
+    if (current.failure) this.sendAbort(current);
+    else this.sendBody();
+  }
+
+  /** @internal Runs code that a timer started. */
+  shielded(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.fail(error as ObexError);
+    }
   }
 
   private report(current: Progress, bytes: number, total: number | undefined): void {

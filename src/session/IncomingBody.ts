@@ -1,5 +1,5 @@
 import { Done, ObexError, obexError } from "../io/error";
-import { BaseStream, PrivateInputStream } from "../io/PrivateInputStream";
+import { BaseStream, bodyStream, PrivateInputStream } from "../io/PrivateInputStream";
 import { Code } from "../protocol/codes";
 
 /** Where a body goes. Any method may throw an ObexError, whose code the peer then gets. */
@@ -20,24 +20,24 @@ export interface ObjectSink {
 export interface BodyOwner {
   /** The sink has taken one packet's body, and with `whole` has committed the object. */
   onBodyTaken(whole: boolean): void;
-  onError(error: ObexError): void;
+  fail(error: ObexError): void;
 }
 
 /** @internal Leads a body into a sink, and sees to it that only a whole one is committed. */
 export class IncomingBody implements BaseStream {
   received = 0;
-  private readonly body = new PrivateInputStream(this);
+  private readonly body = bodyStream(this);
   private last = false;
   private waiting = false;
 
-  /** @param limit the most bytes to take when no `length` is declared */
+  /** @param limit the most bytes to take when no length is `declared` */
   constructor(
     private owner: BodyOwner | null,
     readonly sink: ObjectSink,
-    private readonly length: number | undefined,
+    private readonly declared: number | undefined,
     private limit: number,
   ) {
-    if (length !== undefined) this.limit = length;
+    if (declared !== undefined) this.limit = declared;
   }
 
   take(bytes: Uint8Array, start: number, end: number, last: boolean): void {
@@ -76,17 +76,17 @@ export class IncomingBody implements BaseStream {
     } catch (thrown) {
       error = thrown as ObexError;
     }
-    if (owner) owner.onError(error);
+    if (owner) owner.fail(error);
   }
 
   private proceed(): void {
     if (!this.owner) return;
-    if (this.last) this.commit();
+    if (this.last) this.complete();
     else this.owner.onBodyTaken(false);
   }
 
-  private commit(): void {
-    if (this.received < this.length!) throw this.wrongLength();
+  private complete(): void {
+    if (this.received < this.declared!) throw this.wrongLength();
     const done: Done = (error) => {
       const owner = this.owner;
       if (error || !owner) return this.resume(error);
@@ -99,7 +99,7 @@ export class IncomingBody implements BaseStream {
   }
 
   private wrongLength(): ObexError {
-    return this.length === undefined
+    return this.declared === undefined
       ? obexError(Code.TooLarge, "Too large")
       : obexError(Code.BadRequest, "Body and Length differ");
   }

@@ -27,6 +27,8 @@ export interface ObexService {
 /** An optional piece of the protocol. It hooks into the session that it is given. */
 export type Part<Session> = (session: Session) => void;
 
+export const DEFAULT_TIMEOUT = 30000;
+
 export interface SessionOptions<Session> {
   /** The largest packet in bytes, from 255 up. 1024 by default. */
   maxPacket?: number;

@@ -13,7 +13,7 @@ export interface ObexTransport extends Clock, PacketLimits {
    * `onClose` says that the peer has gone; data from a new one may follow.
    */
   listen(onData: (chunk: Chunk) => void, onClose: () => void): void;
-  /** Sends the first `length` bytes, which are overwritten soon after it returns. */
+  /** Sends the first `length` bytes. After each `listen` it is always the same, reused array. */
   write(bytes: Uint8Array, length: number): void;
   close?(): void;
   /** True if the peer is held back, and nothing is dropped, while this side is busy. */

@@ -8,6 +8,8 @@ export interface ObjectInfo {
   type?: string;
   length?: number;
   headers: HeaderSet;
+  /** In a resumed transfer: the body begins with this byte of the object. */
+  resumeAt?: number;
 }
 
 export function describe(headers: HeaderSet): ObjectInfo {

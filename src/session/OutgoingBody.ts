@@ -13,7 +13,7 @@ export const enum Fill {
 /** @internal */
 export interface BodySender {
   sendBody(): void;
-  onError(error: ObexError): void;
+  fail(error: ObexError): void;
 }
 
 /** A body to be sent. Its stream is closed when the operation ends, in whatever way. */
@@ -28,12 +28,15 @@ export class OutgoingBody {
 
   /** @internal Reads the stream straight into the packet, as one body header. */
   fill(writer: PacketWriter, owner: BodySender): Fill {
-    const start = writer.end + Size.Prefix;
+    const start = writer.written + Size.Prefix;
     const left = this.length === undefined ? Infinity : this.length - this.sent;
     const room = Math.min(writer.limit - start, left);
     let size = 0;
     let count = 1;
-    while (size < room && (count = this.stream.read(writer.bytes, start + size, room - size)) > 0) {
+    while (
+      size < room &&
+      (count = this.stream.read(writer.output, start + size, room - size)) > 0
+    ) {
       size += count;
     }
     if (count === Read.End && left < Infinity) {
@@ -58,7 +61,7 @@ export class OutgoingBody {
       try {
         owner.sendBody();
       } catch (error) {
-        owner.onError(error as ObexError);
+        owner.fail(error as ObexError);
       }
     };
     return Fill.Wait;

@@ -14,11 +14,11 @@ export const enum Timing {
 
 /** @internal */
 export interface LinkListener {
-  /** A whole packet is in `bytes`. It stays there until `release` or `send`. */
+  /** A whole packet is in `packet`. It stays there until `release` or `send`. */
   onPacket(): void;
-  /** Bytes were thrown away: a response code if they were bad, else a timeout or a lost link. */
+  /** Bytes were thrown away: a response code if they were bad, else a Fault. */
   onFault(code: number): void;
-  onError(error: ObexError): void;
+  fail(error: ObexError): void;
   /** Called on each tick. Returns whether to keep the clock running. */
   onSilence(milliseconds: number): boolean;
 }
@@ -31,7 +31,7 @@ export interface LinkListener {
  */
 export class PacketLink {
   /** The receive ring. The current packet always starts at slot 0. */
-  readonly bytes: Uint8Array;
+  readonly packet: Uint8Array;
   readonly reader: PacketReader;
   readonly writer: PacketWriter;
   /** The length of the packet that is being served, or 0. */
@@ -41,6 +41,10 @@ export class PacketLink {
   /** Room that optional parts need at the end of each outgoing packet. */
   reserved = 0;
   patience: number = Timing.HalfPacket;
+  /** For how long nothing has been heard. */
+  silence = 0;
+  /** Set while packets are checked, which rules Single Response Mode out. */
+  lockStep?: boolean;
   /** Sees each packet first. If it returns false, it has dealt with the packet. */
   screen?: () => boolean;
 
@@ -48,30 +52,29 @@ export class PacketLink {
   /** While bytes are being thrown away: the code to report, and how many remain at most. */
   private damage = 0;
   private toDiscard = 0;
-  private serving = false;
   private ticking = false;
-  private silence = 0;
   private heard = 0;
   private readonly onTick = this.tick.bind(this);
+  private readonly onTurn = this.serveWaiting.bind(this);
 
   constructor(
     readonly transport: ObexTransport,
     private readonly listener: LinkListener,
-    readonly maxPacket: number,
+    readonly ownLimit: number,
     maxOutgoing: number,
   ) {
-    const ring = (this.ring = new InputStreamBuffer(null, maxPacket));
-    this.bytes = ring.bytes;
-    this.reader = new PacketReader(ring.bytes);
+    const ring = (this.ring = new InputStreamBuffer(null, ownLimit));
+    this.packet = ring.slots;
+    this.reader = new PacketReader(ring.slots);
     this.writer = new PacketWriter(new Uint8Array(maxOutgoing), Size.MinPacket);
     ring.onData = this.serve.bind(this);
-    ring.onOverflow = this.discard.bind(this, Code.BadRequest, Infinity);
+    ring.onOverflow = this.discardAll.bind(this);
     transport.listen(ring.feed.bind(ring), this.dropAll.bind(this, Fault.LinkLost));
   }
 
   /** Starts a packet that may be filled up to the size that both sides allow. */
   beginFull(code: number): PacketWriter {
-    this.writer.limit = Math.min(this.peerLimit, this.writer.bytes.length) - this.reserved;
+    this.writer.limit = Math.min(this.peerLimit, this.writer.output.length) - this.reserved;
     this.writer.begin(code);
     return this.writer;
   }
@@ -84,27 +87,25 @@ export class PacketLink {
 
   /** Hands the writer's packet to the transport. A part that seals packets wraps this. */
   transmit(): void {
-    this.silence = 0;
-    this.transport.write(this.writer.bytes, this.writer.finishPacket());
+    this.transport.write(this.writer.output, this.writer.finishPacket());
   }
 
   /** Frees the held packet, so that the next can be served. */
   release(): void {
-    this.ring.shift(this.held);
+    this.ring.dropFront(this.held);
     this.held = 0;
-    if (!this.serving && this.ring.end) this.transport.after(0, this.ring.onData!);
+    if (this.ring.tailSlot) this.transport.after(0, this.onTurn);
   }
 
   /** The first byte that waits behind the held packet, if any. */
   nextCode(): number | false {
-    return this.ring.end > this.held && this.bytes[this.held];
+    return this.ring.tailSlot > this.held && this.packet[this.held];
   }
 
-  /** Throws input away, `count` bytes or until silence, then reports `code`. */
-  discard(code: number, count: number): void {
-    this.damage = code;
-    this.toDiscard = count;
-    this.ring.wakeAt = 0;
+  /** Throws input away until the line is quiet, then reports it. */
+  discardAll(): void {
+    this.damage = Code.BadRequest;
+    this.toDiscard = Infinity;
   }
 
   /** Starts the clock. It stops by itself, so that an idle board can sleep. */
@@ -113,48 +114,50 @@ export class PacketLink {
     this.ticking = true;
   }
 
+  // The ring wakes us for a packet's first bytes, with `wakeAt` 0, and then for its last.
   private serve(): void {
-    if (this.serving) return;
-    this.serving = true;
-    const { ring, bytes } = this;
-    while (!this.held) {
-      const length = ring.end < Size.Prefix ? Size.Prefix : (bytes[1] << 8) | bytes[2];
-      if (this.damage || length < Size.Prefix || length > this.maxPacket) {
-        if (this.passOver(length)) break;
-      } else if (ring.end < length) {
-        ring.wakeAt = ring.end && length;
-        break;
-      } else this.deliver(length);
-    }
-    this.serving = false;
-    if (!this.ticking) this.watch();
-  }
-
-  private deliver(length: number): void {
-    this.held = length;
+    if (!this.ring.wakeAt && !this.readLength()) return;
+    this.held = this.ring.wakeAt;
+    this.ring.wakeAt = 0;
     try {
       if (!this.screen || this.screen()) this.listener.onPacket();
     } catch (error) {
-      this.listener.onError(error as ObexError);
+      this.listener.fail(error as ObexError);
     }
   }
 
-  /** Throws away what has come of a bad packet. Returns whether more of it is to come. */
-  private passOver(length: number): boolean {
-    if (!this.damage) {
-      if (length < Size.Prefix) this.discard(Code.BadRequest, Infinity);
-      else this.discard(Code.TooLarge, length);
+  private serveWaiting(): void {
+    if (!this.ring.wakeAt && this.ring.tailSlot) this.serve();
+  }
+
+  /** Sets `wakeAt` to the packet's length once that is known. Returns whether all of it is here. */
+  private readLength(): boolean {
+    if (!this.ticking) this.watch();
+    if (this.held || this.damage || this.ring.tailSlot < Size.Prefix) return this.passOver();
+    const length = (this.packet[1] << 8) | this.packet[2];
+    if (length >= Size.Prefix && length <= this.ownLimit) {
+      return this.ring.tailSlot >= (this.ring.wakeAt = length);
     }
-    const count = Math.min(this.ring.end, this.toDiscard);
-    this.ring.shift(count);
-    if ((this.toDiscard -= count)) return true;
-    this.report(this.damage);
+    if (length < Size.Prefix) this.discardAll();
+    else {
+      this.damage = Code.TooLarge;
+      this.toDiscard = length;
+    }
+    return this.passOver();
+  }
+
+  /** Throws away what has come of a bad packet, if there is one. */
+  private passOver(): false {
+    if (this.held || !this.damage) return false;
+    const count = Math.min(this.ring.tailSlot, this.toDiscard);
+    this.ring.dropFront(count);
+    if (!(this.toDiscard -= count)) this.report(this.damage);
     return false;
   }
 
   /** Throws away all but the held packet. */
   private dropAll(code: number): void {
-    this.ring.end = this.held;
+    this.ring.tailSlot = this.held;
     this.ring.wakeAt = 0;
     this.report(code);
   }
@@ -164,19 +167,19 @@ export class PacketLink {
     try {
       this.listener.onFault(code);
     } catch (error) {
-      this.listener.onError(error as ObexError);
+      this.listener.fail(error as ObexError);
     }
   }
 
   private tick(): void {
     const ring = this.ring;
-    const heard = ring.base + ring.end;
+    const heard = ring.base + ring.tailSlot;
     this.silence = heard === this.heard ? this.silence + Timing.Tick : 0;
     this.heard = heard;
-    if (this.damage ? this.silence : ring.end && !this.held && this.silence >= this.patience) {
-      this.dropAll(this.damage || Fault.Timeout);
+    if (this.damage ? this.silence : ring.tailSlot && !this.held && this.silence >= this.patience) {
+      this.dropAll(this.damage || Fault.Protocol);
     }
     this.ticking = false;
-    if (this.listener.onSilence(this.silence) || ring.end || this.damage) this.watch();
+    if (this.listener.onSilence(this.silence) || ring.tailSlot || this.damage) this.watch();
   }
 }

@@ -1,3 +1,4 @@
+import { readUint16, readUint32 } from "../io/bytes";
 import { Fault, ObexError, obexError } from "../io/error";
 import { Code, Header, headerOffset, Op, PathFlag, Size } from "../protocol/codes";
 import { HeaderSet, WireValues } from "../protocol/HeaderSet";
@@ -6,7 +7,7 @@ import { wellFormed } from "../protocol/PacketReader";
 import { PacketWriter } from "../protocol/PacketWriter";
 import { toByteString } from "../protocol/text";
 import { IncomingBody } from "./IncomingBody";
-import { ObexService, ServerPolicy, SessionOptions } from "./ObexService";
+import { DEFAULT_TIMEOUT, ObexService, ServerPolicy, SessionOptions } from "./ObexService";
 import { ObexTransport } from "./ObexTransport";
 import { describe, ObjectInfo } from "./ObjectInfo";
 import { Fill, OutgoingBody } from "./OutgoingBody";
@@ -16,6 +17,9 @@ export interface ServerOptions extends SessionOptions<ServerSession>, ServerPoli
 
 /** What a packet without body costs on top of its length. Some 20 empty ones use up the allowance. */
 const PACKET_TOLL = 128;
+
+/** Room for every reply of a server that has no objects to send and no optional parts. */
+const SHORT_REPLY = 64;
 
 function refusal(code: Code): ObexError {
   return obexError(code, "Refused");
@@ -31,14 +35,16 @@ function refusal(code: Code): ObexError {
  */
 export class ServerSession {
   /** @internal */ readonly link: PacketLink;
-  /** @internal */ readOnly?: boolean;
-  /** @internal */ service!: ObexService;
+  /** @internal Set by a part, for a peer that may only read. */
+  guest?: boolean;
+  /** @internal */ readonly timeout: number;
+  private service!: ObexService;
   /** @internal The current operation's opcode without its final bit, or -1. */
   operation = -1;
   /** @internal */ incoming?: IncomingBody;
   /** @internal */ outgoing?: OutgoingBody;
 
-  private headers?: HeaderSet;
+  private gathered?: HeaderSet;
   private request?: ObjectInfo;
   /** Bounds the headers, and the packets without progress, of one operation. */
   private allowance = 0;
@@ -54,16 +60,17 @@ export class ServerSession {
     /** @internal */ readonly options: ServerOptions = {},
   ) {
     const size = packetLimit(options.maxPacket || Size.DefaultPacket);
-    this.readOnly = options.readOnly;
+
+    this.timeout = options.timeout || DEFAULT_TIMEOUT;
     this.broken = services.some((service) => service.interrupted);
     this.link = new PacketLink(
       transport,
       this,
       Math.min(size, packetLimit(transport.maxReceivePacketSize)),
-      // A server that sends no objects needs little room for replies.
-      services.some((service) => service.onGet)
+
+      options.parts || services.some((service) => service.onGet)
         ? Math.min(size, packetLimit(transport.maxTransmitPacketSize))
-        : Size.MinPacket,
+        : SHORT_REPLY,
     );
     this.disconnect();
     if (options.parts) options.parts.forEach((part) => part(this));
@@ -77,17 +84,18 @@ export class ServerSession {
 
   /** @internal */
   onPacket(): void {
-    const { bytes, held } = this.link;
+    const { link } = this;
     // Most packets of a PUT hold one Body header and nothing else.
+    const bare = link.packet[0] === Op.Put && link.packet[3] === Header.Body;
     if (
-      bytes[0] === Op.Put &&
-      bytes[3] === Header.Body &&
-      ((bytes[4] << 8) | bytes[5]) + 3 === held &&
-      held > 6 &&
-      this.incoming
+      bare &&
+      this.incoming &&
+      link.held > 6 &&
+      ((link.packet[4] << 8) | link.packet[5]) + 3 === link.held
     ) {
-      this.incoming.take(bytes, 6, held, false);
-    } else this.dispatch(bytes[0]);
+      return this.incoming.take(link.packet, 6, link.held, false);
+    }
+    this.dispatch(link.packet[0]);
   }
 
   /** @internal */
@@ -98,7 +106,7 @@ export class ServerSession {
   }
 
   /** @internal */
-  onError(error: ObexError): void {
+  fail(error: ObexError): void {
     this.shielded(() => {
       if (!this.link.held && !this.outgoing) return this.onFault(Fault.Aborted);
       const code = error && error.code;
@@ -121,7 +129,7 @@ export class ServerSession {
     const next = this.link.held && this.link.nextCode();
     // A peer that aborts or connects no longer waits for the reply that is being held up.
     const givenUp = next === Op.Abort || next === Op.Connect;
-    if (this.operation >= 0 && (givenUp || milliseconds >= (this.options.timeout || 30000))) {
+    if (this.operation >= 0 && (givenUp || milliseconds >= this.timeout)) {
       const code = this.link.held && !givenUp ? Code.RequestTimeout : Fault.Timeout;
       this.shielded(() => this.onFault(code));
     }
@@ -137,13 +145,13 @@ export class ServerSession {
   /** @internal */
   beginReply(code: number): PacketWriter {
     const { link } = this;
-    const opcode = link.held && link.bytes[0];
+    const opcode = link.held && link.packet[0];
     if (code !== Code.Continue) {
       this.endOperation();
       this.broken = code !== Code.Success && opcode !== Op.PutFinal;
     }
     link.writer.begin(code);
-    if (opcode === Op.Connect) link.writer.putConnectFields(link.maxPacket);
+    if (opcode === Op.Connect) link.writer.putConnectFields(link.ownLimit);
     return link.writer;
   }
 
@@ -156,7 +164,7 @@ export class ServerSession {
     }
     const state = outgoing.fill(writer, this);
     if (state === Fill.Last) {
-      writer.bytes[0] = Code.Success;
+      writer.output[0] = Code.Success;
       this.endOperation();
     }
     if (state !== Fill.Wait) this.link.send();
@@ -166,12 +174,15 @@ export class ServerSession {
   endOperation(): void {
     const body = this.incoming || this.outgoing;
     this.operation = -1;
-    this.incoming = this.outgoing = this.headers = this.request = undefined;
+    this.incoming = this.outgoing = this.gathered = this.request = undefined;
     if (body) this.shielded(() => body.cancel());
   }
 
   private dispatch(opcode: number): void {
     const { link } = this;
+    if (opcode === Op.Put && this.incoming && this.isBodyAfterId()) {
+      return this.incoming.take(link.packet, 11, link.held, false);
+    }
     const operation = opcode & ~Op.Final;
     const final = opcode >= Op.Final;
     const multiPacket = operation === Op.Put || operation === Op.Get || operation === Op.Action;
@@ -181,11 +192,11 @@ export class ServerSession {
     if (operation !== this.operation) {
       this.endOperation();
       this.operation = operation;
-      this.headers = new HeaderSet();
-      this.allowance = 2 * link.maxPacket + 8 * PACKET_TOLL;
+      this.gathered = new HeaderSet();
+      this.allowance = 2 * link.ownLimit + 8 * PACKET_TOLL;
     }
-    const wire: WireValues = this.request ? {} : this.headers!.wire;
-    link.reader.parse(headerOffset(opcode), link.held, wire);
+    const wire: WireValues = this.request ? {} : this.gathered!.wire;
+    link.reader.parseHeaders(headerOffset(opcode), link.held, wire);
     // obexftp probes a serial port with an ABORT whose Connection ID spells "ATZ\r".
     const id = wire[Header.ConnectionId];
     if (!onConnection && id !== undefined && id !== this.connectionId)
@@ -196,15 +207,27 @@ export class ServerSession {
     }
     if (operation === Op.Put) this.put(final);
     else if (this.outgoing) this.sendBody();
-    else if (final) this.command(opcode, describe(this.headers!));
+    else if (final) this.command(opcode, describe(this.gathered!));
     else this.reply(Code.Continue);
+  }
+
+  // Android repeats the Connection ID in each packet.
+  private isBodyAfterId(): boolean {
+    const { packet, held } = this.link;
+    return (
+      held > 11 &&
+      packet[3] === Header.ConnectionId &&
+      packet[8] === Header.Body &&
+      readUint16(packet, 9) + 8 === held &&
+      readUint32(packet, 4) === this.connectionId
+    );
   }
 
   // A new client that names an object must not be joined to the one that was left open.
   private checkSameObject(wire: WireValues): void {
     if (wire[Header.Name] === undefined && !(this.outgoing && wire[Header.Type])) return;
     // Some clients repeat their headers. Only a Length can prove later that this was one.
-    const first = this.headers!.wire;
+    const first = this.gathered!.wire;
     const length = first[Header.Length];
     const same =
       wire[Header.Name] === first[Header.Name] && (wire[Header.Length] || length) === length;
@@ -222,18 +245,21 @@ export class ServerSession {
     if (opcode === Op.Disconnect) this.disconnect();
     if (opcode === Op.SetPath) {
       if (!service.onSetPath) throw refusal(Code.NotImplemented);
-      service.onSetPath(request, this.link.bytes[3] | (this.readOnly ? PathFlag.DoNotCreate : 0));
+      service.onSetPath(
+        request,
+        this.link.packet[3] | (this.isReadOnly() ? PathFlag.DoNotCreate : 0),
+      );
     }
     if (opcode === Op.ActionFinal) {
       if (!service.onAction) throw refusal(Code.NotImplemented);
-      if (this.readOnly) throw refusal(Code.Forbidden);
+      if (this.isReadOnly()) throw refusal(Code.Forbidden);
       service.onAction(request);
     }
     this.reply(Code.Success);
   }
 
   private connect(request: ObjectInfo): void {
-    const limit = (this.link.bytes[5] << 8) | this.link.bytes[6];
+    const limit = readUint16(this.link.packet, 5);
     const target = request.headers.wire[Header.Target] as Uint8Array | undefined;
     const service = this.serviceFor(target && toByteString(target));
     this.disconnect();
@@ -249,7 +275,8 @@ export class ServerSession {
     this.link.send();
   }
 
-  private disconnect(): void {
+  /** @internal */
+  disconnect(): void {
     this.connectionId = undefined;
     this.service = this.serviceFor() || {};
     this.link.peerLimit = Size.MinPacket;
@@ -260,11 +287,11 @@ export class ServerSession {
   }
 
   private put(final: boolean): void {
-    const { bytes, reader } = this.link;
+    const { packet: bytes, reader } = this.link;
     if (this.incoming) return this.incoming.take(bytes, reader.bodyStart, reader.bodyEnd, final);
-    const request = describe(this.headers!);
+    const request = describe(this.gathered!);
     const { service } = this;
-    if (this.readOnly) throw refusal(Code.Forbidden);
+    if (this.isReadOnly()) throw refusal(Code.Forbidden);
     // A Name and a Length are enough to refuse an object before its body is sent.
     if (reader.bodyStart || (request.name && request.length)) {
       if (!service.onPut) throw refusal(Code.NotImplemented);
@@ -288,13 +315,18 @@ export class ServerSession {
         if (!accepted) throw refusal(Code.Forbidden);
         const sink = this.service.onPut!(request);
         this.incoming = new IncomingBody(this, sink, request.length, maxSize);
+        if (request.resumeAt) this.incoming.received = request.resumeAt;
         this.put(final);
       } catch (error) {
-        this.onError(error as ObexError);
+        this.fail(error as ObexError);
       }
     };
     const verdict = !accept || accept(request, answer);
     if (verdict !== undefined) answer(verdict);
+  }
+
+  private isReadOnly(): boolean | undefined {
+    return this.guest || this.options.readOnly;
   }
 
   private completePut(name: string | undefined, size: number): void {
@@ -303,8 +335,8 @@ export class ServerSession {
     if (onReceived) this.shielded(() => onReceived(name, size));
   }
 
-  /** Runs code whose failure the peer cannot be told of. */
-  private shielded(action: () => void): void {
+  /** @internal Runs code whose failure the peer cannot be told of. */
+  shielded(action: () => void): void {
     try {
       action();
     } catch (error) {

@@ -1,9 +1,8 @@
+import { fileServices } from "../../../src/profiles/fileServices";
+import { inboxService } from "../../../src/profiles/inbox";
 import { BROWSE } from "../../features";
-import { runFileServer, runInbox } from "../../firmware";
 import { ble } from "../ble";
-import { StorageStore } from "../StorageStore";
+import { firmwareStore, start } from "./start";
 
-const store = new StorageStore({ inPlace: true });
 // Anyone in range can connect, so reading and deleting are the owner's choice.
-if (BROWSE) runFileServer(ble(), store);
-else runInbox(ble(), store);
+start(ble(), BROWSE ? fileServices(firmwareStore()) : [inboxService(firmwareStore())]);

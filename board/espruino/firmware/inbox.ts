@@ -1,5 +1,4 @@
-import { runInbox } from "../../firmware";
-import { StorageStore } from "../StorageStore";
-import { configuredUart } from "./port";
+import { inboxService } from "../../../src/profiles/inbox";
+import { configuredUart, firmwareStore, start } from "./start";
 
-runInbox(configuredUart(), new StorageStore({ inPlace: true }));
+start(configuredUart(), [inboxService(firmwareStore())]);

@@ -1,6 +1,4 @@
-import { runFileServer } from "../../firmware";
-import { StorageStore } from "../StorageStore";
-import { configuredUart } from "./port";
+import { fileServices } from "../../../src/profiles/fileServices";
+import { configuredUart, firmwareStore, start } from "./start";
 
-// No other program runs here that could see a file grow.
-runFileServer(configuredUart(), new StorageStore({ inPlace: true }));
+start(configuredUart(), fileServices(firmwareStore()));

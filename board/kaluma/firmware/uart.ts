@@ -1,5 +1,5 @@
-import { runFileServer } from "../../firmware";
+import { fileServices } from "../../../src/profiles/fileServices";
 import { FsStore } from "../FsStore";
-import { configuredUart } from "./port";
+import { configuredUart, start } from "./start";
 
-runFileServer(configuredUart(), new FsStore());
+start(configuredUart(), fileServices(new FsStore()));

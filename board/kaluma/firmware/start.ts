@@ -1,5 +1,8 @@
+import { makeCrc32 } from "../../../src/protocol/crc32";
+import { ObexService } from "../../../src/session/ObexService";
 import { ObexTransport } from "../../../src/session/ObexTransport";
-import { settings } from "../../firmware";
+import { run, settings } from "../../firmware";
+import { random } from "../random";
 import { uart } from "../uart";
 
 /** UART0 at 115200 baud, unless the settings say otherwise. */
@@ -10,4 +13,8 @@ export function configuredUart(options: KalumaUartOptions = {}): ObexTransport {
   }
   if (settings.maxPacket! > 2048) options.bufferSize = settings.maxPacket! * 2;
   return uart((settings.uart as number) || 0, settings.baud || 115200, options);
+}
+
+export function start(transport: ObexTransport, services: ObexService[]): void {
+  run(transport, services, { makeCrc: makeCrc32, makeNonce: random });
 }

@@ -1,0 +1,28 @@
+import { ObjectStore } from "../../../src/profiles/ObjectStore";
+import { ObexService } from "../../../src/session/ObexService";
+import { ObexTransport } from "../../../src/session/ObexTransport";
+import { run, settings } from "../../firmware";
+import { crc32, random } from "../native";
+import { uart } from "../serial";
+import { StorageStore } from "../StorageStore";
+
+/** Serial1 at 115200 baud, unless the settings say otherwise. */
+export function configuredUart(): ObexTransport {
+  const { tx, rx } = settings;
+  const serial = settings.uart ? (global[settings.uart] as EspruinoSerial) : Serial1;
+  return uart(serial, settings.baud || 115200, tx ? { tx, rx } : undefined);
+}
+
+export function firmwareStore(): ObjectStore {
+  // No other program runs here that could see a file grow.
+  return new StorageStore({ inPlace: true });
+}
+
+export function start(transport: ObexTransport, services: ObexService[]): void {
+  run(transport, services, {
+    makeCrc() {
+      return crc32;
+    },
+    makeNonce: random,
+  });
+}

@@ -1,0 +1,16 @@
+// require("obex-checked"): checked, resumable transfers.
+
+import { ClientSession } from "../../../src/session/ClientSession";
+import { Part } from "../../../src/session/ObexService";
+import { checkedClientWith, CheckedOptions } from "../../../src/session/parts/checkedClient";
+import { checkedServerWith } from "../../../src/session/parts/checkedServer";
+import { ServerSession } from "../../../src/session/ServerSession";
+import { crc32 } from "../native";
+
+export function checkedServer(): Part<ServerSession> {
+  return checkedServerWith(crc32);
+}
+
+export function checkedClient(options?: CheckedOptions): Part<ClientSession> {
+  return checkedClientWith(crc32, options);
+}

@@ -1,0 +1,7 @@
+// require("obex-password"): authentication.
+
+import { passwordClientFor, passwordServerFor } from "../../../src/session/parts/password";
+import { random } from "../native";
+
+export const passwordServer = /*@__PURE__*/ passwordServerFor(random);
+export const passwordClient = /*@__PURE__*/ passwordClientFor(random);

@@ -1,0 +1,61 @@
+// Two facts about Espruino shape the firmware's data path: it looks for a variable from the top
+// of a scope downwards, and it reads all the text that it passes, even what it skips.
+
+import MagicString from "magic-string";
+import { eachNode, parseProgram } from "./ast";
+
+/** The functions that run for each packet of a PUT, those that run for each chunk first. */
+const CALLED = [
+  "InputStreamBuffer_feed",
+  "InputStreamBuffer_wake",
+  "PacketLink_serve",
+  "PacketLink_readLength",
+  "ServerSession_onPacket",
+  "IncomingBody_take",
+  "PrivateInputStream_lend",
+  "PacketLink_send",
+];
+/** More of them, which are copied into their hot callers. */
+const COPIED = [
+  "IncomingBody_proceed",
+  "ServerSession_onBodyTaken",
+  "PacketWriter_begin",
+  "PacketLink_release",
+  "InputStreamBuffer_dropFront",
+  "PacketLink_transmit",
+  "PacketWriter_finishPacket",
+];
+
+export const HOT = [...CALLED, ...COPIED];
+
+export interface Tuned {
+  code: string;
+  /** The top-level names that should be found first. */
+  hotNames: string[];
+}
+
+/** Tells the minifier what to copy into the hot functions, and what to keep out of them. */
+export function tuneHotPath(code: string): Tuned {
+  const functions = new Map(
+    parseProgram(code).body.flatMap((node) =>
+      node.type === "FunctionDeclaration" ? [[node.id.name, node] as const] : [],
+    ),
+  );
+  const result = new MagicString(code);
+  const hotNames = new Set<string>();
+  for (const name of HOT) {
+    // A build with optional parts keeps some of them as methods, for the parts to wrap.
+    eachNode(functions.get(name)?.body ?? parseProgram(""), (node) => {
+      if (node.type === "Identifier" && (!functions.has(node.name) || CALLED.includes(node.name)))
+        hotNames.add(node.name);
+      if (node.type !== "CallExpression" || node.callee.type !== "Identifier") return;
+      result.appendLeft(
+        node.start,
+        COPIED.includes(node.callee.name) ? "/*@__INLINE__*/" : "/*@__NOINLINE__*/",
+      );
+    });
+  }
+  // This directive keeps a function in RAM, as tokens. It pays for the one that runs most.
+  result.appendLeft(functions.get(CALLED[0])!.body.start + 1, '"ram";');
+  return { code: result.toString(), hotNames: [...hotNames, "Storage"] };
+}

@@ -1,0 +1,17 @@
+// Where Espruino differs at the root. A build for a known runtime replaces this
+// module with the answers, and the other branch drops out.
+
+function setTruncates(): boolean {
+  try {
+    new Uint8Array(1).set([0, 0]);
+    return true;
+  } catch (_tooLong) {
+    return false;
+  }
+}
+
+/** Whether a string holds bytes and not UTF-16. Text is then UTF-8. */
+export const BYTE_STRINGS: boolean = String.fromCharCode(0x100).charCodeAt(0) !== 0x100;
+
+/** Whether a typed array's `set()` stops at its end and does not throw. */
+export const SET_TRUNCATES: boolean = setTruncates();
