@@ -1,4 +1,4 @@
-import { readdirSync, rmSync } from "node:fs";
+import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import typescript from "@rollup/plugin-typescript";
 import { flattenClasses } from "./build/flatten-classes.mjs";
@@ -19,7 +19,15 @@ function compile(input, dir, tsconfig, plugins) {
     input,
     external: (id) =>
       !id.startsWith(".") && !isAbsolute(id) && !input.includes(id) && id !== "tslib",
-    output: { dir, preserveModules: true, preserveModulesRoot: ".", externalLiveBindings: false },
+    // The flags in board/features.ts get their values later, so nothing may be dropped yet.
+    treeshake: false,
+    output: {
+      dir,
+      hoistTransitiveImports: false,
+      preserveModules: true,
+      preserveModulesRoot: ".",
+      externalLiveBindings: false,
+    },
     plugins: [
       typescript({
         tsconfig,
@@ -42,6 +50,7 @@ const boardFiles = {
   async closeBundle() {
     const { writeBoardFiles } = await import("./dist/lib/host/build/artifacts.js");
     await writeBoardFiles();
+    writeFileSync("dist/.built", "");
   },
 };
 

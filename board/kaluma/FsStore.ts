@@ -9,6 +9,8 @@ export interface FsOptions {
   root?: string;
   /** The size of the volume, which Kaluma does not tell. By default that of the board's own. */
   capacity?: number;
+  /** Promises that nothing else writes to the volume, which saves measuring it before each file. */
+  exclusive?: boolean;
 }
 
 const fs = require<KalumaFs>("fs");
@@ -64,14 +66,19 @@ export class FsStore implements ObjectStore {
   readonly interrupted?: boolean;
   private readonly root: string;
   private readonly capacity: number;
+  private readonly exclusive?: boolean;
+  /** On a volume of our own: at least this much is free. */
+  private surelyFree = 0;
 
-  constructor({ root = "/", capacity }: FsOptions = {}) {
+  constructor({ root = "/", capacity, exclusive }: FsOptions = {}) {
     this.root = `/${root}/`.replace(/\/+/g, "/");
     this.capacity = capacity || (board.name.indexOf("pico2") ? 128 : 384) * BLOCK;
     if (this.root !== "/" && !this.stat("")) fs.mkdir(this.root);
     const leftovers = staged ? [] : fs.readdir("/").filter((name) => name.indexOf(STAGED) === 0);
     leftovers.forEach((name) => fs.unlink("/" + name));
     this.interrupted = leftovers.length > 0;
+    this.exclusive = exclusive;
+    if (exclusive) this.spaceLeft();
   }
 
   stat(path: string): Entry | undefined {
@@ -86,9 +93,12 @@ export class FsStore implements ObjectStore {
   }
 
   create(path: string, length?: number): ObjectSink {
-    if (length && blocksOfFile(length) * BLOCK > this.spaceLeft()) {
+    const needed = blocksOfFile(length || 0) * BLOCK;
+    if (needed > this.surelyFree && needed > this.spaceLeft()) {
       throw obexError(Code.StoreFull, "Store full");
     }
+    // Its entry may split a folder's pair of blocks.
+    this.surelyFree = length === undefined ? 0 : Math.max(this.surelyFree - needed - 2 * BLOCK, 0);
     const stage = `/${STAGED}${staged++}`;
     let fd = attempt(() => fs.open(stage, "w"));
     let written = 0;
@@ -153,6 +163,7 @@ export class FsStore implements ObjectStore {
   }
 
   mkdir(path: string): void {
+    this.surelyFree = 0;
     attempt(() => fs.mkdir(this.root + path));
   }
 
@@ -162,6 +173,8 @@ export class FsStore implements ObjectStore {
 
   /** An estimate from the sizes of all files: Kaluma has no call for it. */
   spaceLeft(): number {
-    return Math.max(this.capacity - blocksOfFolder("/") * BLOCK, 0);
+    const free = Math.max(this.capacity - blocksOfFolder("/") * BLOCK, 0);
+    if (this.exclusive) this.surelyFree = free;
+    return free;
   }
 }

@@ -9,7 +9,7 @@ import { assertRunnable } from "./check";
 import { dissolveClasses } from "./dissolve";
 import { hoistVars } from "./hoisting";
 import { nestHelpers, releaseStartup } from "./nest";
-import { HOT, tuneHotPath } from "./tune";
+import { declarationOrder, HOT, tuneHotPath } from "./tune";
 import { pruneProperties } from "./prune";
 import { shortenProperties } from "./rename";
 import { shakeMethods } from "./shake";
@@ -91,8 +91,11 @@ async function dropUnused(code: string, keep: string[]): Promise<string> {
   return folded === code ? code : dropUnused(folded, keep);
 }
 
-/** @param first top-level names to declare before all others */
-async function compress(code: string, first: string[] = []): Promise<string> {
+/** @param order puts the top-level names in the order in which to declare them */
+async function compress(
+  code: string,
+  order: (names: string[]) => string[] = () => [],
+): Promise<string> {
   const nameCache: { vars?: { props: Record<string, string> } } = {};
   const result = await minify(code, {
     ecma: 5,
@@ -110,7 +113,10 @@ async function compress(code: string, first: string[] = []): Promise<string> {
     },
     format: { ascii_only: true },
   });
-  const short = first.flatMap((name) => nameCache.vars?.props["$" + name] ?? []);
+  const renamed = nameCache.vars?.props ?? {};
+  const short = order(Object.keys(renamed).map((key) => key.slice(1))).map(
+    (name) => renamed["$" + name],
+  );
   return hoistVars((short.length ? `var ${short};` : "") + result.code);
 }
 
@@ -126,11 +132,10 @@ export async function bundleFirmware(
   const { runtime, open } = names();
   const dissolved = dissolveClasses(await dropUnused(linked, runtime), [...runtime, ...open]);
   const tuned = tuneHotPath(shortenProperties([dissolved], runtime)[0]);
-  const code = wrap(
-    releaseStartup(
-      await compress(nestHelpers(tuned.code, [...HOT, "ServerSession_dispatch"]), tuned.hotNames),
-    ),
-  );
+  const nested =
+    board === "espruino" ? nestHelpers(tuned.code, [...HOT, "ServerSession_dispatch"]) : tuned.code;
+  const small = await compress(nested, (all) => declarationOrder(all, tuned.hotNames, board));
+  const code = wrap(releaseStartup(small));
   assertRunnable(code, board, entry);
   return code;
 }

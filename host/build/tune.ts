@@ -1,10 +1,11 @@
-// Two facts about Espruino shape the firmware's data path: it looks for a variable from the top
-// of a scope downwards, and it reads all the text that it passes, even what it skips.
+// Two facts shape the firmware's data path. Both runtimes look for a variable by going through its
+// scope's names one by one, and Espruino reads all the text that it passes, even what it skips.
 
 import MagicString from "magic-string";
+import { BoardName } from "../../sim/runtime";
 import { eachNode, parseProgram } from "./ast";
 
-/** The functions that run for each packet of a PUT, those that run for each chunk first. */
+/** The functions that run for each packet of a body, those that run for each chunk first. */
 const CALLED = [
   "InputStreamBuffer_feed",
   "InputStreamBuffer_wake",
@@ -14,6 +15,9 @@ const CALLED = [
   "IncomingBody_take",
   "PrivateInputStream_lend",
   "PacketLink_send",
+  "ServerSession_sendBody",
+  "PacketLink_beginFull",
+  "PacketWriter_putPrefix",
 ];
 /** More of them, which are copied into their hot callers. */
 const COPIED = [
@@ -57,5 +61,13 @@ export function tuneHotPath(code: string): Tuned {
   }
   // This directive keeps a function in RAM, as tokens. It pays for the one that runs most.
   result.appendLeft(functions.get(CALLED[0])!.body.start + 1, '"ram";');
-  return { code: result.toString(), hotNames: [...hotNames, "Storage"] };
+  return { code: result.toString(), hotNames: [...hotNames, "Storage", "fs"] };
+}
+
+/** Espruino searches from the first name on, and Kaluma from the last. */
+export function declarationOrder(all: string[], hotNames: string[], board: BoardName): string[] {
+  const hot = hotNames.filter((name) => all.includes(name));
+  return board === "espruino"
+    ? hot
+    : [...all.filter((name) => !hot.includes(name)), ...hot.reverse()];
 }

@@ -122,9 +122,16 @@ export class InputStreamBuffer {
 
   /** @internal A transport's way in: the hottest code of the library. */
   feed(chunk: Chunk): void {
-    if (SET_TRUNCATES || this.tailSlot + chunk.length <= this.slotCount)
+    if (SET_TRUNCATES) {
+      // What does not fit is cut off, so the check can wait for `wake`.
       this.copy(chunk, this.tailSlot);
-    if ((this.tailSlot += chunk.length) >= this.wakeAt) this.wake(chunk);
+      if ((this.tailSlot += chunk.length) >= this.wakeAt) this.wake(chunk);
+    } else {
+      const slot = this.tailSlot;
+      const end = (this.tailSlot = slot + chunk.length);
+      if (end <= this.slotCount) this.copy(chunk, slot);
+      if (end >= this.wakeAt) this.wake(chunk);
+    }
   }
 
   /** @internal Drops `count` bytes from slot 0 and moves the rest there, so packets never wrap. */

@@ -29,7 +29,7 @@ const REFUSALS: Record<number, string> = {
     "The receiver does not take this type: phones take text/plain, images, vCards, zip and PDF",
 };
 
-function inPlainWords(done: Finished): Finished {
+export function inPlainWords(done: Finished): Finished {
   return (error, reply) => {
     const words = error && REFUSALS[error.code];
     done(words ? obexError(error.code, words) : error, reply);

@@ -95,7 +95,9 @@ export class ServerSession {
     ) {
       return this.incoming.take(link.packet, 6, link.held, false);
     }
-    this.dispatch(link.packet[0]);
+    if (this.outgoing && link.held === Size.Prefix && link.packet[0] === Op.GetFinal)
+      this.sendBody();
+    else this.dispatch(link.packet[0]);
   }
 
   /** @internal */

@@ -2,4 +2,4 @@ import { fileServices } from "../../../src/profiles/fileServices";
 import { FsStore } from "../FsStore";
 import { configuredUart, start } from "./start";
 
-start(configuredUart(), fileServices(new FsStore()));
+start(configuredUart(), fileServices(new FsStore({ exclusive: true })));

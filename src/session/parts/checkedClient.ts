@@ -64,7 +64,7 @@ function checkPackets(client: ClientSession, crc: Crc32, options: CheckedOptions
     if (code !== Code.Success) return true;
     if (options.onAgreed) options.onAgreed(false);
     if (options.required)
-      client.finish(obexError(Code.NotImplemented, "The peer does not offer checked transfers"));
+      client.finish(obexError(Fault.Usage, "The peer does not offer checked transfers"));
     return !options.required;
   }
 

@@ -1,0 +1,45 @@
+import { readFileSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { isLinkFault } from "../client/Connection";
+import { inDist } from "../paths";
+import { addDemo } from "./demo";
+import { addFlash } from "./flash";
+import { Exit } from "./Job";
+import { addManagement } from "./manage";
+import { addPorts } from "./ports";
+import { addPull } from "./pull";
+import { addPush } from "./push";
+import { addServe } from "./serve";
+import { addSim } from "./sim";
+import { warn } from "./terminal";
+
+export async function main(argv: string[]): Promise<void> {
+  const { version, description } = JSON.parse(readFileSync(inDist("../package.json"), "utf8"));
+  const program = new Command("tiny-obex")
+    .description(description)
+    .version(version)
+    .exitOverride()
+    .showHelpAfterError("(add --help to see the options)");
+  for (const add of [
+    addPush,
+    addPull,
+    addManagement,
+    addPorts,
+    addServe,
+    addSim,
+    addFlash,
+    addDemo,
+  ])
+    add(program);
+  // A reader that has had enough, such as head, is no failure.
+  process.stdout.on("error", (error) => {
+    if (error.code !== "EPIPE") throw error;
+  });
+  try {
+    await program.parseAsync(argv);
+  } catch (error) {
+    if (error instanceof CommanderError) process.exit(error.exitCode && Exit.Usage);
+    `tiny-obex: ${(error as Error).message}`.split("\n").forEach((line) => warn(line));
+    process.exit(isLinkFault(error) ? Exit.Link : Exit.Failed);
+  }
+}

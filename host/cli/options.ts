@@ -1,0 +1,84 @@
+// Options that several commands share.
+
+import { readFileSync } from "node:fs";
+import { Command, InvalidArgumentError, Option } from "commander";
+import { FirmwareChoice } from "../build/firmware";
+
+export function integer(
+  least: number,
+  most: number = Number.MAX_SAFE_INTEGER,
+): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && +text >= least && +text <= most) return +text;
+    throw new InvalidArgumentError(
+      `Give a whole number from ${least} ${most < 2 ** 32 ? `to ${most}` : "up"}.`,
+    );
+  };
+}
+
+export function probability(text: string): number {
+  if (text.trim() && +text >= 0 && +text <= 1) return +text;
+  throw new InvalidArgumentError("Give a number from 0 to 1, such as 0.0001.");
+}
+
+export function passwordOption(purpose: string): Option {
+  return new Option("--password <password>", purpose).env("TINY_OBEX_PASSWORD");
+}
+
+export function withTap(command: Command): Command {
+  return command
+    .option("--trace", "print each packet, decoded, on standard error")
+    .option("--pcap <file>", "write a capture that Wireshark opens");
+}
+
+export interface FirmwareFlags extends FirmwareChoice {
+  board: "espruino" | "kaluma";
+  entry?: string;
+}
+
+export function withFirmware(command: Command): Command {
+  return command
+    .addOption(
+      new Option("--board <board>", "the runtime")
+        .choices(["espruino", "kaluma"])
+        .makeOptionMandatory(),
+    )
+    .option("--firmware <kind>", "uart (default); inbox or ble on Espruino; classic on Kaluma")
+    .addOption(
+      new Option("--entry <file>", "your own program in place of a firmware").conflicts([
+        "firmware",
+        "maxPacket",
+        "checked",
+        "srm",
+        "browse",
+        "card",
+        "deviceName",
+        "pin",
+      ]),
+    )
+    .option("--max-packet <bytes>", "the largest packet (default: 1024)", integer(255, 32768))
+    .addOption(passwordOption("serve nothing until this is proven"))
+    .option("--checked", "add checked, resumable transfers")
+    .option("--srm", "add Single Response Mode")
+    .option("--browse", "let BLE peers list, fetch and delete, not only push")
+    .option("--card <file>", "a vCard that peers may pull as the owner's")
+    .option("--device-name <name>", "what the classic firmware is called")
+    .option("--pin <digits>", "pair the classic firmware by this PIN");
+}
+
+/** The flags with the card's file read. */
+export function firmwareChoice<Flags extends FirmwareFlags>(flags: Flags): Flags {
+  // Silently leaving a board open would be worse than stopping.
+  if (flags.entry && flags.password !== undefined) {
+    throw new Error(
+      "A password has no effect on your own program: use passwordServer() in it, and unset TINY_OBEX_PASSWORD",
+    );
+  }
+  return { ...flags, card: flags.card && readCard(flags.card) };
+}
+
+export function readCard(path: string): string {
+  const text = new TextDecoder().decode(readFileSync(path));
+  if (/^\s*BEGIN:VCARD/i.test(text) && !text.includes("\ufffd")) return text;
+  throw new Error(`${path} is not a vCard in UTF-8`);
+}

@@ -1,0 +1,6 @@
+import { passwordClientFor, passwordServerFor } from "../../src/session/parts/password";
+
+const random = (count: number): Uint8Array => crypto.getRandomValues(new Uint8Array(count));
+
+export const passwordServer = passwordServerFor(random);
+export const passwordClient = passwordClientFor(random);

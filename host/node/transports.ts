@@ -1,0 +1,129 @@
+import net from "node:net";
+import { Duplex } from "node:stream";
+import { Fault, obexError } from "../../src/io/error";
+import { ObexTransport } from "../../src/session/ObexTransport";
+
+export interface StreamOptions {
+  /** True if the peer is held back while this side does not read, as on a socket. */
+  flowControlled?: boolean;
+  maxPacket?: number;
+}
+
+const CONNECT_TIMEOUT = 8000;
+
+function after(milliseconds: number, callback: () => void): void {
+  if (!milliseconds) setImmediate(callback);
+  // A long timer only tidies up, and must not keep the process alive.
+  else if (milliseconds > 10_000) setTimeout(callback, milliseconds).unref();
+  else setTimeout(callback, milliseconds);
+}
+
+/** OBEX on a socket, a serial port or any other duplex stream. */
+export function streamTransport(
+  stream: Duplex,
+  { flowControlled, maxPacket }: StreamOptions = {},
+): ObexTransport {
+  // "close" or "end" follows, and says all that a session needs to know.
+  stream.on("error", () => stream.destroy());
+  return {
+    flowControlled,
+    maxReceivePacketSize: maxPacket,
+    maxTransmitPacketSize: maxPacket,
+    after,
+    listen(onData, onClose) {
+      stream.on("data", onData).once("close", onClose);
+    },
+    write(bytes, length) {
+      // A failed write closes the stream, which the session then hears of.
+      if (stream.writable) stream.write(Buffer.from(bytes.subarray(0, length)));
+    },
+    whenWritable(callback) {
+      if (stream.writableNeedDrain) stream.once("drain", () => setImmediate(callback));
+      else setImmediate(callback);
+    },
+    close: () => closeStream(stream),
+  };
+}
+
+export function closeStream(stream: Duplex): void {
+  const port = stream as Duplex & { isOpen?: boolean; close?(done: () => void): void };
+  // Destroying a serial port does not release its device.
+  if (port.isOpen) port.close!(() => {});
+  else stream.destroy();
+}
+
+export function parseAddress(
+  text: string,
+  defaultHost = "127.0.0.1",
+): { host: string; port: number } {
+  const [, host, port] = /^(?:\[?(.*?)\]?:)?(\d+)$/.exec(text) ?? [];
+  if (!port || +port > 65535) throw obexError(Fault.Usage, `"${text}" is not HOST:PORT`);
+  return { host: host || defaultHost, port: +port };
+}
+
+export function formatAddress(server: net.Server): string {
+  const { address, port } = server.address() as net.AddressInfo;
+  return `${address.includes(":") ? `[${address}]` : address}:${port}`;
+}
+
+export function listen(server: net.Server, address: string): Promise<void> {
+  return new Promise((resolve, reject) => {
+    server.once("error", (error) =>
+      reject(new Error(`Cannot listen on ${address}: ${error.message}`)),
+    );
+    server.listen(parseAddress(address), resolve);
+  });
+}
+
+function connect(options: net.NetConnectOpts): Promise<Duplex> {
+  return new Promise((resolve, reject) => {
+    const socket = net.connect(options);
+    const timer = setTimeout(() => socket.destroy(new Error("no answer")), CONNECT_TIMEOUT);
+    socket.once("error", reject).once("close", () => clearTimeout(timer));
+    socket.once("connect", () => {
+      clearTimeout(timer);
+      resolve(socket.setNoDelay());
+    });
+  });
+}
+
+async function openSerial(path: string, baudRate: number): Promise<Duplex> {
+  const { SerialPort } = await import("serialport");
+  return new Promise((resolve, reject) => {
+    const port: Duplex = new SerialPort({ path, baudRate }, (error) =>
+      error ? reject(error) : resolve(port),
+    );
+  });
+}
+
+function adviceFor(message: string): string {
+  if (/ECONNREFUSED/.test(message)) return "nothing is listening there";
+  if (/No such file|ENOENT|not found/i.test(message))
+    return 'there is no such device ("tiny-obex ports" lists them)';
+  if (/Permission denied|Access denied/i.test(message))
+    return "permission denied (on Linux, join the dialout group)";
+  if (/lock|busy/i.test(message)) return "another program has it open";
+  return message.replace(/^Error:? /, "");
+}
+
+const isSocket = (port: string): boolean => /^(tcp:\/\/|unix:)/.test(port);
+
+/** Opens a serial device, tcp://HOST:PORT or unix:PATH. */
+export async function openStream(port: string, baud = 115200): Promise<Duplex> {
+  const address = port.startsWith("tcp://") && parseAddress(port.slice(6));
+  try {
+    return await (isSocket(port)
+      ? connect(address || { path: port.slice(5) })
+      : openSerial(port, baud));
+  } catch (error) {
+    throw obexError(Fault.LinkLost, `Cannot open ${port}: ${adviceFor((error as Error).message)}`);
+  }
+}
+
+export async function openTransport(port: string, baud?: number): Promise<ObexTransport> {
+  // On a serial line, a damaged packet should be quick to send again.
+  return streamTransport(
+    await openStream(port, baud),
+    isSocket(port) ? { flowControlled: true } : { maxPacket: 4096 },
+  );
+}

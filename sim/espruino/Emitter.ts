@@ -1,0 +1,23 @@
+type Listener = (value?: unknown) => void;
+
+/** The event methods that every Espruino object has. */
+export class Emitter {
+  private listeners: Record<string, Listener[]> = {};
+
+  on(event: string, listener: Listener): void {
+    this.listeners[event] = [...(this.listeners[event] ?? []), listener];
+  }
+
+  removeListener(event: string, listener: Listener): void {
+    this.listeners[event] = (this.listeners[event] ?? []).filter((other) => other !== listener);
+  }
+
+  removeAllListeners(event?: string): void {
+    if (event) delete this.listeners[event];
+    else this.listeners = {};
+  }
+
+  emit(event: string, value?: unknown): void {
+    for (const listener of this.listeners[event] ?? []) listener(value);
+  }
+}

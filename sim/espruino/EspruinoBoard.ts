@@ -1,0 +1,263 @@
+import { makeCrc32 } from "../../src/protocol/crc32";
+import { Board, ModelOptions } from "../Board";
+import { asByteString, bytesOf, Files, fromBytes, Realm } from "../runtime";
+import { Wire } from "../Wire";
+import { Emitter } from "./Emitter";
+import { bendLanguage } from "./language";
+import { Repl } from "./Repl";
+import { SdCard } from "./SdCard";
+import { footprint, Storage, toBytes } from "./Storage";
+
+export interface EspruinoOptions extends ModelOptions {
+  /** False for a board with Bluetooth alone, such as a Puck.js. */
+  usb?: boolean;
+  /** False for a board without BTN1. */
+  button?: boolean;
+  /** Bytes on an SD card. There is none by default. */
+  sdCard?: number;
+}
+
+const PUCK_STORAGE = 40 * 1024;
+const RECEIVE_QUEUE = 1024;
+const TRANSMIT_QUEUE = 256;
+const XON = 0x11;
+const XOFF = 0x13;
+/** What fits the smallest MTU. */
+const BLE_CHUNK = 20;
+
+const crc32 = makeCrc32();
+const crcOf = (data: unknown): number => crc32(toBytes(data), (data as string).length);
+
+/** A model of Espruino on an nRF52. */
+export class EspruinoBoard extends Board {
+  readonly uart: Wire;
+  readonly console: Wire;
+  /** The Nordic UART service. It carries nothing until `connectBle`. */
+  readonly ble: Wire;
+  readonly sdCard?: SdCard;
+  /** @internal */ readonly storage: Storage;
+
+  private readonly wires: Record<string, Wire>;
+  private readonly repl = new Repl(this);
+  private devices: Record<string, Emitter> = {};
+  private queue: { device: string; bytes: Uint8Array }[] = [];
+  private consoleDevice: string | null;
+  private consoleForced = false;
+  private bleConnected = false;
+  private bleFlowControl = true;
+  private bleStopped = false;
+  private watches = new Map<number, (event: object) => void>();
+
+  /** @internal */
+  constructor(protected override readonly options: EspruinoOptions) {
+    super(options);
+    const program = bytesOf(asByteString(options.program));
+    const capacity =
+      options.storage === undefined ? PUCK_STORAGE : options.storage + footprint(program.length);
+    const wire = (device: string, settings: object): Wire =>
+      new Wire(this.time, settings, (bytes) => this.receive(device, bytes));
+    this.uart = wire("Serial1", options);
+    this.ble = wire("Bluetooth", { ...options, chunk: options.chunk ?? BLE_CHUNK });
+    this.console = wire("USB", {});
+    this.wires = { Serial1: this.uart, Bluetooth: this.ble, USB: this.console };
+    this.consoleDevice = this.defaultConsole();
+    this.storage = new Storage(this, capacity, (text) => this.print(text));
+    if (options.sdCard) this.sdCard = new SdCard(this, options.sdCard);
+    if (program.length) this.setFile(".bootcde", program);
+  }
+
+  files(): Files {
+    const files: Files = new Map();
+    const unfinished = this.storage.read(".obex!");
+    for (const [name, content] of this.storage.files) {
+      if (name.startsWith(".obex=")) {
+        const empty = this.storage.read(name)!;
+        if (!this.storage.files.has(empty) && name === ".obex=" + crcOf(empty))
+          files.set(fromBytes(empty), NOTHING);
+      } else if (name !== ".bootcde" && name !== unfinished && !name.startsWith(".obex")) {
+        files.set(fromBytes(name), content);
+      }
+    }
+    return files;
+  }
+
+  /** Every name in Storage, with those of unfinished and hidden files. */
+  rawNames(): string[] {
+    return [...this.storage.files.keys()].map(fromBytes);
+  }
+
+  setFile(path: string, content: Uint8Array | null): void {
+    const name = asByteString(path);
+    if (!content || name.includes("/") || name.length > 28) {
+      throw new Error(`Espruino's Storage has no folders, and no names over 28 bytes: ${path}`);
+    }
+    if (content.length) this.storage.files.set(name, Uint8Array.from(content));
+    else this.storage.files.set(".obex=" + crcOf(name), bytesOf(name));
+    if (this.storage.getStats().freeBytes < 0) throw new Error(`The board has no room for ${path}`);
+  }
+
+  connectBle(): void {
+    this.bleConnected = true;
+    if (!this.consoleForced) this.consoleDevice = "Bluetooth";
+    this.turn(() => this.devices.NRF.emit("connect"));
+  }
+
+  disconnectBle(): void {
+    this.bleConnected = false;
+    if (!this.consoleForced) this.consoleDevice = this.defaultConsole();
+    this.turn(() => this.devices.NRF.emit("disconnect"));
+  }
+
+  pressButton(): void {
+    const event = { time: this.localTime() / 1000, state: true };
+    for (const watch of [...this.watches.values()]) this.turn(() => watch(event));
+  }
+
+  override boot(): void {
+    this.bleConnected = false;
+    this.consoleDevice = this.defaultConsole();
+    super.boot();
+  }
+
+  /** @internal */
+  runStoredProgram(): void {
+    for (const name of [".boot0", ".boot1", ".boot2", ".boot3", ".bootcde"]) {
+      const code = this.storage.read(name);
+      if (code && this.powered) this.turn(() => this.evaluate(code));
+    }
+  }
+
+  /** @internal */
+  print(text: string): void {
+    this.onPrint?.(fromBytes(text));
+    this.toConsole(text);
+  }
+
+  /** @internal */
+  toConsole(text: string): void {
+    if (this.consoleDevice && this.powered) this.write(this.consoleDevice, bytesOf(text));
+  }
+
+  protected printUncaught(error: unknown): void {
+    this.toConsole(`Uncaught ${error}\r\n`);
+  }
+
+  protected install(realm: Realm): void {
+    const { usb = true, button = true } = this.options;
+    const print = (...values: unknown[]): void => this.print(values.map(String).join(" ") + "\r\n");
+    const timer = (repeat: boolean) => (callback: () => void, delay: number) =>
+      this.startTimer(callback, this.localTime(), delay, repeat);
+    const later = (action: () => void) => () => this.time.after(0, action);
+    this.queue = [];
+    this.watches = new Map();
+    this.consoleForced = false;
+    this.bleFlowControl = true;
+    this.devices = { NRF: new Emitter(), E: Object.assign(new Emitter(), this.utilities()) };
+    for (const name of ["Serial1", "Serial2", "Bluetooth", ...(usb ? ["USB"] : [])])
+      this.devices[name] = this.serial(name);
+    bendLanguage(realm);
+    Object.assign(realm.global, this.devices, this.modules(realm), button && { BTN1: 0 }, {
+      global: realm.evaluate("this"),
+      process: { env: { BOARD: "MODEL", VERSION: "2v29" } },
+      print,
+      console: { log: print },
+      atob,
+      btoa: (text: string) => btoa(text),
+      getTime: () => this.readClock() / 1000,
+      setTimeout: timer(false),
+      setInterval: timer(true),
+      clearTimeout: (id: number) => this.stopTimer(id),
+      clearInterval: (id: number) => this.stopTimer(id),
+      setWatch: (callback: () => void) => this.watches.set(this.watches.size + 1, callback).size,
+      clearWatch: (id: number) => void this.watches.set(id, () => {}),
+      reset: later(() => this.restart()),
+      load: later(() => super.boot()),
+    });
+  }
+
+  private utilities(): object {
+    return {
+      CRC32: crcOf,
+      hwRand: () => crypto.getRandomValues(new Int32Array(1))[0],
+      getTemperature: () => 21.5,
+      toUint8Array: (data: unknown) => new this.realm.global.Uint8Array(toBytes(data)),
+      getConsole: () => this.consoleDevice,
+      setConsole: (device: string | null, options?: { force?: boolean }) => {
+        if (device !== null && !this.devices[device])
+          throw new Error(`Unknown device type ${device}`);
+        this.consoleDevice = device;
+        this.consoleForced = !!options?.force;
+      },
+      openFile: this.sdCard?.open.bind(this.sdCard),
+    };
+  }
+
+  private modules(realm: Realm): object {
+    const cached = new Map<string, unknown>();
+    const load = (name: string): unknown => {
+      if (name === "Storage") return this.storage.api();
+      if (name === "fs" && this.sdCard) return this.sdCard.api();
+      const code = this.storage.read(name);
+      if (!code) throw new Error(`Module "${name}" not found`);
+      const module = { exports: {} };
+      (realm.evaluate(`(function(exports,module){${code}\n})`) as (...values: unknown[]) => void)(
+        module.exports,
+        module,
+      );
+      return module.exports;
+    };
+    return {
+      require: (name: string) => cached.get(name) ?? cached.set(name, load(name)).get(name),
+      Modules: { getCached: () => [...cached.keys()] },
+    };
+  }
+
+  private serial(name: string): Emitter {
+    return Object.assign(new Emitter(), {
+      setup: () => {},
+      unsetup: () => void (this.bleFlowControl &&= name !== "Bluetooth"),
+      write: (data: unknown) => this.write(name, toBytes(data)),
+      print: (text: unknown) => this.write(name, bytesOf(String(text))),
+    });
+  }
+
+  private write(device: string, bytes: Uint8Array): void {
+    // Bluetooth discards what nobody listens to.
+    if (!this.wires[device] || (device === "Bluetooth" && !this.bleConnected)) return;
+    this.transmit(this.wires[device], bytes, TRANSMIT_QUEUE);
+  }
+
+  // One queue serves all devices, and drops what it has no room for.
+  private receive(device: string, bytes: Uint8Array): void {
+    if (!this.powered || (device === "Bluetooth" && !this.bleConnected)) return;
+    const used = this.queue.reduce((sum, event) => sum + event.bytes.length + 2, bytes.length + 2);
+    if (used > RECEIVE_QUEUE)
+      return this.whenFree(0, () =>
+        this.turn(() => this.devices.E.emit("errorFlag", ["FIFO_FULL"])),
+      );
+    if (device === "Bluetooth" && used > (RECEIVE_QUEUE * 3) / 8) this.signal(true);
+    if (this.queue.push({ device, bytes }) === 1) this.asSoonAsFree(() => this.serveQueue());
+  }
+
+  private serveQueue(): void {
+    const { device, bytes } = this.queue.shift()!;
+    const text = String.fromCharCode(...bytes);
+    const more = this.queue.length > 0;
+    if (device === this.consoleDevice) this.repl.type(text);
+    else this.turn(() => this.devices[device]?.emit("data", text));
+    if (more) this.whenFree(0, () => this.serveQueue());
+    else this.signal(false);
+  }
+
+  private signal(stop: boolean): void {
+    if (!this.bleFlowControl || stop === this.bleStopped || !this.powered) return;
+    this.bleStopped = stop;
+    this.ble.writeFromBoard(Uint8Array.of(stop ? XOFF : XON), this.time.now());
+  }
+
+  private defaultConsole(): string {
+    return this.options.usb === false ? "Bluetooth" : "USB";
+  }
+}
+
+const NOTHING = new Uint8Array(0);

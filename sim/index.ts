@@ -1,0 +1,81 @@
+// import … from "tiny-obex/sim": boards to test against, with the library's firmware or your own.
+
+import vm from "node:vm";
+import { assertRunnable } from "../host/build/check";
+import { FirmwareChoice, loadFirmware } from "../host/build/firmware";
+import { loadProgram, modulesOf, Upload } from "../host/build/program";
+import { EspruinoBoard, EspruinoOptions } from "./espruino/EspruinoBoard";
+import { KalumaBoard } from "./kaluma/KalumaBoard";
+import { mirrorFolder } from "./mirror";
+import { BoardName, Realm } from "./runtime";
+import { RealTime, Timeline } from "./Timeline";
+
+export { openMockPort } from "./mockPort";
+export { RealTime, VirtualTime } from "./Timeline";
+export type { EspruinoBoard, KalumaBoard };
+export type { Board } from "./Board";
+export type { LineFaults } from "./Line";
+export type { Wire } from "./Wire";
+
+export interface SimulatorOptions
+  extends FirmwareChoice, Omit<EspruinoOptions, "time" | "makeRealm" | "program"> {
+  /** The path of your own program. It is prepared as `tiny-obex flash` would prepare it. */
+  entry?: string;
+  /** The text of your own program, which is run as it is. */
+  code?: string;
+  /** Keeps the board's files in this folder. */
+  dir?: string;
+  /** Files that the board starts with. */
+  files?: Record<string, Uint8Array | string>;
+  /** A VirtualTime makes a test fast and repeatable. Real time by default. */
+  time?: Timeline;
+  onPrint?(text: string): void;
+}
+
+type Model<Name> = Name extends "espruino" ? EspruinoBoard : KalumaBoard;
+
+function makeRealm(): Realm {
+  const context = vm.createContext();
+  return {
+    global: vm.runInContext("this", context),
+    evaluate: (code) => vm.runInContext(code, context),
+  };
+}
+
+const checked = new Set<string>();
+
+async function uploadFor(name: BoardName, options: SimulatorOptions): Promise<Upload> {
+  if (options.entry) return loadProgram(name, options.entry);
+  if (options.code === undefined)
+    return { program: await loadFirmware(name, options), modules: new Map() };
+  // The models cannot bend syntax, so what a board could not parse is refused here.
+  if (!checked.has(name + options.code)) assertRunnable(options.code, name, "the program");
+  checked.add(name + options.code);
+  return {
+    program: options.code,
+    modules: name === "espruino" ? modulesOf(options.code) : new Map(),
+  };
+}
+
+/** Boots a model of a board. It throws if the program does. */
+export async function simulate<Name extends BoardName>(
+  name: Name,
+  options: SimulatorOptions = {},
+): Promise<Model<Name>> {
+  if (name !== "espruino" && name !== "kaluma")
+    throw new Error(`There is no board "${name}": choose espruino or kaluma`);
+  const { program, modules } = await uploadFor(name, options);
+  const Model = name === "espruino" ? EspruinoBoard : KalumaBoard;
+  const board = new Model({ ...options, program, makeRealm, time: options.time ?? new RealTime() });
+  for (const [path, content] of [...modules, ...Object.entries(options.files ?? {})]) {
+    board.setFile(path, Buffer.from(content));
+  }
+  if (options.dir) mirrorFolder(board, options.dir);
+  board.onPrint = options.onPrint;
+  board.boot();
+  if (board.errors.length) {
+    board.powerOff();
+    throw new Error(`The program failed at boot: ${board.errors[0]}`, { cause: board.errors[0] });
+  }
+  return board as Model<Name>;
+}

@@ -1,0 +1,72 @@
+import { bytesOf, fromBytes, asByteString } from "../runtime";
+import type { KalumaBoard } from "./KalumaBoard";
+
+const SHORT_BLOCK = 0x01;
+const END_OF_FILE = 0x04;
+const ACK = "\x06";
+
+/** As much of Kaluma's console as an uploader needs, with YMODEM for `.flash -w`. */
+export class Repl {
+  private pending = "";
+  /** During an upload: the size that its header gave, and what has come. */
+  private upload?: { size?: number; data: string };
+
+  constructor(
+    private readonly board: KalumaBoard,
+    private readonly capacity: number,
+  ) {}
+
+  type(text: string): void {
+    for (const sign of text) {
+      if (this.upload) this.takeBlock(sign);
+      else if (sign === "\r") this.runLine();
+      else {
+        this.pending += sign;
+        this.board.toConsole(sign);
+      }
+    }
+  }
+
+  private runLine(): void {
+    const { board, pending: line } = this;
+    const say = (text: unknown): void => board.toConsole(`${text}\r\n`);
+    const program = asByteString(board.program);
+    this.pending = "";
+    say("");
+    if (line === ".flash -w") {
+      this.upload = { data: "" };
+      return board.toConsole("Transfer a file via YMODEM... (press 'a' to abort)\r\nC");
+    }
+    if (line === ".flash -t") say(this.capacity);
+    else if (line === ".flash -s") say(program.length);
+    else if (line === ".flash -r") say(program.replaceAll("\n", "\r\n"));
+    else if (line === ".load") board.boot();
+    else if (line === ".reset") {
+      board.restart();
+      say("\r\nsoft reset");
+    } else if (line.startsWith(".")) say(`Unknown command: ${line}`);
+    else if (line) board.turn(() => say(board.evaluate(fromBytes(line))));
+    board.toConsole("> ");
+  }
+
+  private takeBlock(sign: string): void {
+    const upload = this.upload!;
+    const block = (this.pending += sign);
+    const [kind] = bytesOf(block[0]);
+    if (kind !== END_OF_FILE && block.length < (kind === SHORT_BLOCK ? 133 : 1029)) return;
+    const data = block.slice(3, -2);
+    this.pending = "";
+    this.board.toConsole(ACK);
+    if (kind === END_OF_FILE) {
+      this.board.program = fromBytes(upload.data.slice(0, upload.size));
+      this.upload = { data: "" };
+    } else if (upload.size !== undefined) upload.data += data;
+    else if (data[0] !== "\0") {
+      upload.size = parseInt(data.split("\0")[1]);
+      this.board.toConsole("C");
+    } else {
+      this.upload = undefined;
+      this.board.toConsole("\r\nDone\r\n> ");
+    }
+  }
+}

@@ -1,0 +1,116 @@
+// Kaluma's firmware on an emulated Raspberry Pi Pico. Time here is emulated time.
+
+import { readFileSync } from "node:fs";
+import { ConsoleLogger, LogLevel, Simulator, USBCDC } from "rp2040js";
+
+const CYCLE_NANOS = 8;
+const PROGRAM_OFFSET = 0x100000;
+const RUN_PROGRAM_PIN = 22;
+/** The boot ROM's flash routines, by their codes in its function table. */
+const ROM_ROUTINES = ["RE", "RP", "IF", "EX", "FC", "CX"];
+
+export class Pico {
+  onUart = () => {};
+  onConsole = () => {};
+  /** The line's rate in both directions. The emulated UART itself takes no time. */
+  baud = 115200;
+
+  constructor(program) {
+    this.flash = new Uint8Array(2 * 1024 * 1024).fill(0xff);
+    this.flash.set(readFileSync(process.env.KALUMA_IMAGE));
+    if (program) this.flash.set(Buffer.from(program + "\0"), PROGRAM_OFFSET);
+    this.powerOn();
+  }
+
+  get millis() {
+    return this.clock.nanos / 1e6;
+  }
+
+  powerOn() {
+    if (this.mcu) this.flash = this.mcu.flash;
+    const { rp2040: mcu, clock } = new Simulator();
+    Object.assign(this, { mcu, clock, typed: [], incoming: [], sentUntil: 0, connected: false });
+    mcu.loadBootrom(this.#patchedRom());
+    mcu.flash.set(this.flash);
+    mcu.logger = new ConsoleLogger(LogLevel.Error, true);
+    mcu.onBreak = (routine) => this.#romRoutine(ROM_ROUTINES[routine - 1]);
+    mcu.gpio[RUN_PROGRAM_PIN].setInputValue(true);
+    mcu.uart[0].onByte = (byte) => {
+      this.sentUntil = Math.max(this.sentUntil, this.millis) + 10_000 / this.baud;
+      this.onUart(Uint8Array.of(byte));
+    };
+    this.nextByte = clock.createAlarm(() => {
+      mcu.uart[0].feedByte(this.incoming.shift());
+      if (this.incoming.length) this.nextByte.schedule(1e10 / this.baud);
+    });
+    this.usb = new USBCDC(mcu.usbCtrl);
+    this.usb.onDeviceConnected = () => (this.connected = true);
+    this.usb.onSerialData = (bytes) => this.onConsole(Uint8Array.from(bytes));
+    mcu.core.PC = 0x10000000;
+  }
+
+  /** Sends at the line's rate, once the board's own last byte has left. */
+  writeUart(bytes) {
+    const idle = !this.incoming.length;
+    for (const byte of bytes) this.incoming.push(byte);
+    if (idle)
+      this.nextByte.schedule(Math.max(this.sentUntil - this.millis, 0) * 1e6 + 1e10 / this.baud);
+  }
+
+  writeConsole(bytes) {
+    for (const byte of bytes) this.typed.push(byte);
+  }
+
+  /** Runs for this many milliseconds, or until `done()`, which it returns. */
+  run(milliseconds, done = () => false) {
+    const { clock, mcu, usb } = this;
+    const end = clock.nanos + milliseconds * 1e6;
+    while (clock.nanos < end && !done()) {
+      if (this.connected && usb.txFIFO.empty)
+        this.typed.splice(0, 64).forEach((byte) => usb.txFIFO.push(byte));
+      if (!usb.txFIFO.empty && usb.pendingReadSize !== null) this.#completeUsbRead();
+      for (let step = 0; step < 200; step++) {
+        if (mcu.core.waiting) clock.tick(Math.min(clock.nanosToNextAlarm || Infinity, 1000));
+        else clock.tick(mcu.core.executeInstruction() * CYCLE_NANOS);
+      }
+    }
+    return done();
+  }
+
+  /** Types a line at the console and waits for a pattern. */
+  ask(line, pattern) {
+    let heard = "";
+    const { onConsole } = this;
+    this.onConsole = (bytes) => (heard += Buffer.from(bytes).toString("latin1"));
+    this.writeConsole(Buffer.from(line + "\r"));
+    const match = this.run(5000, () => pattern.exec(heard));
+    this.onConsole = onConsole;
+    if (!match) throw new Error(`Kaluma did not answer ${line}: ${heard}`);
+    return match;
+  }
+
+  #completeUsbRead() {
+    const size = this.usb.pendingReadSize;
+    this.usb.pendingReadSize = null;
+    this.usb.completeRead(size);
+  }
+
+  // The emulator's flash cannot be written, so each routine becomes a breakpoint and a return.
+  #patchedRom() {
+    const rom = Buffer.from(new Uint8Array(readFileSync(process.env.RP2040_BOOTROM)).buffer);
+    for (let entry = rom.readUInt16LE(0x14); rom.readUInt16LE(entry); entry += 4) {
+      const routine = ROM_ROUTINES.indexOf(rom.toString("latin1", entry, entry + 2)) + 1;
+      if (routine) rom.writeUInt32LE(0x4770be00 + routine, rom.readUInt16LE(entry + 2) & ~1);
+    }
+    return new Uint32Array(rom.buffer);
+  }
+
+  #romRoutine(code) {
+    const { mcu } = this;
+    const [address, second, third] = mcu.core.registers;
+    if (!code) throw new Error("Kaluma has halted");
+    if (code === "RE") mcu.flash.fill(0xff, address, address + second);
+    if (code !== "RP") return;
+    for (let at = 0; at < third; at++) mcu.flash[address + at] &= mcu.readUint8(second + at);
+  }
+}
