@@ -17,5 +17,5 @@ if (!suites.length) throw new Error("No test file matches");
 
 // uvu sets this when it is done. A test that waits for ever must not end as a success.
 process.exitCode = 1;
-await run(suites, {});
+await run(suites, { bail: false });
 process.exit();

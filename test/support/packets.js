@@ -1,5 +1,7 @@
 // Packets written from the protocol's rules, with none of the library's code.
 
+import { gzipSync } from "node:zlib";
+
 export const hex = (text) => Buffer.from(text.replace(/\s/g, ""), "hex");
 export const toHex = (bytes) => Buffer.from(bytes).toString("hex");
 export const FOLDER_BROWSING = hex("f9ec7bc4953c11d2984e525400dc9e09");
@@ -36,6 +38,18 @@ export function putPackets(fileName, data, { size = 1024, declared = data.length
     packets.push(last ? packet(0x82, head, endOfBody(piece)) : packet(0x02, head, body(piece)));
   }
   return packets;
+}
+
+/** zlib's CRC-32, big-endian. */
+export const crc32 = (bytes) => Buffer.from(gzipSync(bytes).subarray(-8, -4)).reverse();
+
+/** A packet with the two headers of a checked transfer. */
+export function sealed(plain, sequence) {
+  const covered = packet(plain[0], plain.subarray(3), [0xb7, sequence, 0xf7, 0, 0, 0, 0]).subarray(
+    0,
+    -4,
+  );
+  return Buffer.concat([covered, crc32(covered)]);
 }
 
 /** A packet's headers as [id, content] pairs. Throws if they do not fill it exactly. */
