@@ -65,7 +65,7 @@ export class Line {
   private carry(bytes: Uint8Array): number {
     const { baud, latency = 0, chunk = 64 } = this.options;
     for (let at = 0; at < bytes.length;) {
-      const size = baud ? chunk : 1 + Math.floor(this.random() * chunk);
+      const size = baud || chunk === Infinity ? chunk : 1 + Math.floor(this.random() * chunk);
       const piece = bytes.subarray(at, (at += size));
       if (baud) this.freeAt += (piece.length * 10_000) / baud;
       this.underWay++;

@@ -6,6 +6,8 @@ import { Timeline } from "./Timeline";
 export interface WireOptions extends LineOptions {
   faults?: LineFaults;
   seed?: number;
+  /** @internal Whether `chunk` is a limit of the link itself. */
+  mtu?: boolean;
 }
 
 /** The cable between the host and one of a board's ports. */
@@ -29,7 +31,14 @@ export class Wire {
     const random = seededRandom(options.seed ?? 1);
     this.faults = { ...options.faults };
     this.toBoard = new Line(time, options, random, receive);
-    this.toHost = new Line(time, options, random, (bytes) => this.onData?.(bytes));
+    // A host reads far faster than a board writes, so only a rate or an MTU cuts what it gets.
+    const whole = !options.baud && !options.mtu;
+    this.toHost = new Line(
+      time,
+      whole ? { ...options, chunk: Infinity } : options,
+      random,
+      (bytes) => this.onData?.(bytes),
+    );
   }
 
   get bytesToBoard(): number {

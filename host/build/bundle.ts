@@ -104,6 +104,7 @@ async function compress(
     // Left to itself, terser writes code that Espruino cannot run. The check is the safety net.
     compress: {
       switches: false,
+      lhs_constants: false,
       directives: false,
 
       hoist_funs: true,
@@ -148,20 +149,33 @@ export async function bundleProgram(path: string, board: BoardName): Promise<str
   return code;
 }
 
+const PARTS = ["obex-checked", "obex-password", "obex-srm"];
+/** The modules that call a module's internal methods. */
+const CALLERS: Record<string, string[]> = {
+  obex: ["obex-files", ...PARTS],
+  "obex-client": ["obex-browse", ...PARTS],
+  "obex-files": ["obex", "obex-checked"],
+};
+
 /** The modules for Espruino's `require`, by name. */
 export async function bundleModules(): Promise<Map<string, string>> {
   const { runtime, modules } = names();
   const all = Object.keys(modules);
-  // The helper module shares no object's insides with the others, which need not keep its methods.
-  const groups = [["obex-helper"], all.filter((name) => name !== "obex-helper")];
+  const linked = new Map<string, string>();
+  for (const name of all)
+    linked.set(name, await link(inDist(`es5/board/espruino/modules/${name}.js`), "espruino"));
   const shaken = new Map<string, string>();
-  for (const group of groups) {
-    const linked = group.map((name) =>
-      link(inDist(`es5/board/espruino/modules/${name}.js`), "espruino"),
+  for (const name of all) {
+    const group = [name, ...(CALLERS[name] ?? [])];
+    // Only the helper module hands a ring out; elsewhere a `get` is the client's.
+    const never = name === "obex-helper" ? [] : ["InputStreamBuffer.get"];
+
+    const [code] = shakeMethods(
+      group.map((member) => linked.get(member)!),
+      modules[name],
+      never,
     );
-    const reachable = group.flatMap((name) => modules[name]);
-    const scripts = shakeMethods(await Promise.all(linked), reachable);
-    scripts.forEach((code, index) => shaken.set(group[index], code));
+    shaken.set(name, nestHelpers(code, []));
   }
   const small = shortenProperties(
     [...shaken.values()],

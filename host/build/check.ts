@@ -5,7 +5,7 @@ import { BoardName } from "../../sim/runtime";
 import { eachNode, parseProgram } from "./ast";
 import { checkHoisting } from "./hoisting";
 
-type Rule = (node: AnyNode) => string | false | undefined;
+type Rule = (node: AnyNode, code: string) => string | false | undefined;
 
 const NOT_ON_ESPRUINO: Record<string, string> = {
   LabeledStatement: "a label",
@@ -69,6 +69,12 @@ const ESPRUINO_RULES: Rule[] = [
     node.init.kind === "let" &&
     hasFunction(node.body) &&
     "a closure in for (let …), where all turns share one binding",
+  // After a block that was skipped, Espruino takes such a string for an empty one.
+  (node, code) =>
+    node.type === "ExpressionStatement" &&
+    !node.directive &&
+    /["'`]/.test(code[node.start]) &&
+    "a statement that begins with a string",
   (node) => node.type === "Literal" && node.regex && regexProblem(node.regex.pattern),
 ];
 
@@ -100,7 +106,7 @@ export function findProblems(code: string, board: BoardName): string[] {
   }
   eachNode(program, (node) => {
     for (const rule of board === "espruino" ? ESPRUINO_RULES : KALUMA_RULES) {
-      const problem = rule(node);
+      const problem = rule(node, code);
       if (problem) report(node, problem);
     }
   });

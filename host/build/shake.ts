@@ -50,8 +50,9 @@ function noteUses(node: AnyNode, foreign: Set<unknown>, use: (name: string) => v
 /**
  * @param scripts bundles that may call each other's methods
  * @param keep property names that code outside them may use
+ * @param never methods, as "Class.method", whose names are only ever used of something else
  */
-export function shakeMethods(scripts: string[], keep: string[]): string[] {
+export function shakeMethods(scripts: string[], keep: string[], never: string[] = []): string[] {
   const properties = new Set(keep.map((name) => "." + name));
   const files = scripts.map((code) => {
     const { body } = parseProgram(code);
@@ -63,7 +64,11 @@ export function shakeMethods(scripts: string[], keep: string[]): string[] {
     for (const { dead, foreign, variables } of files) {
       const setOf = (name: string): Set<string> => (name[0] === "." ? properties : variables);
       for (const piece of dead) {
-        if (!piece.needs.every((name) => setOf(name).has(name))) continue;
+        if (
+          never.includes(piece.needs.join("")) ||
+          !piece.needs.every((name) => setOf(name).has(name))
+        )
+          continue;
         dead.delete(piece);
         noteUses(piece.node, foreign, (name) => setOf(name).add(name));
         changed = true;

@@ -61,11 +61,15 @@ export class Terminal {
     return this.expect(pattern, milliseconds).catch(() => undefined);
   }
 
+  pause(milliseconds: number): Promise<void> {
+    return new Promise((resolve) => this.transport.after(milliseconds, resolve));
+  }
+
   /** Tries `probe` a few times: a board may need a moment after its port is opened. */
-  async greet<T>(probe: () => Promise<T>, runtime: string): Promise<T> {
+  async greet<T>(probe: (attempt: number) => Promise<T>, runtime: string): Promise<T> {
     for (let attempt = 0; attempt < 3; attempt++) {
       try {
-        return await probe();
+        return await probe(attempt);
       } catch (error) {
         if (!(error instanceof Silence)) throw error;
       }

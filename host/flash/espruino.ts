@@ -1,53 +1,17 @@
-// Writes a program to Storage through Espruino's console, one acknowledged statement at a time.
+// Puts a program into an Espruino board's Storage.
 
 import { footprint } from "../../sim/espruino/Storage";
 import { asByteString, bytesOf } from "../../sim/runtime";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import type { Upload } from "../build/program";
+import { EspruinoConsole, STORAGE } from "./EspruinoConsole";
 import { FlashEvents, Terminal } from "./Terminal";
 
-/** With its base64 and the statement around it, this stays below where XOFF sets in. */
-const STEP = 192;
 const BOOT_CODE = ".bootcde";
 /** These would run in place of the new program. */
 const RIVALS = [".bootrst", ".varimg"];
 /** Before this, compacting Storage garbles code that runs from it. */
 const OLDEST_VERSION = 220;
-const S = 'require("Storage")';
-
-class Console {
-  private asked = 0;
-
-  constructor(readonly terminal: Terminal) {}
-
-  /** The value of an expression. The tag is split so that an echo cannot pass for the answer. */
-  async ask<T>(expression: string, milliseconds = 5000, prefix = ""): Promise<T> {
-    const tag = `obex${++this.asked}`;
-    this.terminal.send(
-      `${prefix}\x10try{print("<"+"${tag}",JSON.stringify([${expression}]),">")}catch(e){print("<"+"${tag}",JSON.stringify([0,""+e]),">")}\n`,
-    );
-    const [, json] = await this.terminal.expect(new RegExp(`<${tag} (.*) >\\r?\\n`), milliseconds);
-    // eslint-disable-next-line no-control-regex
-    const [value, error] = JSON.parse(json.replace(/[\x11\x13]/g, ""));
-    if (error) throw new Error(`the board said: ${error}`);
-    return value;
-  }
-
-  sizeOf(name: string): Promise<number> {
-    return this.ask(`(${S}.read("${name}")||"").length`);
-  }
-
-  async read(name: string, size: number, onStep: (bytes: number) => void): Promise<string> {
-    let content = "";
-    for (let at = 0; at < size; at += 4 * STEP) {
-      const piece = atob(await this.ask(`btoa(${S}.read("${name}",${at},${4 * STEP}))`));
-      content += piece;
-      onStep(piece.length);
-    }
-    return content;
-  }
-}
-
 function counter(
   events: FlashEvents,
   step: Parameters<FlashEvents["progress"]>[0],
@@ -60,11 +24,11 @@ function counter(
 const sum = (sizes: number[]): number => sizes.reduce((total, size) => total + size, 0);
 
 async function checkRoom(
-  board: Console,
+  board: EspruinoConsole,
   files: Map<string, string>,
   old: Map<string, number>,
 ): Promise<void> {
-  const stats = await board.ask<{ totalBytes: number; fileBytes: number }>(`${S}.getStats()`);
+  const stats = await board.ask<{ totalBytes: number; fileBytes: number }>(`${STORAGE}.getStats()`);
   const room = stats.totalBytes - stats.fileBytes + sum([...old.values()].map(footprint));
   const needed = sum([...files.values()].map(({ length }) => footprint(length)));
   if (needed > room)
@@ -74,24 +38,18 @@ async function checkRoom(
 }
 
 async function write(
-  board: Console,
+  board: EspruinoConsole,
   files: Map<string, string>,
   events: FlashEvents,
 ): Promise<void> {
   const total = sum([...files.values()].map(({ length }) => length));
   const uploaded = counter(events, "upload", total);
   const verified = counter(events, "verify", total);
+  for (const [name, content] of files) await board.write(name, content, uploaded);
   for (const [name, content] of files) {
-    for (let at = 0; at < content.length; at += STEP) {
-      const piece = content.slice(at, at + STEP);
-      await board.ask(`${S}.write("${name}",atob("${btoa(piece)}"),${at},${content.length})`);
-      uploaded(piece.length);
-    }
-  }
-  for (const [name, content] of files) {
-    if ((await board.read(name, await board.sizeOf(name), verified)) === content) continue;
+    if ((await board.read(name, verified)) === content) continue;
     // A damaged program must not run at the next boot.
-    await board.ask(`${S}.erase("${BOOT_CODE}")`);
+    await board.erase(BOOT_CODE);
     throw new Error(`verification failed: ${name} reads back differently`);
   }
 }
@@ -103,10 +61,8 @@ export async function flashEspruino(
   events: FlashEvents,
 ): Promise<void> {
   const terminal = new Terminal(transport);
-  const board = new Console(terminal);
-  const greet = (): Promise<string> =>
-    terminal.greet(() => board.ask("process.env.VERSION", 2000, "\x03\n"), "Espruino");
-  const version = await greet();
+  const board = new EspruinoConsole(terminal);
+  const version = await board.greet();
   if (!(parseInt(version.replace("v", "")) >= OLDEST_VERSION)) {
     throw new Error(`Espruino ${version} is too old: update it to 2v20 or later`);
   }
@@ -120,21 +76,20 @@ export async function flashEspruino(
   await checkRoom(board, files, old);
 
   const saved = counter(events, "backup", sum([...old.values()]));
-  for (const [name, size] of old) {
-    const content = await board.read(name, size, saved);
-    if (content.length !== size)
-      throw new Error(`${name} could not be read for its backup. Nothing was changed`);
+  for (const name of old.keys()) {
+    const content = await board.read(name, saved);
     if (content !== files.get(name)) await events.backup(name, bytesOf(content));
   }
 
   // The old program runs from the flash that is about to be erased.
   terminal.send("\x10reset()\n");
-  await terminal.watchFor(/$./, 400);
-  await greet();
-  for (const name of old.keys()) await board.ask(`${S}.erase("${name}")`);
+  await terminal.pause(400);
+  await board.greet();
+  for (const name of old.keys()) await board.erase(name);
   const needed = sum([...files.values()].map(({ length }) => footprint(length)));
   // A Bangle.js takes a long time over this, so it is done only if need be.
-  await board.ask(`${S}.getFree()<${needed}&&${S}.compact()`, 120_000);
+  if ((await board.ask<number>(`${STORAGE}.getFree()`)) < needed)
+    await board.askOnce(`${STORAGE}.compact()`, 120_000);
   await write(board, files, events);
 
   terminal.send("\x10load()\n");

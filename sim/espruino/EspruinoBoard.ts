@@ -57,7 +57,7 @@ export class EspruinoBoard extends Board {
     const wire = (device: string, settings: object): Wire =>
       new Wire(this.time, settings, (bytes) => this.receive(device, bytes));
     this.uart = wire("Serial1", options);
-    this.ble = wire("Bluetooth", { ...options, chunk: options.chunk ?? BLE_CHUNK });
+    this.ble = wire("Bluetooth", { ...options, mtu: true, chunk: options.chunk ?? BLE_CHUNK });
     this.console = wire("USB", {});
     this.wires = { Serial1: this.uart, Bluetooth: this.ble, USB: this.console };
     this.consoleDevice = this.defaultConsole();

@@ -55,8 +55,10 @@ export function bendLanguage(realm: Realm): void {
   }
   delete (global.Error.prototype as Partial<Error>).name;
   Reflect.deleteProperty(global.String.prototype, "codePointAt");
-  global.String.fromCharCode = (...codes) =>
-    String.fromCharCode(...codes.map((code) => code & 0xff));
+  global.String.fromCharCode = Object.setPrototypeOf(
+    (...codes: number[]) => String.fromCharCode(...codes.map((code) => code & 0xff)),
+    global.Function.prototype,
+  );
   global.Function.prototype.apply = function (self: unknown, list: ArrayLike<unknown> = []) {
     if (list.length > MAX_ARGUMENTS)
       throw new Error(

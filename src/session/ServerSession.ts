@@ -21,6 +21,15 @@ const PACKET_TOLL = 128;
 /** Room for every reply of a server that has no objects to send and no optional parts. */
 const SHORT_REPLY = 64;
 
+/**
+ * obexftp opens a serial port with an ABORT whose Connection ID spells "ATZ\r". It then offers
+ * 1024-byte packets, but fails on a reply that does not come in one read.
+ */
+const enum Obexftp {
+  Probe = 0x41545a0d,
+  ReadSize = 500,
+}
+
 function refusal(code: Code): ObexError {
   return obexError(code, "Refused");
 }
@@ -48,6 +57,7 @@ export class ServerSession {
   private request?: ObjectInfo;
   /** Bounds the headers, and the packets without progress, of one operation. */
   private allowance = 0;
+  private probed?: boolean;
   private connections = 0;
   private connectionId?: number;
   /** After a failure, a bare body may be the rest of the failed object, not a new one. */
@@ -199,10 +209,11 @@ export class ServerSession {
     }
     const wire: WireValues = this.request ? {} : this.gathered!.wire;
     link.reader.parseHeaders(headerOffset(opcode), link.held, wire);
-    // obexftp probes a serial port with an ABORT whose Connection ID spells "ATZ\r".
+
     const id = wire[Header.ConnectionId];
     if (!onConnection && id !== undefined && id !== this.connectionId)
       throw refusal(Code.Unavailable);
+    if (opcode === Op.Abort) this.probed = id === Obexftp.Probe;
     if (this.request) this.checkSameObject(wire);
     if (!this.outgoing && !(this.request && link.reader.bodyEnd > link.reader.bodyStart)) {
       wellFormed((this.allowance -= PACKET_TOLL + link.held) >= 0);
@@ -270,7 +281,8 @@ export class ServerSession {
     if (!service) throw refusal(Code.NotAcceptable);
     if (service.onConnect) service.onConnect(request);
     this.service = service;
-    this.link.peerLimit = limit;
+    this.link.peerLimit = this.probed ? Math.min(limit, Obexftp.ReadSize) : limit;
+    this.probed = false;
     const writer = this.beginReply(Code.Success);
     writer.putNumber(Header.ConnectionId, (this.connectionId = ++this.connections));
     if (target) writer.putBytes(Header.Who, target);

@@ -137,11 +137,20 @@ for (const name of BOARDS) {
     { files: { "a.txt": "old" } },
   );
 
-  accepts("obexftp's probe, and its CONNECT two seconds later", ({ raw, time }) => {
-    assert.is(p.toHex(raw.ask(p.hex("ff0008cb41545a0d"))), "a00003");
-    time.advance(2000);
-    raw.expect(p.connectToFolders(), 0xa0);
-  });
+  accepts(
+    "obexftp's probe, and its CONNECT two seconds later",
+    ({ raw, time }) => {
+      assert.is(p.toHex(raw.ask(p.hex("ff0008cb41545a0d"))), "a00003");
+      time.advance(2000);
+      assert.is(
+        raw.browse().expect(p.packet(0x83, A), 0x90).length,
+        500,
+        "what it can read at once",
+      );
+      assert.is(raw.browse().expect(p.packet(0x83, A), 0x90).length, 1024);
+    },
+    { files: { "a.txt": p.sample(2000) } },
+  );
 
   accepts("empty PUTs and endless headers are bounded", ({ raw }) => {
     for (const filler of ["", p.body(""), p.packet(0x70, Buffer.alloc(900))]) {

@@ -81,7 +81,10 @@ export class Pico {
   ask(line, pattern) {
     let heard = "";
     const { onConsole } = this;
-    this.onConsole = (bytes) => (heard += Buffer.from(bytes).toString("latin1"));
+    this.onConsole = (bytes) => {
+      heard += Buffer.from(bytes).toString("latin1");
+      onConsole(bytes);
+    };
     this.writeConsole(Buffer.from(line + "\r"));
     const match = this.run(5000, () => pattern.exec(heard));
     this.onConsole = onConsole;

@@ -225,7 +225,8 @@ test("a source with nothing yet is waited for", () => {
   const { client, run, sent, time } = scripted(["900003", "900003", "a00003"]);
   const values = [];
   const source = Object.assign(new InputStream(), {
-    readByte: () => (values[0] === InputStream.END ? values[0] : (values.shift() ?? InputStream.NOTHING_YET)),
+    readByte: () =>
+      values[0] === InputStream.END ? values[0] : (values.shift() ?? InputStream.NOTHING_YET),
   });
   time.after(100, () => (values.push(65), source.onReadable()));
   time.after(200, () => (values.push(66, -1), source.onReadable()));

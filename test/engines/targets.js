@@ -1,0 +1,131 @@
+// The two real runtimes and the two models, behind one interface:
+//   console, uart   TCP ports        printed()   the console's output so far
+//   reboot()        a power cycle    idle(ms)    lets the board's own time pass
+
+import { execFileSync } from "node:child_process";
+import { setTimeout as sleep } from "node:timers/promises";
+import { stripVTControlCharacters } from "node:util";
+import { RealTime, simulate } from "tiny-obex/sim";
+import { pty, start, tcpPipe, until } from "../support/processes.js";
+import { tempFolder } from "../support/rig.js";
+import { Pico } from "./Pico.js";
+
+/** `connect` gets the two functions that carry bytes from the board. */
+async function withPorts(connect) {
+  let printed = "";
+  const ports = {};
+  const board = await connect(
+    (bytes) => {
+      printed += Buffer.from(bytes).toString("latin1");
+      ports.console?.send(bytes);
+    },
+    (bytes) => ports.uart?.send(bytes),
+  );
+  ports.console = await tcpPipe((bytes) => board.writeConsole(bytes));
+  ports.uart = await tcpPipe((bytes) => board.writeUart(bytes));
+  const text = () => stripVTControlCharacters(Buffer.from(printed, "latin1").toString());
+  const reboot = () => ((printed = ""), board.reboot());
+  return {
+    idle: sleep,
+    ...board,
+    ...ports,
+    reboot,
+    printed: text,
+    prints: (pattern) =>
+      until(
+        () => pattern.exec(text()),
+        () => pattern,
+        40_000,
+      ),
+  };
+}
+
+async function realEspruino(fromConsole, fromUart) {
+  const cwd = tempFolder();
+  const { path, socat } = await pty();
+  socat.stdout.on("data", fromUart);
+  // On Linux a serial port needs a path. Espruino keeps it when the program sets the port up again.
+  const bootCode = `Serial1.setup(115200,{path:"${path}"})`;
+  execFileSync(
+    process.env.ESPRUINO_BIN,
+    ["-e", `require("Storage").write(".boot0",${JSON.stringify(bootCode)})`],
+    { cwd },
+  );
+  let child;
+  const stop = async () => child && (child.kill("SIGKILL"), await child.ended);
+  const reboot = async () => {
+    await stop();
+    // The Linux build's two threads share their input queue without a lock, so they get one core.
+    child = start("taskset", ["-c", "0", process.env.ESPRUINO_BIN], { cwd });
+    child.stdout.on("data", fromConsole);
+    await child.prints(/>/);
+  };
+  await reboot();
+  return {
+    reboot,
+    stop,
+    writeConsole: (bytes) => child.stdin.write(bytes),
+    writeUart: (bytes) => socat.stdin.write(bytes),
+  };
+}
+
+function realKaluma(fromConsole, fromUart) {
+  const pico = Object.assign(new Pico(), {
+    onConsole: fromConsole,
+    onUart: fromUart,
+    baud: 921600,
+  });
+  let timer;
+  const turn = () => {
+    pico.run(1);
+    timer = setImmediate(turn);
+  };
+  const reboot = () => {
+    pico.powerOn();
+    pico.ask("6*7", /42/);
+  };
+  pico.ask("6*7", /42/);
+  turn();
+  return {
+    reboot,
+    idle: (milliseconds) => pico.run(milliseconds),
+    stop: () => clearImmediate(timer),
+    writeConsole: (bytes) => pico.writeConsole(bytes),
+    writeUart: (bytes) => pico.writeUart(bytes),
+  };
+}
+
+const model = (name) => async (fromConsole, fromUart) => {
+  const time = new RealTime();
+  // As much flash as the Linux build has.
+  const board = await simulate(name, {
+    time,
+    code: "",
+    storage: name === "espruino" ? 256 * 1024 : undefined,
+  });
+  board.console.onData = fromConsole;
+  board.uart.onData = fromUart;
+  return {
+    reboot: () => board.boot(),
+    stop: () => time.stop(),
+    writeConsole: (bytes) => board.console.write(bytes),
+    writeUart: (bytes) => board.uart.write(bytes),
+  };
+};
+
+const target = (title, board, connect, ...variables) => ({
+  title,
+  board,
+  real: variables.length > 0,
+  missing: variables.filter((name) => !process.env[name]),
+  open: () => withPorts(connect),
+});
+
+export const MODELS = [
+  target("Espruino model", "espruino", model("espruino")),
+  target("Kaluma model", "kaluma", model("kaluma")),
+];
+export const RUNTIMES = [
+  target("real Espruino", "espruino", realEspruino, "ESPRUINO_BIN"),
+  target("real Kaluma", "kaluma", realKaluma, "KALUMA_IMAGE", "RP2040_BOOTROM"),
+];
