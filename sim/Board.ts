@@ -21,6 +21,8 @@ export abstract class Board {
   /** How many times flash has been changed. */
   writes = 0;
   powered = false;
+  /** What the program has set its UART up with. */
+  uartSettings?: { baud?: number; tx?: unknown; rx?: unknown };
   /** Hears what the program prints. */
   onPrint?: (text: string) => void;
   onError?: (error: unknown) => void;

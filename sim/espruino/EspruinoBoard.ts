@@ -214,7 +214,7 @@ export class EspruinoBoard extends Board {
 
   private serial(name: string): Emitter {
     return Object.assign(new Emitter(), {
-      setup: () => {},
+      setup: (baud: number, pins?: object) => void (this.uartSettings = { baud, ...pins }),
       unsetup: () => void (this.bleFlowControl &&= name !== "Bluetooth"),
       write: (data: unknown) => this.write(name, toBytes(data)),
       print: (text: unknown) => this.write(name, bytesOf(String(text))),

@@ -159,15 +159,17 @@ export class KalumaBoard extends Board {
 
   private uartClass(): unknown {
     const { ports } = this;
+    const configure = (settings: Board["uartSettings"]): unknown => (this.uartSettings = settings);
     const send = (bytes: Uint8Array): void => this.transmit(this.uart, bytes, HARDWARE_FIFO);
     return class UART {
       private readonly listeners: ((chunk: Uint8Array) => void)[] = [];
 
       constructor(
         private readonly port: number,
-        options: { bufferSize?: number } = {},
+        options: { bufferSize?: number; baudrate?: number; tx?: number; rx?: number } = {},
       ) {
         if (ports.has(port)) throw new Error("SystemError: Device initialization failed");
+        configure({ baud: options.baudrate, tx: options.tx, rx: options.rx });
         ports.set(port, {
           size: options.bufferSize ?? 2048,
           waiting: [],

@@ -40,7 +40,10 @@ export class Repl {
     if (line === ".flash -t") say(this.capacity);
     else if (line === ".flash -s") say(program.length);
     else if (line === ".flash -r") say(program.replaceAll("\n", "\r\n"));
-    else if (line === ".load") board.boot();
+    else if (line === ".flash -e") {
+      board.program = "";
+      say("Flash has erased");
+    } else if (line === ".load") board.boot();
     else if (line === ".reset") {
       board.restart();
       say("\r\nsoft reset");

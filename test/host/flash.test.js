@@ -1,0 +1,139 @@
+import fs from "node:fs";
+import { join } from "node:path";
+import { test } from "uvu";
+import * as assert from "uvu/assert";
+import { simulate } from "tiny-obex/sim";
+import { flashEspruino } from "../../dist/lib/host/flash/espruino.js";
+import { loadFirmware } from "../../dist/lib/host/build/firmware.js";
+import * as p from "../support/packets.js";
+import { ROOT, run, serveTcp, stopAll, tcpPipe } from "../support/processes.js";
+import { BOARDS, rawClientOn, rejection, rig, tempFolder } from "../support/rig.js";
+
+const OLD = "var mine = 1;";
+
+test.after.each(stopAll);
+
+async function flash(board, port, ...flags) {
+  const cwd = tempFolder();
+  // flash.sh promises an answer within 15 s.
+  const result = await run(join(ROOT, "flash.sh"), ["--board", board, ...(port ? ["--port", port] : []), ...flags], { cwd, timeout: 15_000 });
+  return { ...result, saved: fs.readdirSync(cwd).map((file) => fs.readFileSync(join(cwd, file), "utf8")) };
+}
+
+async function modelConsole(name, options) {
+  const board = await simulate(name, { code: OLD, ...options });
+  const { port, send } = await tcpPipe((bytes) => board.console.write(bytes));
+  board.console.onData = send;
+  return { board, port, program: () => board.program ?? board.storage.read(".bootcde") };
+}
+
+function entry(code) {
+  const path = join(tempFolder(), "app.js");
+  fs.writeFileSync(path, code);
+  return ["--entry", path];
+}
+
+function fails({ code, err }, ...words) {
+  assert.ok(code === 1 || code === 3, `it gave ${code}`);
+  for (const word of words) assert.match(err, word);
+}
+
+test("no port, a missing one and a silent board", async () => {
+  fails(await flash("kaluma"), "No port was given", "--port");
+  const silent = `tcp://${await serveTcp((socket) => socket.resume())}`;
+  await Promise.all(
+    BOARDS.map(async (board) => {
+      fails(await flash(board, "/dev/tiny-obex-none"), "/dev/tiny-obex-none", "no such device");
+      fails(await flash(board, silent), silent, "the board is silent");
+    }),
+  );
+});
+
+test("too little space changes nothing", async () => {
+  for (const [name, options, flags] of [["espruino", { storage: 5000 }, []], ["kaluma", {}, entry(`//${"x".repeat(600_000)}`)]]) {
+    const { port, program } = await modelConsole(name, options);
+    fails(await flash(name, port, ...flags), port, "too little space");
+    assert.is(program(), OLD);
+  }
+});
+
+test("a failed verification is reported, the old program is saved, and the damaged one is gone", async () => {
+  const espruino = await modelConsole("espruino");
+  espruino.board.onFlashChanged = () => espruino.board.storage.files.get(".bootcde")?.fill(0x21, 0, 1);
+  const kaluma = await modelConsole("kaluma");
+  let stored = OLD;
+  Object.defineProperty(kaluma.board, "program", { get: () => stored, set: (text) => (stored = text.replace("f", "F")) });
+  for (const [name, { port, program }] of Object.entries({ espruino, kaluma })) {
+    const result = await flash(name, port);
+    fails(result, port, "verification failed");
+    assert.equal([result.saved, program() || ""], [[OLD], ""]);
+  }
+});
+
+for (const name of BOARDS) {
+  test(`${name}: a program that throws at start, or that the runtime cannot parse, is a failure`, async () => {
+    const { port, program } = await modelConsole(name);
+    fails(await flash(name, port, ...entry("a?.b")), "1:1 ?.");
+    assert.is(program(), OLD);
+    fails(await flash(name, port, ...entry("missing();")), port, "fails at start", "missing");
+  });
+
+  test(`${name}: the settings reach the firmware`, async () => {
+    const { port, board } = await modelConsole(name);
+    const [tx, rx] = name === "kaluma" ? [12, 13] : ["D28", "D29"];
+    const result = await flash(name, port, "--baud", "9600", "--max-packet", "300", "--tx", `${tx}`, "--rx", `${rx}`);
+    assert.is(result.code, 0, result.err);
+    assert.match(result.out, /upload \[#+\] 100%[^]*verify \[#+\] 100%/);
+    assert.is(JSON.stringify(board.uartSettings), JSON.stringify({ baud: 9600, tx, rx }));
+    const reply = await new Promise((resolve) => ((board.uart.onData = resolve), board.uart.write(p.connect())));
+    assert.is(Buffer.from(reply).readUInt16BE(5), 300);
+    board.time.stop();
+  });
+}
+
+test("settings that make no sense are refused before the port is touched", async () => {
+  for (const [board, flags, words] of [
+    ["kaluma", ["--firmware", "ble"], 'no "ble" firmware'],
+    ["kaluma", ["--tx", "D28", "--rx", "D29"], "means nothing to kaluma"],
+    ["espruino", ["--tx", "D28"], "both pins"],
+    ["espruino", ["--password", "x", ...entry("1")], "no effect"],
+  ]) fails(await flash(board, "/dev/tiny-obex-none", ...flags), words);
+});
+
+test("a board with Bluetooth alone is flashed over it, also through noise, and again after the button", async () => {
+  const { board, time } = await rig("espruino", { code: OLD, usb: false, baud: 25_000 });
+  const upload = { program: await loadFirmware("espruino", { firmware: "ble" }), modules: new Map() };
+  const flashIt = () => time.drive(flashEspruino(board.ble.transport(), upload, { backup() {}, progress() {} }));
+  board.connectBle();
+  board.ble.faults.flip = 0.0001;
+  await flashIt();
+  board.ble.faults.flip = 0;
+  assert.is(rawClientOn(board.ble, time).put("a", "1"), 0xa0);
+  assert.match((await rejection(flashIt())).message, /silent/);
+  for (let press = 0; press < 3; press++) board.pressButton();
+  await flashIt();
+});
+
+test("ble: goes through the espruino package, and says so when that is missing", async () => {
+  fails(await flash("espruino", "ble:Puck.js 1234"), "ble:Puck.js 1234", "needs the espruino package");
+  const { port, program } = await modelConsole("espruino");
+  const cwd = tempFolder();
+  fs.mkdirSync(join(cwd, "node_modules"));
+  // Stands in for the package, with a socket for its radio.
+  fs.writeFileSync(
+    join(cwd, "node_modules/espruino.js"),
+    `let socket;
+    exports.init = (ready) => ready(global.Espruino = { Config: {}, Core: { Serial: {
+      getPorts: (done) => done([{ path: "aa:bb", description: "Puck.js 1234" }]),
+      open: (path, onOpen) => socket = require("net").connect(${new URL(port).port}, "127.0.0.1", () => onOpen(path === "aa:bb" && {})),
+      startListening: (onData) => socket.on("data", (bytes) => onData(new Uint8Array(bytes).buffer)),
+      write: (text) => socket.write(text, "latin1"),
+      close: () => socket.end(),
+    } } });`,
+  );
+  const { code, err } = await run(join(ROOT, "flash.sh"), ["--board", "espruino", "--port", "ble:Puck.js 1234", "--firmware", "ble"], { cwd });
+  assert.is(code, 0, err);
+  assert.is(program(), fs.readFileSync(join(ROOT, "dist/firmware/espruino-ble.js"), "utf8"));
+});
+
+test.run();
