@@ -1,8 +1,10 @@
 import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import typescript from "@rollup/plugin-typescript";
+import { declarationExtensions } from "./build/declarations.mjs";
 import { flattenClasses } from "./build/flatten-classes.mjs";
 import { propertyNames } from "./build/property-names.mjs";
+import { writeWebPage } from "./build/web.mjs";
 
 const sources = (...folders) =>
   folders
@@ -36,6 +38,7 @@ function compile(input, dir, tsconfig, plugins) {
         declaration: true,
         noEmitOnError: true,
       }),
+      declarationExtensions,
       ...plugins,
     ],
     onwarn(warning) {
@@ -45,11 +48,12 @@ function compile(input, dir, tsconfig, plugins) {
   };
 }
 
-const boardFiles = {
-  name: "board-files",
+const artifacts = {
+  name: "artifacts",
   async closeBundle() {
     const { writeBoardFiles } = await import("./dist/lib/host/build/artifacts.js");
     await writeBoardFiles();
+    await writeWebPage();
     writeFileSync("dist/.built", "");
   },
 };
@@ -63,5 +67,5 @@ export default [
     propertyNames("board/tsconfig.json", sources("board/espruino/modules")),
   ]),
   // The same src/ for Node and the browser, with the simulator and the tools.
-  compile(sources("src", "sim", "host"), "dist/lib", "tsconfig.json", [boardFiles]),
+  compile(sources("src", "sim", "host"), "dist/lib", "tsconfig.json", [artifacts]),
 ];

@@ -12,6 +12,7 @@ import { addPush } from "./push";
 import { addServe } from "./serve";
 import { addSim } from "./sim";
 import { warn } from "./terminal";
+import { addWeb } from "./web";
 
 export async function main(argv: string[]): Promise<void> {
   const { version, description } = JSON.parse(readFileSync(inDist("../package.json"), "utf8"));
@@ -28,6 +29,7 @@ export async function main(argv: string[]): Promise<void> {
     addServe,
     addSim,
     addFlash,
+    addWeb,
     addDemo,
   ])
     add(program);

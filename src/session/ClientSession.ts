@@ -53,6 +53,8 @@ export interface Progress extends Operation {
   abortSent?: boolean;
 }
 
+const NOT_OBEX = "The peer's reply is not valid OBEX";
+
 function wireOf(request: Request): WireValues {
   const headers = new HeaderSet();
   const wire = Object.assign(headers.wire, request.headers && request.headers.wire);
@@ -185,7 +187,7 @@ export class ClientSession {
     this.outOfStep = true;
     if (code === Fault.LinkLost) this.finish(obexError(code, "The link was lost"));
     else if (code === Fault.Timeout) this.finish(obexError(code, "The peer does not answer"));
-    else this.finish(obexError(Fault.Protocol, "The peer's reply is not valid OBEX"));
+    else this.finish(obexError(Fault.Protocol, NOT_OBEX));
   }
 
   /** @internal */
@@ -283,7 +285,9 @@ export class ClientSession {
   /** @internal */
   refusal(current: Progress, code: number): ObexError {
     this.parseReply(current);
-    return obexError(code < Op.Final ? Fault.Protocol : code, explain(code));
+    // No response has so low a code. A console that echoes sends our own opcode back.
+    if (code < Code.Continue) return obexError(Fault.Protocol, NOT_OBEX);
+    return obexError(code, explain(code));
   }
 
   private take(current: Progress, last: boolean): void {

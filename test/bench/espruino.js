@@ -32,13 +32,13 @@ function repeat(bytes, count) {
 }
 
 /** Runs `steps` after `program` has booted from Storage. Returns what was printed and counted. */
-async function run(program, steps, { count = false, before = "" } = {}) {
+async function run(program, steps, { count = false, before = "", end = "quit();" } = {}) {
   const folder = mkdtempSync(join(tmpdir(), "obex-bench-"));
   const binary = process.env.ESPRUINO_BIN;
   const start = async (file, text, ...wrapper) => {
     writeFileSync(join(folder, file), text);
     const [command, ...args] = [...wrapper, binary, file];
-    const running = promisify(execFile)(command, args, { cwd: folder, timeout: 300_000 });
+    const running = promisify(execFile)(command, args, { cwd: folder, timeout: 900_000 });
     return (await running).stdout;
   };
   try {
@@ -61,18 +61,16 @@ async function run(program, steps, { count = false, before = "" } = {}) {
     ];
     const output = await start(
       "run.js",
-      `${boot}${steps('eval(require("Storage").read("program"));')};quit();`,
+      `${boot}${steps('eval(require("Storage").read("program"));')};${end}`,
       ...(count ? valgrind : []),
     );
-    if (process.env.V) console.log(output.split("Donate")[1].replace(/\s+/g, " "));
+
     const result = /RESULT (.*)/.exec(output);
     if (!result || /Uncaught|ERROR/.test(output))
       throw new Error(`The benchmark failed:\n${output}`);
     const counted = count && /^totals: (\d+)/m.exec(readFileSync(join(folder, "count-01"), "utf8"));
     return { result: JSON.parse(result[1]), instructions: counted && +counted[1] };
   } finally {
-    if (count && process.env.KEEP)
-      writeFileSync(process.env.KEEP, readFileSync(join(folder, "count-01")));
     rmSync(folder, { recursive: true });
   }
 }
@@ -155,19 +153,40 @@ export const get = (program) => (packets) => ({
     report(`sent>${packets * (BODY + 6)}`),
 });
 
-/** Feeds the given packets, which must leave `size` bytes in a.bin. */
-export const replay = (program, packetsFor) => (packets) => ({
-  program,
-  steps: packetsFor(packets, data).map(feed).join("") + tailIs(data.subarray(-8)),
-});
+/** Each packet differs, so all of them are decoded in the run. `seal` may leave them plain. */
+export const numberedPut = (program, seal) => (packets) => {
+  const body = data.subarray(7);
+  const all = [
+    p.connect(),
+    p.packet(0x02, p.name("a.bin"), p.length(packets * body.length)),
+    ...Array(packets).fill(p.packet(0x02, p.body(body))),
+    p.packet(0x82, p.endOfBody()),
+  ];
+  return { program, steps: all.map(seal).map(feed).join("") + tailIs(data.subarray(-8)) };
+};
+
+/** JsVars in use after `warmUp` rounds and after `rounds` more. Each reply is checked. */
+export async function heapKept(program, round, warmUp, rounds) {
+  const driver = `var asks=[${round.map(([request]) => literal(request))}],codes=[${round.map(([, code]) => code)}];
+    var n=0,wrong=0,first=0,last=0;
+    function next(){
+      if(n==${warmUp * round.length})first=process.memory().usage;
+      if(n==${(warmUp + rounds) * round.length}){last=process.memory().usage;${report("{kept:last-first,wrong:wrong}")}return quit()}
+      h(asks[n%asks.length])}
+    Serial1.write=function(d){if(d[0]!=codes[n++%codes.length])wrong++;setTimeout(next,0)};`;
+  const { result } = await run(program, (boot) => driver + boot, { end: "setTimeout(next,0);" });
+  if (result.wrong) throw new Error(`${result.wrong} replies were wrong`);
+  return result.kept;
+}
 
 /**
  * JsVars in use above an idle interpreter. The peak is sampled inside each Storage call and
- * each reply, where the stack is deepest, with the incoming chunk alive.
+ * each reply, where the stack is deepest, with the incoming chunk alive. Garbage is what the
+ * collector finds after a second, unsampled transfer: the rest is freed by reference count.
  */
 export async function memory(program, packets) {
   const probe = `var peak=0,base=0,idle=0,left=0,S=require("Storage");
-    function look(){peak=Math.max(peak,process.memory().usage);if(${!!process.env.V})print(process.memory().usage-base)}
+    function look(){peak=Math.max(peak,process.memory().usage)}
     function spy(name){var real=S[name].bind(S);S[name]=function(a,b,c,d){look();return real(a,b,c,d)}}
     ["write","read","erase","getStats"].forEach(spy);Serial1.write=look;`;
   const transfer = `function send(s){for(var at=0;at<s.length;at+=64)h(s.substr(at,64))}
@@ -177,7 +196,7 @@ export async function memory(program, packets) {
   const { result } = await run(
     program,
     (boot) =>
-      `${probe}${transfer}base=process.memory().usage;${boot}idle=process.memory().usage;transfer();` +
+      `${probe}${transfer}base=process.memory().usage;${boot}idle=process.memory().usage;transfer();look=function(){};Serial1.write=look;transfer();` +
       report(
         `{size:process.memory().blocksize,idle:idle-base,peak:peak-base,garbage:left/${packets},stored:S.read("a.bin").length}`,
       ),

@@ -102,11 +102,22 @@ export function garbagePerPacket(program, baud) {
   const packets = p.putPackets("a.bin", p.sample(8000));
   bench.exchange(p.connect());
   bench.put(packets.slice(0, 2));
-  // JerryScript collects after every few kilobytes, so this counts allocations' peak growth.
+  // The largest of several, because a collection in mid-packet hides some.
   const growth = packets.slice(2, -1).map((packet) => {
     const before = bench.heap(true);
     bench.put([packet]);
     return bench.heap(false) - before;
   });
   return Math.max(...growth);
+}
+
+/** Bytes of heap in use after `warmUp` rounds and after `rounds` more. Each reply is checked. */
+export function heapKept(program, baud, round, warmUp, rounds) {
+  const bench = new Bench(program, baud);
+  const heapAfter = (count) => {
+    while (count--) for (const [request, code] of round) bench.exchange(request, [code]);
+    return bench.heap(true);
+  };
+  const first = heapAfter(warmUp);
+  return heapAfter(rounds) - first;
 }

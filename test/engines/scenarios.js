@@ -187,13 +187,18 @@ const SCENARIOS = {
       assert.match(device.printed(), line);
   },
 
-  async "the board as a client: with SRM, and checked with a password"({ device, flashCode }) {
+  async "the board as a client: with SRM, with checks, with a password"({ device, flashCode }) {
     for (const [espruino, kaluma, parts] of [
       ['[require("obex-srm").srmClient()]', "[obex.srmClient()]", [srmServer()]],
       [
-        '[require("obex-checked").checkedClient({ required: true }), require("obex-password").passwordClient("x")]',
-        '[obex.checkedClient({ required: true }), obex.passwordClient("x")]',
-        [checkedServer(), passwordServer("x")],
+        '[require("obex-checked").checkedClient({ required: true })]',
+        "[obex.checkedClient({ required: true })]",
+        [checkedServer()],
+      ],
+      [
+        '[require("obex-password").passwordClient("x")]',
+        '[obex.passwordClient("x")]',
+        [passwordServer("x")],
       ],
     ]) {
       const folder = tempFolder();

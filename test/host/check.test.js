@@ -48,7 +48,12 @@ const REFUSED = {
     'if (a) {} "b" === c && f();': "begins with a string",
     "var = 1": "Unexpected token",
   },
-  kaluma: { "a?.b": "?.", "a ||= 1": "||=", "class A { #a; }": "#private", 'require("./other")': "not built in" },
+  kaluma: {
+    "a?.b": "?.",
+    "a ||= 1": "||=",
+    "class A { #a; }": "#private",
+    'require("./other")': "not built in",
+  },
 };
 
 for (const [board, cases] of Object.entries(REFUSED)) {
@@ -64,11 +69,15 @@ test("what runs is let through", () => {
     "for (var i = 0; i < 2; i++) {} print(i);",
     'function f() { "ram"; return /[?{]\\?|\\//; }',
     "const a = () => `${1}`; class B { c() {} }",
-  ]) assert.equal(findProblems(code, "espruino"), [], code);
+  ])
+    assert.equal(findProblems(code, "espruino"), [], code);
 });
 
 test("a var that the minifier declares too late is declared first", () => {
-  assert.is(hoistVars("function f(){return a=1,a;var a}"), "function f(){var a;return a=1,a;var a}");
+  assert.is(
+    hoistVars("function f(){return a=1,a;var a}"),
+    "function f(){var a;return a=1,a;var a}",
+  );
 });
 
 test.run();

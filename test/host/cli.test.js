@@ -26,8 +26,15 @@ const tree = (root) => fs.readdirSync(root, { recursive: true }).sort();
 /** A server on `dir`, and the command run in `cwd` against it. */
 async function setUp(server, { here = {}, there = {} } = {}) {
   const [cwd, dir] = [folderWith(here), folderWith(there)];
-  const running = await listening(server === "serve" ? ["serve", dir] : server[0] === "serve" ? [...server, dir] : ["sim", "--dir", dir, "--board", ...server]);
-  const command = (line, options) => cli([...line.split(" "), "--port", running.port], { cwd, ...options });
+  const running = await listening(
+    server === "serve"
+      ? ["serve", dir]
+      : server[0] === "serve"
+        ? [...server, dir]
+        : ["sim", "--dir", dir, "--board", ...server],
+  );
+  const command = (line, options) =>
+    cli([...line.split(" "), "--port", running.port], { cwd, ...options });
   const succeeds = async (line, options) => {
     const { code, out, err } = await command(line, options);
     assert.is(code, 0, err);
@@ -38,52 +45,94 @@ async function setUp(server, { here = {}, there = {} } = {}) {
 
 for (const server of [["kaluma"], "serve"]) {
   test(`${server}: folders and several files go there, are managed, and come back`, async () => {
-    const { cwd, dir, succeeds } = await setUp(server, { here: { "a.bin": DATA, "docs/é.txt": "é", "docs/in/empty": "", "docs/void": null } });
+    const { cwd, dir, succeeds } = await setUp(server, {
+      here: { "a.bin": DATA, "docs/é.txt": "é", "docs/in/empty": "", "docs/void": null },
+    });
     await succeeds("push a.bin docs");
     await succeeds("push a.bin --to x/y");
     await succeeds("mkdir m/n");
     await succeeds("mv a.bin m");
     await succeeds("mv m/a.bin m/b.bin");
     assert.is(await succeeds("ls m"), "    20000  b.bin\n           n/\n");
-    assert.equal(JSON.parse(await succeeds("ls docs/é.txt --json")), [{ name: "é.txt", folder: false, size: 2 }]);
+    assert.equal(JSON.parse(await succeeds("ls docs/é.txt --json")), [
+      { name: "é.txt", folder: false, size: 2 },
+    ]);
     await succeeds("rm -r x m/n");
     await succeeds("pull / -o back");
-    assert.equal(tree(dir), ["docs", "docs/in", "docs/in/empty", "docs/void", "docs/é.txt", "m", "m/b.bin"]);
+    assert.equal(tree(dir), [
+      "docs",
+      "docs/in",
+      "docs/in/empty",
+      "docs/void",
+      "docs/é.txt",
+      "m",
+      "m/b.bin",
+    ]);
     assert.equal(tree(join(cwd, "back")), tree(dir));
     sameBytes(fs.readFileSync(join(cwd, "back/m/b.bin")), DATA);
   });
 }
 
 test("a refusal is exit 1 and the rest goes on; bad usage is 2; no link is 3", async () => {
-  const { command, dir } = await setUp(["espruino"], { here: { a: "1", big: p.sample(50_000), ["n".repeat(29)]: "1" } });
+  const { command, dir } = await setUp(["espruino"], {
+    here: { a: "1", big: p.sample(50_000), ["n".repeat(29)]: "1" },
+  });
   const { code, out, err } = await command(`push missing big ${"n".repeat(29)} a --json`);
-  assert.equal([code, tree(dir), JSON.parse(out).map((result) => result.code ?? result.size)], [1, ["a"], [undefined, 0xe0, 0xce, 1]]);
+  assert.equal(
+    [code, tree(dir), JSON.parse(out).map((result) => result.code ?? result.size)],
+    [1, ["a"], [undefined, 0xe0, 0xce, 1]],
+  );
   assert.match(err, /missing: There is no such file[^]*big: .*full.*tiny-obex rm[^]*28 bytes/);
-  assert.equal([(await command("ls none")).code, (await command("rm ../a")).code, (await command("ls --baud fast")).code, (await cli(["ls"])).code], [1, 1, 2, 2]);
+  assert.equal(
+    [
+      (await command("ls none")).code,
+      (await command("rm ../a")).code,
+      (await command("ls --baud fast")).code,
+      (await cli(["ls"])).code,
+    ],
+    [1, 1, 2, 2],
+  );
   const refused = await cli(["ls", "--port", "/dev/tiny-obex-none"]);
   assert.equal([refused.code, /tiny-obex ports/.test(refused.err)], [3, true]);
-  const silent = await cli(["ls", "--timeout", "1", "--port", `tcp://${await serveTcp((socket) => socket.resume())}`]);
+  const silent = await cli([
+    "ls",
+    "--timeout",
+    "1",
+    "--port",
+    `tcp://${await serveTcp((socket) => socket.resume())}`,
+  ]);
   assert.equal([silent.code, /does not answer.*baud rate/.test(silent.err)], [3, true]);
 });
 
 test("an inbox gets pushes, and says what it is to the rest", async () => {
-  const { command, succeeds, dir } = await setUp(["espruino", "--firmware", "ble"], { here: { a: "1" } });
+  const { command, succeeds, dir } = await setUp(["espruino", "--firmware", "ble"], {
+    here: { a: "1" },
+  });
   await succeeds("push a a");
   assert.equal(tree(dir), ["a", "a-1"]);
   assert.match((await command("ls")).err, "inbox only");
 });
 
 test("pull overwrites only when asked, and leaves nothing when it fails", async () => {
-  const { cwd, command, succeeds } = await setUp(["kaluma", "--cut-after", "9000", "--cut-ms", "1"], { here: { a: "mine", b: "mine" }, there: { a: DATA, b: "theirs" } });
+  const { cwd, command, succeeds } = await setUp(
+    ["kaluma", "--cut-after", "9000", "--cut-ms", "1"],
+    { here: { a: "mine", b: "mine" }, there: { a: DATA, b: "theirs" } },
+  );
   assert.match((await command("pull a")).err, "add --force");
   assert.is((await command("pull a -f --retries 0")).code, 3);
   await new Promise((resolve) => setTimeout(resolve, 100));
   await succeeds("pull b -f");
-  assert.equal(tree(cwd).map((name) => `${name}=${fs.readFileSync(join(cwd, name))}`), ["a=mine", "b=theirs"]);
+  assert.equal(
+    tree(cwd).map((name) => `${name}=${fs.readFileSync(join(cwd, name))}`),
+    ["a=mine", "b=theirs"],
+  );
 });
 
 test("a cut transfer goes on where it stopped, through noise", async () => {
-  const { dir, command } = await setUp(["kaluma", "--checked", "--cut-after", "15000", "--cut-ms", "1", "--flip", "0.0001"], { here: { a: DATA } });
+  const { dir, command } = await setUp(
+    ["kaluma", "--checked", "--cut-after", "15000", "--cut-ms", "1", "--flip", "0.0001"],
+    { here: { a: DATA } },
+  );
   const { code, out, err } = await command("push a --json --trace");
   assert.equal([code, JSON.parse(out)[0].checked], [0, true]);
   assert.match(err, /> PUT .*name="a"[^]*trying again[^]*< CONTINUE .*offset=1\d{4} /);
@@ -91,7 +140,10 @@ test("a cut transfer goes on where it stopped, through noise", async () => {
 });
 
 test("sim loses power when told to, and keeps the old file", async () => {
-  const { dir, command, succeeds, running } = await setUp(["kaluma", "--power-loss", "5"], { here: { a: DATA }, there: { a: "old" } });
+  const { dir, command, succeeds, running } = await setUp(["kaluma", "--power-loss", "5"], {
+    here: { a: DATA },
+    there: { a: "old" },
+  });
   assert.is((await command("push a --timeout 1")).code, 3);
   await running.prints(/power lost/);
   assert.equal([await succeeds("ls"), tree(dir)], ["        3  a\n", ["a"]]);
@@ -104,9 +156,16 @@ test("the password comes from the environment", async () => {
 });
 
 test("Ctrl-C sends ABORT, and neither side keeps a part", async () => {
-  const { cwd, dir, running } = await setUp(["kaluma", "--baud", "115200"], { here: { up: DATA }, there: { down: DATA } });
+  const { cwd, dir, running } = await setUp(["kaluma", "--baud", "115200"], {
+    here: { up: DATA },
+    there: { down: DATA },
+  });
   for (const line of ["push up", "pull down"]) {
-    const child = start(process.execPath, [CLI, ...line.split(" "), "--trace", "--port", running.port], { cwd });
+    const child = start(
+      process.execPath,
+      [CLI, ...line.split(" "), "--trace", "--port", running.port],
+      { cwd },
+    );
     await child.prints(/ body=10\d\dB/);
     child.kill("SIGINT");
     assert.is(await child.ended, 130);
@@ -116,23 +175,52 @@ test("Ctrl-C sends ABORT, and neither side keeps a part", async () => {
 });
 
 test("a board's names neither leave the target folder nor reach the terminal as control codes", async () => {
-  const names = ["../out", "/abs", "..", "a\\..\\b", "\x1b]0;title\x07", "\x9b2J", "\u202egpj.exe", "link", "fine"];
+  const names = [
+    "../out",
+    "/abs",
+    "..",
+    "a\\..\\b",
+    "\x1b]0;title\x07",
+    "\x9b2J",
+    "\u202egpj.exe",
+    "link",
+    "fine",
+  ];
   const escaped = (name) => [...name].map((sign) => `&#${sign.codePointAt(0)};`).join("");
   const listing = `<folder-listing>${names.map((name) => `<${name === "link" || name === ".." ? "folder" : "file"} name="${escaped(name)}"/>`).join("")}</folder-listing>`;
   const address = await serveTcp((socket) =>
-    socket.on("data", p.framer((request) => {
-      if (request[0] === 0x80) socket.write(p.packet(0xa0, [0x10, 0, 4, 0], p.packet(0x4a, p.FOLDER_BROWSING)));
-      else socket.write(p.packet(0xa0, request[0] === 0x83 ? p.endOfBody(request.includes(p.LISTING) ? listing : "x") : ""));
-    })),
+    socket.on(
+      "data",
+      p.framer((request) => {
+        if (request[0] === 0x80)
+          socket.write(p.packet(0xa0, [0x10, 0, 4, 0], p.packet(0x4a, p.FOLDER_BROWSING)));
+        else
+          socket.write(
+            p.packet(
+              0xa0,
+              request[0] === 0x83 ? p.endOfBody(request.includes(p.LISTING) ? listing : "x") : "",
+            ),
+          );
+      }),
+    ),
   );
   const cwd = folderWith({ elsewhere: null, target: null });
   fs.symlinkSync(join(cwd, "elsewhere"), join(cwd, "target/link"));
   const results = [];
-  for (const line of ["ls --json", "ls --trace", "pull / -o target"]) results.push(await cli([...line.split(" "), "--port", `tcp://${address}`], { cwd }));
+  for (const line of ["ls --json", "ls --trace", "pull / -o target"])
+    results.push(await cli([...line.split(" "), "--port", `tcp://${address}`], { cwd }));
   // eslint-disable-next-line no-control-regex
   for (const { out, err } of results) assert.not.match(out + err, /[\0-\t\v-\x1f\x7f-\x9f\u202e]/);
-  assert.equal(JSON.parse(results[0].out).map(({ name }) => name).sort(), [...names].sort());
-  assert.equal([results[2].code, tree(cwd)], [1, ["elsewhere", "target", "target/fine", "target/link", "target/\u202egpj.exe"]]);
+  assert.equal(
+    JSON.parse(results[0].out)
+      .map(({ name }) => name)
+      .sort(),
+    [...names].sort(),
+  );
+  assert.equal(
+    [results[2].code, tree(cwd)],
+    [1, ["elsewhere", "target", "target/fine", "target/link", "target/\u202egpj.exe"]],
+  );
 });
 
 test("serve listens on loopback, follows no link, and clears up when it is stopped", async () => {
@@ -141,10 +229,22 @@ test("serve listens on loopback, follows no link, and clears up when it is stopp
   fs.symlinkSync(outside, join(dir, "folder"));
   fs.symlinkSync(join(outside, "secret"), join(dir, "file"));
   assert.is(await succeeds("ls"), "");
-  for (const line of ["pull file -o back", "pull folder/secret", "push file", "push file --to folder", "rm file"]) assert.is((await command(line)).code, 1, line);
-  assert.equal([tree(outside), fs.readFileSync(join(outside, "secret"), "utf8"), tree(cwd)], [["secret"], "secret", ["back", "file"]]);
+  for (const line of [
+    "pull file -o back",
+    "pull folder/secret",
+    "push file",
+    "push file --to folder",
+    "rm file",
+  ])
+    assert.is((await command(line)).code, 1, line);
+  assert.equal(
+    [tree(outside), fs.readFileSync(join(outside, "secret"), "utf8"), tree(cwd)],
+    [["secret"], "secret", ["back", "file"]],
+  );
 
-  connect(+new URL(running.port).port, "127.0.0.1").on("error", () => {}).write(p.packet(0x02, p.name("a"), p.body("1")));
+  connect(+new URL(running.port).port, "127.0.0.1")
+    .on("error", () => {})
+    .write(p.packet(0x02, p.name("a"), p.body("1")));
   await until(() => fs.readdirSync(dir).length === 3, "the staged file");
   running.kill("SIGINT");
   assert.equal([await running.ended, fs.readdirSync(dir)], [0, ["file", "folder"]]);
@@ -156,12 +256,18 @@ test("--pcap writes link type 252 with the tags that name the dissector", async 
   await succeeds("ls --no-checked --pcap out.pcap");
   const capture = fs.readFileSync(join(cwd, "out.pcap"));
   assert.is(capture.readUInt32LE(20), 252);
-  assert.is(p.toHex(capture.subarray(40, 40 + capture.readUInt32LE(32))), "000c00046f626578" + "0023000400000000" + "00000000" + p.toHex(p.connectToFolders(32768)));
+  assert.is(
+    p.toHex(capture.subarray(40, 40 + capture.readUInt32LE(32))),
+    "000c00046f626578" + "0023000400000000" + "00000000" + p.toHex(p.connectToFolders(32768)),
+  );
 });
 
 test("the demo sends the user's file, and ports prints JSON", async () => {
   const cwd = folderWith({ "mine.txt": "hello" });
-  assert.match((await cli(["demo", "mine.txt"], { cwd, env: { INIT_CWD: cwd } })).out, /push mine.txt \[#+\] 100%[^]*list mine.txt, 5 bytes[^]*identical/);
+  assert.match(
+    (await cli(["demo", "mine.txt"], { cwd, env: { INIT_CWD: cwd } })).out,
+    /push mine.txt \[#+\] 100%[^]*list mine.txt, 5 bytes[^]*identical/,
+  );
   assert.ok(Array.isArray(JSON.parse((await cli(["ports", "--json"])).out)));
 });
 

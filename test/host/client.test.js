@@ -15,8 +15,16 @@ async function connected() {
 test("bodies come from bytes, text, web streams and Node's, and calls take turns", async () => {
   const { client, drive, board } = await connected();
   const pieces = [DATA.subarray(0, 5), Buffer.alloc(0), DATA.subarray(5)];
-  const webStream = new ReadableStream({ pull: (controller) => (pieces.length ? controller.enqueue(pieces.shift()) : controller.close()) });
-  await drive(Promise.all([client.put("node", Readable.from([...pieces])), client.put("web", webStream, { length: 9000 }), client.put("text", "é")]));
+  const webStream = new ReadableStream({
+    pull: (controller) => (pieces.length ? controller.enqueue(pieces.shift()) : controller.close()),
+  });
+  await drive(
+    Promise.all([
+      client.put("node", Readable.from([...pieces])),
+      client.put("web", webStream, { length: 9000 }),
+      client.put("text", "é"),
+    ]),
+  );
   for (const name of ["node", "web"]) sameBytes(board.files().get(name), DATA);
   sameBytes(board.files().get("text"), "é");
 });
@@ -48,11 +56,20 @@ test("an AbortSignal ends a call with its reason, even if the board is gone", as
   for (const before of [() => {}, () => board.powerOff()]) {
     const abort = new AbortController();
     const onProgress = (bytes) => bytes > 2000 && (before(), abort.abort("enough"));
-    assert.is(await rejection(drive(client.put("b", DATA, { signal: abort.signal, onProgress }))), "enough");
+    assert.is(
+      await rejection(drive(client.put("b", DATA, { signal: abort.signal, onProgress }))),
+      "enough",
+    );
   }
   board.boot();
-  assert.is((await rejection(drive(client.list({ signal: AbortSignal.abort() })))).name, "AbortError");
-  assert.equal((await drive(client.list())).map(({ name }) => name), ["a"]);
+  assert.is(
+    (await rejection(drive(client.list({ signal: AbortSignal.abort() })))).name,
+    "AbortError",
+  );
+  assert.equal(
+    (await drive(client.list())).map(({ name }) => name),
+    ["a"],
+  );
 });
 
 test("after a lost link it connects again, in the same folder", async () => {
@@ -66,7 +83,8 @@ test("after a lost link it connects again, in the same folder", async () => {
 });
 
 test("Windows' devices, streams and aliases are not names", () => {
-  for (const name of ["NUL", "con.txt", "a:b", "a.", "a ", "PROGRA~1"]) assert.equal([isPortableName(name, "win32"), isPortableName(name, "linux")], [false, true]);
+  for (const name of ["NUL", "con.txt", "a:b", "a.", "a ", "PROGRA~1"])
+    assert.equal([isPortableName(name, "win32"), isPortableName(name, "linux")], [false, true]);
   assert.ok(isPortableName("console.txt", "win32"));
 });
 

@@ -16,8 +16,15 @@ test.after.each(stopAll);
 async function flash(board, port, ...flags) {
   const cwd = tempFolder();
   // flash.sh promises an answer within 15 s.
-  const result = await run(join(ROOT, "flash.sh"), ["--board", board, ...(port ? ["--port", port] : []), ...flags], { cwd, timeout: 15_000 });
-  return { ...result, saved: fs.readdirSync(cwd).map((file) => fs.readFileSync(join(cwd, file), "utf8")) };
+  const result = await run(
+    join(ROOT, "flash.sh"),
+    ["--board", board, ...(port ? ["--port", port] : []), ...flags],
+    { cwd, timeout: 15_000 },
+  );
+  return {
+    ...result,
+    saved: fs.readdirSync(cwd).map((file) => fs.readFileSync(join(cwd, file), "utf8")),
+  };
 }
 
 async function modelConsole(name, options) {
@@ -50,7 +57,10 @@ test("no port, a missing one and a silent board", async () => {
 });
 
 test("too little space changes nothing", async () => {
-  for (const [name, options, flags] of [["espruino", { storage: 5000 }, []], ["kaluma", {}, entry(`//${"x".repeat(600_000)}`)]]) {
+  for (const [name, options, flags] of [
+    ["espruino", { storage: 5000 }, []],
+    ["kaluma", {}, entry(`//${"x".repeat(600_000)}`)],
+  ]) {
     const { port, program } = await modelConsole(name, options);
     fails(await flash(name, port, ...flags), port, "too little space");
     assert.is(program(), OLD);
@@ -59,10 +69,14 @@ test("too little space changes nothing", async () => {
 
 test("a failed verification is reported, the old program is saved, and the damaged one is gone", async () => {
   const espruino = await modelConsole("espruino");
-  espruino.board.onFlashChanged = () => espruino.board.storage.files.get(".bootcde")?.fill(0x21, 0, 1);
+  espruino.board.onFlashChanged = () =>
+    espruino.board.storage.files.get(".bootcde")?.fill(0x21, 0, 1);
   const kaluma = await modelConsole("kaluma");
   let stored = OLD;
-  Object.defineProperty(kaluma.board, "program", { get: () => stored, set: (text) => (stored = text.replace("f", "F")) });
+  Object.defineProperty(kaluma.board, "program", {
+    get: () => stored,
+    set: (text) => (stored = text.replace("f", "F")),
+  });
   for (const [name, { port, program }] of Object.entries({ espruino, kaluma })) {
     const result = await flash(name, port);
     fails(result, port, "verification failed");
@@ -81,11 +95,24 @@ for (const name of BOARDS) {
   test(`${name}: the settings reach the firmware`, async () => {
     const { port, board } = await modelConsole(name);
     const [tx, rx] = name === "kaluma" ? [12, 13] : ["D28", "D29"];
-    const result = await flash(name, port, "--baud", "9600", "--max-packet", "300", "--tx", `${tx}`, "--rx", `${rx}`);
+    const result = await flash(
+      name,
+      port,
+      "--baud",
+      "9600",
+      "--max-packet",
+      "300",
+      "--tx",
+      `${tx}`,
+      "--rx",
+      `${rx}`,
+    );
     assert.is(result.code, 0, result.err);
     assert.match(result.out, /upload \[#+\] 100%[^]*verify \[#+\] 100%/);
     assert.is(JSON.stringify(board.uartSettings), JSON.stringify({ baud: 9600, tx, rx }));
-    const reply = await new Promise((resolve) => ((board.uart.onData = resolve), board.uart.write(p.connect())));
+    const reply = await new Promise(
+      (resolve) => ((board.uart.onData = resolve), board.uart.write(p.connect())),
+    );
     assert.is(Buffer.from(reply).readUInt16BE(5), 300);
     board.time.stop();
   });
@@ -97,13 +124,18 @@ test("settings that make no sense are refused before the port is touched", async
     ["kaluma", ["--tx", "D28", "--rx", "D29"], "means nothing to kaluma"],
     ["espruino", ["--tx", "D28"], "both pins"],
     ["espruino", ["--password", "x", ...entry("1")], "no effect"],
-  ]) fails(await flash(board, "/dev/tiny-obex-none", ...flags), words);
+  ])
+    fails(await flash(board, "/dev/tiny-obex-none", ...flags), words);
 });
 
 test("a board with Bluetooth alone is flashed over it, also through noise, and again after the button", async () => {
   const { board, time } = await rig("espruino", { code: OLD, usb: false, baud: 25_000 });
-  const upload = { program: await loadFirmware("espruino", { firmware: "ble" }), modules: new Map() };
-  const flashIt = () => time.drive(flashEspruino(board.ble.transport(), upload, { backup() {}, progress() {} }));
+  const upload = {
+    program: await loadFirmware("espruino", { firmware: "ble" }),
+    modules: new Map(),
+  };
+  const flashIt = () =>
+    time.drive(flashEspruino(board.ble.transport(), upload, { backup() {}, progress() {} }));
   board.connectBle();
   board.ble.faults.flip = 0.0001;
   await flashIt();
@@ -115,7 +147,11 @@ test("a board with Bluetooth alone is flashed over it, also through noise, and a
 });
 
 test("ble: goes through the espruino package, and says so when that is missing", async () => {
-  fails(await flash("espruino", "ble:Puck.js 1234"), "ble:Puck.js 1234", "needs the espruino package");
+  fails(
+    await flash("espruino", "ble:Puck.js 1234"),
+    "ble:Puck.js 1234",
+    "needs the espruino package",
+  );
   const { port, program } = await modelConsole("espruino");
   const cwd = tempFolder();
   fs.mkdirSync(join(cwd, "node_modules"));
@@ -131,7 +167,11 @@ test("ble: goes through the espruino package, and says so when that is missing",
       close: () => socket.end(),
     } } });`,
   );
-  const { code, err } = await run(join(ROOT, "flash.sh"), ["--board", "espruino", "--port", "ble:Puck.js 1234", "--firmware", "ble"], { cwd });
+  const { code, err } = await run(
+    join(ROOT, "flash.sh"),
+    ["--board", "espruino", "--port", "ble:Puck.js 1234", "--firmware", "ble"],
+    { cwd },
+  );
   assert.is(code, 0, err);
   assert.is(program(), fs.readFileSync(join(ROOT, "dist/firmware/espruino-ble.js"), "utf8"));
 });

@@ -42,11 +42,11 @@ const sim =
   (board, ...flags) =>
   (dir) => (
     fs.writeFileSync(join(dir, "down.bin"), DATA),
-    ["sim", "--board", board, "--dir", dir, ...flags]
+    ["sim", "--board", board, "--dir", dir, "--storage", "40000", ...flags]
   );
 const serve = (dir) => (fs.writeFileSync(join(dir, "down.bin"), DATA), ["serve", dir]);
 const TO_PORT_650 = ["socat", ["STDIO", "TCP:127.0.0.1:650"]];
-const PORT_650 = ["socat", ["TCP-LISTEN:650,bind=127.0.0.1", "STDIO"]];
+const PORT_650 = ["socat", ["TCP6-LISTEN:650,ipv6only=0", "STDIO"]];
 
 for (const board of ["espruino", "kaluma"]) {
   test(`obex_tcp pushes to ${board}`, async () => {
@@ -59,7 +59,14 @@ for (const board of ["espruino", "kaluma"]) {
   test(`obex_test puts to and gets from ${board}`, async () => {
     const { dir, cwd, pcap, inside } = await ourServer(sim(board), PORT_650);
     const client = inside("stdbuf", ["-o0", "obex_test", "-i"]);
-    for (const [line, done] of [["c", /Connect OK/], ["x", /PUSH file>/], ["up.bin", /PUT successful/], ["g", /GET file>/], ["down.bin", /Wrote/], ["d", /Disconnect done/]]) {
+    for (const [line, done] of [
+      ["c", /Connect OK/],
+      ["x", /PUSH file>/],
+      ["up.bin", /PUT successful/],
+      ["g", /GET file>/],
+      ["down.bin", /Wrote/],
+      ["d", /Disconnect done/],
+    ]) {
       client.stdin.write(line + "\n");
       await client.prints(done, 10_000);
     }
@@ -212,7 +219,7 @@ test("tshark finds nothing malformed in all that both of our ends send", async (
   const summaries = (await clean(pcap)).join("\n");
   for (const word of [
     "Connect",
-    "Unauthorized",
+    "Unauthorised",
     "Put",
     "Get",
     "Set Path",

@@ -16,7 +16,13 @@ async function compileGobex() {
     .filter((file) => file.endsWith(".c"))
     .map((file) => `gobex/${file}`);
   for (const name of ["client", "server"]) {
-    const sources = [`tools/obex-${name}-tool.c`, ...library, "btio/btio.c", "lib/bluetooth.c"];
+    const sources = [
+      `tools/obex-${name}-tool.c`,
+      ...library,
+      "btio/btio.c",
+      "lib/bluetooth.c",
+      "src/shared/util.c",
+    ];
     await mustRun("gcc", ["-w", "-I.", "-o", `gobex-${name}`, ...sources, ...glib, "-lreadline"], {
       cwd,
     });

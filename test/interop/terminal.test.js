@@ -18,7 +18,12 @@ for (const server of [["sim", "--board", "espruino", "--checked", "--dir"], ["se
     const [ours, theirs] = await ptyPair();
     await listening([...server, dir, "--port", theirs]);
     fs.writeFileSync(join(cwd, "a.bin"), p.sample(9000));
-    for (const [line, words] of [["push a.bin", "pushed"], ["ls", "9000  a.bin"], ["pull a.bin -o back", "pulled"], ["rm a.bin", "deleted"]]) {
+    for (const [line, words] of [
+      ["push a.bin", "pushed"],
+      ["ls", "9000  a.bin"],
+      ["pull a.bin -o back", "pulled"],
+      ["rm a.bin", "deleted"],
+    ]) {
       const { code, out, err } = await cli([...line.split(" "), "--port", ours], { cwd });
       assert.equal([code, out.includes(words)], [0, true], err);
     }
@@ -30,7 +35,11 @@ test("on a terminal there is a bar with rate and time left, and elsewhere none",
   const cwd = tempFolder();
   const { port } = await listening(["sim", "--board", "kaluma", "--baud", "115200"]);
   fs.writeFileSync(join(cwd, "a.bin"), p.sample(9000));
-  const shown = await mustRun("script", ["-qec", `'${process.execPath}' '${CLI}' push a.bin --port ${port}`, "/dev/null"], { cwd });
+  const shown = await mustRun(
+    "script",
+    ["-qec", `'${process.execPath}' '${CLI}' push a.bin --port ${port}`, "/dev/null"],
+    { cwd },
+  );
   assert.match(shown, /\ra\.bin \[#+-+\] \d+% .* kB\/s +0:0\d left/);
   assert.is((await cli(["push", "a.bin", "--port", port], { cwd })).err, "");
 });
@@ -40,13 +49,24 @@ test("100 MB to serve take no more memory than 10 MB, give or take the collector
   for (const megabytes of [10, 100]) {
     const [cwd, dir] = [tempFolder(), tempFolder()];
     const server = await listening(["serve", dir]);
-    for (let count = 0; count < megabytes; count++) fs.appendFileSync(join(cwd, "big"), randomBytes(1e6));
-    const report = 'data:text/javascript,process.on("exit",()=>console.log("peak",process.resourceUsage().maxRSS))';
-    const client = await mustRun(process.execPath, ["--import", report, CLI, "push", "big", "--port", server.port], { cwd });
+    for (let count = 0; count < megabytes; count++)
+      fs.appendFileSync(join(cwd, "big"), randomBytes(1e6));
+    const report =
+      'data:text/javascript,process.on("exit",()=>console.log("peak",process.resourceUsage().maxRSS))';
+    const client = await mustRun(
+      process.execPath,
+      ["--import", report, CLI, "push", "big", "--port", server.port],
+      { cwd },
+    );
     execFileSync("cmp", [join(cwd, "big"), join(dir, "big")]);
-    peaks.push([/peak (\d+)/.exec(client)[1] / 1024, /VmHWM:\s+(\d+)/.exec(fs.readFileSync(`/proc/${server.pid}/status`, "utf8"))[1] / 1024]);
+    peaks.push([
+      /peak (\d+)/.exec(client)[1] / 1024,
+      /VmHWM:\s+(\d+)/.exec(fs.readFileSync(`/proc/${server.pid}/status`, "utf8"))[1] / 1024,
+    ]);
   }
-  console.log(`\nPeak MiB of client and server: ${peaks.map((pair) => pair.map(Math.round).join(" and ")).join(", then ")}`);
+  console.log(
+    `\nPeak MiB of client and server: ${peaks.map((pair) => pair.map(Math.round).join(" and ")).join(", then ")}`,
+  );
   // V8 lets 32 MiB of dead buffers gather. Holding the file would add 86 MiB.
   for (const side of [0, 1]) assert.ok(peaks[1][side] - peaks[0][side] < 45);
 });

@@ -21,14 +21,27 @@ async function sentBy(name, code, options) {
 }
 
 test("a program that Espruino could not run does not boot", async () => {
-  assert.match((await rejection(simulate("espruino", { code: "f(); function f() {}" }))).message, /"f" is used before/);
-  assert.match((await rejection(simulate("espruino", { code: "Math.imul(1, 2)" }))).message, /failed at boot.*imul/);
-  assert.match((await rejection(simulate("espruino", { code: "new Uint8Array(2).subarray(0, 3)" }))).message, /does not clamp/);
-  assert.match((await rejection(simulate("kaluma", { code: "undeclared = 1" }))).message, /undeclared is not defined/);
+  assert.match(
+    (await rejection(simulate("espruino", { code: "f(); function f() {}" }))).message,
+    /"f" is used before/,
+  );
+  assert.match(
+    (await rejection(simulate("espruino", { code: "Math.imul(1, 2)" }))).message,
+    /failed at boot.*imul/,
+  );
+  assert.match(
+    (await rejection(simulate("espruino", { code: "new Uint8Array(2).subarray(0, 3)" }))).message,
+    /does not clamp/,
+  );
+  assert.match(
+    (await rejection(simulate("kaluma", { code: "undeclared = 1" }))).message,
+    /undeclared is not defined/,
+  );
 });
 
 test("Espruino delivers strings of at most 64 bytes, and drops what its queue has no room for", async () => {
-  const code = 'var got = [], kinds = {}; Serial1.on("data", function (d) { got.push(d.length); kinds[typeof d] = 1; }); E.on("errorFlag", function (f) { kinds[f] = 1; });';
+  const code =
+    'var got = [], kinds = {}; Serial1.on("data", function (d) { got.push(d.length); kinds[typeof d] = 1; }); E.on("errorFlag", function (f) { kinds[f] = 1; });';
   const { board, time } = await rig("espruino", { code });
   board.uart.write(p.sample(3000));
   time.advance(1);
@@ -41,7 +54,9 @@ test("Espruino delivers strings of at most 64 bytes, and drops what its queue ha
 });
 
 test("Espruino's Bluetooth takes the console, and otherwise sends XOFF", async () => {
-  const { board, time } = await rig("espruino", { code: 'var got = []; Bluetooth.on("data", function (d) { got.push(d.length); });' });
+  const { board, time } = await rig("espruino", {
+    code: 'var got = []; Bluetooth.on("data", function (d) { got.push(d.length); });',
+  });
   const sent = [];
   board.connectBle();
   board.ble.write(Buffer.from("abc"));
@@ -56,13 +71,20 @@ test("Espruino's Bluetooth takes the console, and otherwise sends XOFF", async (
 });
 
 test("Kaluma writes a view's whole buffer", async () => {
-  const { time, sent } = await sentBy("kaluma", `${ON_UART} uart.write(new Uint8Array([1, 2, 3]).subarray(1, 2));`);
+  const { time, sent } = await sentBy(
+    "kaluma",
+    `${ON_UART} uart.write(new Uint8Array([1, 2, 3]).subarray(1, 2));`,
+  );
   time.advance(1);
   assert.equal(sent, [1, 2, 3]);
 });
 
 test("Kaluma's overflow drops a whole ring", async () => {
-  for (const [burst, kept] of [[255, 255], [256, 0], [300, 44]]) {
+  for (const [burst, kept] of [
+    [255, 255],
+    [256, 0],
+    [300, 44],
+  ]) {
     const { board, time } = await rig("kaluma", { code: COUNT });
     board.stall(10);
     board.uart.write(p.sample(burst));
@@ -80,7 +102,9 @@ test("Kaluma loses what is streamed while it erases flash", async () => {
 });
 
 test("Kaluma's timers count from the start of the turn, and one that clears itself halts the board", async () => {
-  const { board, time } = await rig("kaluma", { code: "delay(100); var id = setTimeout(function () { global.at = millis(); clearTimeout(id); }, 80);" });
+  const { board, time } = await rig("kaluma", {
+    code: "delay(100); var id = setTimeout(function () { global.at = millis(); clearTimeout(id); }, 80);",
+  });
   time.advance(500);
   assert.equal([board.evaluate("at"), board.powered], [100, false]);
 });
@@ -124,7 +148,9 @@ test("behind the mocked serial port, a folder holds whole files from one run to 
     const board = await simulate(name, { dir });
     const client = await ObexClient.connect(streamTransport(await openMockPort(board.uart)));
     const seen = new Set();
-    await client.put(`${name}-é`, p.sample(3000), { onProgress: () => seen.add(fs.existsSync(join(dir, `${name}-é`))) });
+    await client.put(`${name}-é`, p.sample(3000), {
+      onProgress: () => seen.add(fs.existsSync(join(dir, `${name}-é`))),
+    });
     await client.put("empty", "");
     if (name === "kaluma") await client.move("espruino-é", "moved");
     await client.close();

@@ -1,0 +1,7 @@
+// import … from "tiny-obex/browser": the core, the client with promises, and the browser's links.
+
+export * from "../client/index";
+export { bluetoothTransport, chooseBluetoothDevice } from "./bluetooth";
+export { serialTransport } from "./serial";
+export type { BleDevice } from "./bluetooth";
+export type { WebSerialPort } from "./serial";

@@ -1,0 +1,50 @@
+import { Fault, obexError } from "../../src/io/error";
+import { ObexTransport } from "../../src/session/ObexTransport";
+
+/** A transport over a promise-based link, and the two calls by which that link feeds it. */
+export interface QueuedTransport {
+  transport: ObexTransport;
+  receive(bytes: Uint8Array): void;
+  end(): void;
+}
+
+/** The browser's links allow one write at a time, so writes wait for each other here. */
+export function queuedTransport(
+  send: (bytes: Uint8Array<ArrayBuffer>) => Promise<void>,
+  release: () => void,
+  maxPacket: number,
+): QueuedTransport {
+  let sent = Promise.resolve();
+  let open = true;
+  let onData: ((bytes: Uint8Array) => void) | undefined;
+  let onClose: (() => void) | undefined;
+
+  function end(): void {
+    if (!open) return;
+    open = false;
+    release();
+    onClose?.();
+  }
+
+  const transport: ObexTransport = {
+    maxReceivePacketSize: maxPacket,
+    maxTransmitPacketSize: maxPacket,
+    after: (milliseconds, callback) => void setTimeout(callback, milliseconds),
+    listen(data, close) {
+      onData = data;
+      onClose = close;
+    },
+    write(bytes, length) {
+      const copy = bytes.slice(0, length);
+      sent = sent.then(() => (open ? send(copy) : undefined)).catch(end);
+    },
+    whenWritable: (callback) => void sent.then(() => setTimeout(callback)),
+    close: end,
+  };
+  return { transport, end, receive: (bytes) => open && onData?.(bytes) };
+}
+
+/** A link that cannot be opened counts as lost, so that a transfer tries it again. */
+export function cannotOpen(what: string, error: unknown): Error {
+  return obexError(Fault.LinkLost, `Cannot open ${what}: ${(error as Error).message}`);
+}

@@ -1,0 +1,73 @@
+import fs from "node:fs";
+import http from "node:http";
+import { extname, join } from "node:path";
+import { Command } from "commander";
+import { buildFirmware } from "../build/firmware";
+import { formatAddress, listen } from "../node/transports";
+import { inDist } from "../paths";
+import { say } from "./terminal";
+
+const TYPES: Record<string, string> = {
+  ".html": "text/html",
+  ".css": "text/css",
+  ".js": "text/javascript",
+};
+
+/** What the page can install: a firmware's kind, and whether a BLE one lets peers browse. */
+const VARIANTS = {
+  "ble-inbox": ["ble", false],
+  "ble-files": ["ble", true],
+  "uart-files": ["uart", false],
+} as const;
+
+type Site = Map<string, () => Promise<string>>;
+
+/** The site's files by URL path. No request is ever turned into a path on disk. */
+function siteFiles(): Site {
+  const site: Site = new Map();
+  for (const name of fs.readdirSync(inDist("web")))
+    site.set(`/${name}`, () => fs.promises.readFile(inDist(`web/${name}`), "utf8"));
+  for (const [name, [kind, browse]] of Object.entries(VARIANTS)) {
+    for (const password of [false, true]) {
+      site.set(`/firmware/${name}${password ? "-password" : ""}.js`, () =>
+        buildFirmware("espruino", kind, { checked: true, browse, password }),
+      );
+    }
+  }
+  return site;
+}
+
+async function copy(site: Site, folder: string): Promise<void> {
+  if (fs.existsSync(folder) && fs.readdirSync(folder).length)
+    throw new Error(`${folder} is not empty: name a new folder`);
+  fs.mkdirSync(join(folder, "firmware"), { recursive: true });
+  for (const [path, load] of site) fs.writeFileSync(join(folder, path), await load());
+  say(`wrote the page to ${folder}`);
+}
+
+async function serve(site: Site, address: string): Promise<void> {
+  const server = http.createServer((request, response) => {
+    const path = request.url!.split("?")[0].replace(/^\/$/, "/index.html");
+    const send = (status: number, type: string, text: string): void =>
+      void response.writeHead(status, { "Content-Type": `${type}; charset=utf-8` }).end(text);
+    if (!site.has(path)) return send(404, "text/plain", "Not found\n");
+    site.get(path)!().then(
+      (text) => send(200, TYPES[extname(path)], text),
+      (error) => send(500, "text/plain", error.message),
+    );
+  });
+  await listen(server, address);
+  say(`listening on ${formatAddress(server)}`);
+  say(`open http://${formatAddress(server)}/ in Chrome or Edge`);
+}
+
+export function addWeb(program: Command): void {
+  program
+    .command("web")
+    .description("serve the page that reaches boards by Web Bluetooth and Web Serial")
+    .option("--listen <host:port>", "port 0 picks one", "127.0.0.1:6580")
+    .option("--out <folder>", "write the page there instead, for an HTTPS host")
+    .action((flags: { listen: string; out?: string }) =>
+      flags.out ? copy(siteFiles(), flags.out) : serve(siteFiles(), flags.listen),
+    );
+}

@@ -1,0 +1,59 @@
+// The three ways to a board.
+
+import { ObexTransport } from "../../src/session/ObexTransport";
+import { bluetoothTransport, chooseBluetoothDevice } from "../browser/bluetooth";
+import { serialTransport } from "../browser/serial";
+import { byId } from "./dom";
+
+export interface Link {
+  kind: "bluetooth" | "serial" | "simulated";
+  name: string;
+  open(): Promise<ObexTransport> | ObexTransport;
+  dispose?(): void;
+}
+
+async function bluetoothLink(): Promise<Link> {
+  const device = await chooseBluetoothDevice();
+  return {
+    kind: "bluetooth",
+    name: device.name ?? "Board",
+    open: () => bluetoothTransport(device),
+  };
+}
+
+async function serialLink(): Promise<Link> {
+  let port = await navigator.serial.requestPort();
+  const identity = JSON.stringify(port.getInfo());
+  const others = new Set(await navigator.serial.getPorts());
+  others.delete(port);
+  async function open(): Promise<ObexTransport> {
+    // An adapter that is plugged in again comes back as a new object.
+    const ports = (await navigator.serial.getPorts()).filter((other) => !others.has(other));
+    if (!ports.includes(port))
+      port = ports.find((other) => JSON.stringify(other.getInfo()) === identity) ?? port;
+    return serialTransport(port, +byId<HTMLSelectElement>("baud").value);
+  }
+  return { kind: "serial", name: "Serial port", open };
+}
+
+/** Gives undefined if the user closes the browser's chooser. */
+export async function chooseLink(kind: Link["kind"]): Promise<Link | undefined> {
+  if (kind === "simulated") return (await import("./simulated")).simulatedLink();
+  try {
+    return await (kind === "bluetooth" ? bluetoothLink() : serialLink());
+  } catch (error) {
+    if (/cancel|no port selected/i.test((error as Error).message)) return undefined;
+    throw error;
+  }
+}
+
+/** What to tell a user whose browser lacks a link, if it does. */
+export function browserAdvice(): string {
+  const missing = [
+    !navigator.bluetooth && "Web Bluetooth",
+    !navigator.serial && "Web Serial",
+  ].filter(Boolean);
+  if (!missing.length) return "";
+  if (!isSecureContext) return "Browsers reach boards only from a page on HTTPS or on localhost.";
+  return `This browser has no ${missing.join(" and no ")}. Chrome and Edge have both on a computer. For Bluetooth, use Chrome on Android, and the Bluefy browser on an iPhone or iPad.`;
+}

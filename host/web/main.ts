@@ -1,0 +1,132 @@
+// The page: from choosing a link to showing its files.
+
+import { Fault, ObexError } from "../../src/io/error";
+import { Code } from "../../src/protocol/codes";
+import { ObexTransport } from "../../src/session/ObexTransport";
+import { ObexClient } from "../client/ObexClient";
+import { ask } from "./dialog";
+import { attempt, byId, tell } from "./dom";
+import { FileView } from "./FileView";
+import { install } from "./install";
+import { browserAdvice, chooseLink, Link } from "./links";
+
+/** About a minute in which to walk back into range. */
+const RETRIES = 20;
+
+let connected: { link: Link; view: FileView } | undefined;
+/** A board that was reached but speaks no OBEX. Installing needs no second chooser. */
+let silent: Link | undefined;
+
+function onClick(id: string, action: () => unknown): void {
+  byId(id).onclick = attempt(() => (tell(""), action()));
+}
+
+/** The start screen takes one job at a time. */
+async function exclusively(job: () => Promise<void>): Promise<void> {
+  const start = byId<HTMLFieldSetElement>("start");
+  start.disabled = true;
+  await job().finally(() => (start.disabled = false));
+}
+
+async function logIn(link: Link, password?: string): Promise<ObexClient | undefined> {
+  const open = async (): Promise<ObexTransport> => {
+    const transport = await link.open();
+    if (connected) tell("");
+    return transport;
+  };
+  const onRetry = (): void => tell("The link has dropped. Connecting again…");
+  try {
+    return await ObexClient.connect(open, { password, onRetry, retries: RETRIES });
+  } catch (error) {
+    if ((error as ObexError).code !== Code.Unauthorized) throw error;
+    const question = password ? "That password is wrong. Try again" : "This board's password";
+    const answer = await ask(question, "Connect", { type: "password" });
+    return answer === undefined ? undefined : logIn(link, answer);
+  }
+}
+
+async function connect(link: Link, password?: string): Promise<void> {
+  tell("Connecting…");
+  silent = undefined;
+  const client = await logIn(link, password).catch((error: ObexError) => {
+    if (error.code !== Fault.Timeout && error.code !== Fault.Protocol) throw error;
+    silent = link;
+    byId<HTMLDetailsElement>("install").open = true;
+    throw new Error(
+      "The board does not answer OBEX. Check the baud rate, or install the firmware.",
+    );
+  });
+  tell("");
+  if (!client) return;
+  connected = { link, view: new FileView(client) };
+  byId("board-name").textContent = link.name;
+  byId("unchecked").hidden = client.checked;
+  for (const id of ["entries", "transfers"]) byId(id).replaceChildren();
+  showBoard(true);
+  await connected.view.refresh();
+}
+
+async function disconnect(): Promise<void> {
+  const { link, view } = connected!;
+  connected = undefined;
+  showBoard(false);
+  await view.close();
+  link.dispose?.();
+  tell("");
+}
+
+async function installBy(kind: Link["kind"]): Promise<void> {
+  const link = silent?.kind === kind ? silent : await chooseLink(kind);
+  if (!link) return;
+  const variant = byId<HTMLSelectElement>("variant").value;
+  const password = byId<HTMLInputElement>("new-password").value;
+  await install(link, variant, password);
+  if (kind === "bluetooth" && variant.startsWith("ble")) await connect(link, password || undefined);
+  tell("The firmware is installed and verified.");
+}
+
+function showBoard(shown: boolean): void {
+  byId("start").hidden = shown;
+  byId("board").hidden = !shown;
+}
+
+function setUpStart(): void {
+  byId("advice").textContent = browserAdvice();
+  for (const kind of ["bluetooth", "serial", "simulated"] as const) {
+    onClick(kind, () =>
+      exclusively(async () => {
+        const link = await chooseLink(kind);
+        if (link) await connect(link);
+      }),
+    );
+  }
+  for (const kind of ["bluetooth", "serial"] as const) {
+    onClick(`install-${kind}`, () => exclusively(() => installBy(kind)));
+    for (const id of [kind, `install-${kind}`])
+      byId<HTMLButtonElement>(id).disabled = !navigator[kind];
+  }
+}
+
+function setUpBoard(): void {
+  const picker = byId<HTMLInputElement>("picker");
+  const upload = (files: FileList): Promise<void> =>
+    attempt(() => connected?.view.upload([...files]))();
+  onClick("disconnect", () => exclusively(disconnect));
+  onClick("refresh", () => connected!.view.refresh());
+  onClick("up", () => connected!.view.enter(".."));
+  onClick("new-folder", () => connected!.view.makeFolder());
+  onClick("upload", () => picker.click());
+  picker.onchange = () => {
+    void upload(picker.files!);
+    picker.value = "";
+  };
+  // Anywhere on the page, or the browser would leave it to show the file.
+  document.ondragover = (event) => event.preventDefault();
+  document.ondrop = (event) => {
+    event.preventDefault();
+    void upload(event.dataTransfer!.files);
+  };
+}
+
+setUpStart();
+setUpBoard();

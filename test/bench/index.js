@@ -1,0 +1,181 @@
+// npm run bench [-- PATTERN]: speed and memory, each beside its baseline. docs/figures.md has the method.
+
+import { ObexClient } from "tiny-obex/node";
+import { simulate, VirtualTime } from "tiny-obex/sim";
+import { loadFirmware } from "../../dist/lib/host/build/firmware.js";
+import * as p from "../support/packets.js";
+import * as espruino from "./espruino.js";
+import * as kaluma from "./kaluma.js";
+import { heading, row } from "./report.js";
+
+const PACKETS = [2, 12];
+const TEN_TIMES = [20, 120];
+const FILE = 20_000;
+const NOTHING_KEPT = { must: 0, aim: 0 };
+
+/** Five transfers, three of which fail, and the reply that each request must get. */
+const ROUND = [
+  [p.connectToFolders(), 0xa0],
+  [p.putPackets("a", p.sample(40))[0], 0xa0],
+  [p.packet(0x83, p.name("a")), 0xa0],
+  [p.packet(0x02, p.name("a"), p.body("aborted")), 0x90],
+  [p.packet(0xff), 0xa0],
+  [p.putPackets("short", p.sample(10), { declared: 20 })[0], 0xc0],
+  [p.packet(0x02, p.name("malformed"), p.body("x")), 0x90],
+  [p.hex("820007 480010 01"), 0xc0],
+];
+
+function numbered() {
+  let count = 0;
+  return (packet) => p.sealed(packet, (count++ % 255) + 1);
+}
+
+async function espruinoSpeed() {
+  const [inbox, uart, checked] = await Promise.all(
+    [{ firmware: "inbox" }, {}, { checked: true }].map((choice) =>
+      loadFirmware("espruino", choice),
+    ),
+  );
+  const count = (scenario, sizes = PACKETS) => espruino.perKibibyte(scenario, sizes);
+  const compare = async (title, scenario, base, budget, sizes) => {
+    const own = await count(scenario, sizes);
+    row(title, own / base, "x", {
+      ...budget,
+      beside: `${own | 0}k against ${base | 0}k instructions per KiB`,
+    });
+  };
+  const budget = { must: 1.6, aim: 1 };
+  const bare = await count(espruino.bareHandler);
+  await compare("PUT, inbox firmware", espruino.put(inbox), bare, budget);
+  await compare("PUT, UART firmware", espruino.put(uart), bare, budget);
+  await compare(
+    "PUT, ten times the size",
+    espruino.put(inbox),
+    await count(espruino.bareHandler, TEN_TIMES),
+    budget,
+    TEN_TIMES,
+  );
+  await compare(
+    "PUT with a Connection ID in each packet",
+    espruino.put(inbox, { withId: true }),
+    bare,
+  );
+  await compare("Espruino's base64 upload by the console", espruino.consoleUpload, bare);
+  await compare("GET, against a bare sender", espruino.get(uart), await count(espruino.bareSender));
+  const plain = await count(espruino.numberedPut(uart, (packet) => packet));
+  await compare(
+    "checked PUT, against a plain one",
+    (packets) => espruino.numberedPut(checked, numbered())(packets),
+    plain,
+  );
+}
+
+async function espruinoMemory() {
+  const inbox = await loadFirmware("espruino", { firmware: "inbox" });
+  const { size, idle, peak, garbage } = await espruino.memory(inbox, 4);
+  const budget = { must: 900, aim: 500, beside: `of ${size} B; a Puck.js has 2,630 of 13 B` };
+  row("inbox firmware, idle", idle, " JsVars");
+  row("inbox firmware, peak", peak, " JsVars", budget);
+  row(
+    "the same with ten times the size",
+    (await espruino.memory(inbox, 40)).peak,
+    " JsVars",
+    budget,
+  );
+  row("garbage for each packet", garbage, " JsVars");
+  row(
+    "kept after 1,000 transfers",
+    await espruino.heapKept(await loadFirmware("espruino"), ROUND, 20, 200),
+    " JsVars",
+    NOTHING_KEPT,
+  );
+}
+
+async function kalumaSpeed() {
+  for (const [baud, must, aim] of [
+    [115_200, 93, 98],
+    [921_600, 70, 90],
+  ]) {
+    const firmware = await loadFirmware("kaluma", { baud });
+    const bare = kaluma.lineShare(kaluma.noChecks(baud), baud, FILE);
+    const own = kaluma.lineShare(firmware, baud, FILE);
+    const checked = kaluma.lineShare(
+      await loadFirmware("kaluma", { baud, checked: true }),
+      baud,
+      FILE,
+      { seal: numbered(), room: 7 },
+    );
+    const beside = (way) => `no checks: ${bare[way].toFixed(1)}%`;
+    row(`PUT at ${baud}`, own.put, "%", { must, aim, beside: beside("put") });
+    row(`GET at ${baud}`, own.get, "%", { beside: beside("get") });
+    row(`checked PUT at ${baud}`, checked.put, "%");
+    row(`checked GET at ${baud}`, checked.get, "%");
+    if (baud === 921_600)
+      row(
+        `PUT at ${baud}, ten times the size`,
+        kaluma.lineShare(firmware, baud, 10 * FILE).put,
+        "%",
+        { must, aim },
+      );
+  }
+}
+
+async function kalumaMemory() {
+  const baud = 921_600;
+  const firmware = await loadFirmware("kaluma", { baud });
+  row(
+    "UART firmware, idle",
+    new kaluma.Bench(firmware, baud).heap(true) - new kaluma.Bench("0", baud).heap(true),
+    " B",
+  );
+  row("garbage for each packet", kaluma.garbagePerPacket(firmware, baud), " B", {
+    beside: `no checks: ${kaluma.garbagePerPacket(kaluma.noChecks(baud), baud)} B`,
+  });
+  row(
+    "kept after 1,000 transfers",
+    kaluma.heapKept(firmware, baud, ROUND, 20, 200),
+    " B",
+    NOTHING_KEPT,
+  );
+}
+
+/** On the model: 10 kB/s in 20-byte pieces, and 30 ms each way. */
+async function srmGain() {
+  const rate = async (srm) => {
+    const time = new VirtualTime();
+    const files = { a: p.sample(FILE) };
+    const board = await simulate("espruino", {
+      time,
+      firmware: "ble",
+      browse: true,
+      srm,
+      files,
+      storage: 2 * FILE,
+      baud: 100_000,
+      latency: 30,
+    });
+    board.connectBle();
+    const client = await time.drive(ObexClient.connect(board.ble.transport(), { maxPacket: 512 }));
+    const start = time.now();
+    const { length } = await time.drive(client.get("a"));
+    return (1000 * length) / (time.now() - start);
+  };
+  const lockStep = await rate(false);
+  row("GET with SRM", await rate(true), " B/s", { beside: `without: ${lockStep | 0} B/s` });
+}
+
+const ESPRUINO = ["ESPRUINO_BIN"];
+const KALUMA = ["KALUMA_IMAGE", "RP2040_BOOTROM"];
+
+for (const [title, variables, measure] of [
+  ["Espruino speed: instructions, against a bare Storage.write handler", ESPRUINO, espruinoSpeed],
+  ["Espruino memory", ESPRUINO, espruinoMemory],
+  ["Kaluma speed: share of the line rate", KALUMA, kalumaSpeed],
+  ["Kaluma memory", KALUMA, kalumaMemory],
+  ["SRM on a model of a BLE link", [], srmGain],
+]) {
+  if (!title.match(process.argv[2] ?? "")) continue;
+  const missing = variables.filter((name) => !process.env[name]);
+  heading(missing.length ? `Skipping "${title}": set ${missing.join(" and ")}` : title);
+  if (!missing.length) await measure();
+}

@@ -1,0 +1,16 @@
+/** Prints figures, and makes the process fail if one misses its "must". */
+
+export const heading = (text) => console.log(`\n${text}`);
+
+const format = (value, unit) =>
+  value.toLocaleString("en", { maximumFractionDigits: { x: 2, "%": 1 }[unit] ?? 0 }) + unit;
+
+/** A budget whose aim is above its must is a floor, and any other a ceiling. */
+export function row(title, value, unit, { must, aim, beside } = {}) {
+  const meets = (limit) => (aim > must ? value >= limit : value <= limit);
+  const verdict = (name, limit) =>
+    limit !== undefined && `${name} ${format(limit, unit)}: ${meets(limit) ? "met" : "MISSED"}`;
+  if (must !== undefined && !meets(must)) process.exitCode = 1;
+  const notes = [verdict("must", must), verdict("aim", aim), beside].filter(Boolean).join("; ");
+  console.log(`  ${title.padEnd(46)}${format(value, unit).padStart(11)}  ${notes}`);
+}

@@ -1,0 +1,30 @@
+// npm run size: the bytes of each file that goes onto a board. It fails over budget.
+
+import { readdirSync, statSync } from "node:fs";
+import { loadFirmware } from "../../dist/lib/host/build/firmware.js";
+import { heading, row } from "./report.js";
+
+const BUDGETS = {
+  "espruino-inbox.js": { must: 10_240, aim: 6144, beside: "a Puck.js has 40,960 B of Storage" },
+  "espruino-uart.js": { must: 18_432, aim: 12_288 },
+  "kaluma-uart.js": { must: 18_432, aim: 12_288 },
+};
+
+heading("Firmware");
+for (const name of new Set([...Object.keys(BUDGETS), ...readdirSync("dist/firmware")]))
+  row(name, statSync(`dist/firmware/${name}`).size, " B", BUDGETS[name]);
+
+heading("What an option adds to the UART firmware");
+for (const board of ["espruino", "kaluma"]) {
+  const plain = (await loadFirmware(board)).length;
+  for (const option of [{ checked: true }, { srm: true }, { password: "x" }])
+    row(
+      `${board} --${Object.keys(option)}`,
+      (await loadFirmware(board, option)).length - plain,
+      " B",
+    );
+}
+
+heading("Espruino modules");
+for (const name of readdirSync("dist/espruino"))
+  row(name, statSync(`dist/espruino/${name}`).size, " B");
