@@ -16,6 +16,8 @@ export default ts.config(
     extends: [ts.configs.recommended],
     rules: {
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      // The protocol gives one number several meanings.
+      "@typescript-eslint/no-duplicate-enum-values": "off",
       "@typescript-eslint/no-unused-vars": [
         "error",
         { argsIgnorePattern: "^_", caughtErrorsIgnorePattern: "^_" },

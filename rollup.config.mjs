@@ -26,6 +26,8 @@ function compile(input, dir, tsconfig, plugins) {
     output: {
       dir,
       hoistTransitiveImports: false,
+      // Installers may leave a nested node_modules out.
+      entryFileNames: ({ name }) => `${name.replace("node_modules/", "")}.js`,
       preserveModules: true,
       preserveModulesRoot: ".",
       externalLiveBindings: false,

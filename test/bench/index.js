@@ -62,11 +62,18 @@ async function espruinoSpeed() {
   );
   await compare("Espruino's base64 upload by the console", espruino.consoleUpload, bare);
   await compare("GET, against a bare sender", espruino.get(uart), await count(espruino.bareSender));
-  const plain = await count(espruino.numberedPut(uart, (packet) => packet));
+  // Few packets, because each is in the driver's text, which shares the board's RAM.
+  const few = [2, 6];
+  const plain = await count(
+    espruino.numberedPut(uart, (packet) => packet),
+    few,
+  );
   await compare(
     "checked PUT, against a plain one",
     (packets) => espruino.numberedPut(checked, numbered())(packets),
     plain,
+    {},
+    few,
   );
 }
 

@@ -1,6 +1,7 @@
 import { Readable } from "node:stream";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
+import { Faults } from "tiny-obex";
 import { isPortableName } from "../../dist/lib/host/node/files.js";
 import * as p from "../support/packets.js";
 import { rejection, rig, sameBytes } from "../support/rig.js";
@@ -86,6 +87,14 @@ test("Windows' devices, streams and aliases are not names", () => {
   for (const name of ["NUL", "con.txt", "a:b", "a.", "a ", "PROGRA~1"])
     assert.equal([isPortableName(name, "win32"), isPortableName(name, "linux")], [false, true]);
   assert.ok(isPortableName("console.txt", "win32"));
+});
+
+test("a console that echoes is no OBEX server, and no refusal either", async () => {
+  const { connect } = await rig("espruino", {
+    code: 'Serial1.on("data", function (d) { Serial1.write(d); });',
+  });
+  const { code, message } = await rejection(connect());
+  assert.equal([code, message], [Faults.PROTOCOL, "The peer's reply is not valid OBEX"]);
 });
 
 test.run();

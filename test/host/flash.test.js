@@ -75,7 +75,9 @@ test("a failed verification is reported, the old program is saved, and the damag
   let stored = OLD;
   Object.defineProperty(kaluma.board, "program", {
     get: () => stored,
-    set: (text) => (stored = text.replace("f", "F")),
+    set(text) {
+      stored = text.replace("f", "F");
+    },
   });
   for (const [name, { port, program }] of Object.entries({ espruino, kaluma })) {
     const result = await flash(name, port);

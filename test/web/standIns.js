@@ -1,6 +1,6 @@
 // Runs in the page, in place of navigator.bluetooth and navigator.serial. `board` is the
 // test's side of the link. Like the real objects, these refuse what a browser would refuse.
-/* global board */
+/* global board, reportError */
 
 export function installStandIns() {
   const uuid = (digit) => `6e40000${digit}-b5a3-f393-e0a9-e50e24dcca9e`;

@@ -99,7 +99,8 @@ export function passwordClientWith(random: Random, credentials: Credentials): Pa
     }
 
     client.sendBody = () => {
-      const extra = (first = !client.current!.started) ? room : 0;
+      first = !client.current!.started;
+      const extra = first ? room : 0;
       link.reserved += extra;
       try {
         sendBody();
