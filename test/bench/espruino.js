@@ -153,16 +153,19 @@ export const get = (program) => (packets) => ({
     report(`sent>${packets * (BODY + 6)}`),
 });
 
-/** Each packet differs, so all of them are decoded in the run. `seal` may leave them plain. */
-export const numberedPut = (program, seal) => (packets) => {
+/** Two body packets take turns, because the same one again would count as a repeat. */
+export const checkedPut = (program) => (packets) => {
   const body = data.subarray(7);
-  const all = [
-    p.connect(),
-    p.packet(0x02, p.name("a.bin"), p.length(packets * body.length)),
-    ...Array(packets).fill(p.packet(0x02, p.body(body))),
-    p.packet(0x82, p.endOfBody()),
-  ];
-  return { program, steps: all.map(seal).map(feed).join("") + tailIs(data.subarray(-8)) };
+  const [even, odd] = [3, 4].map((number) => p.sealed(p.packet(0x02, p.body(body)), number));
+  return {
+    program,
+    steps:
+      feed(p.sealed(p.connect(), 1)) +
+      feed(p.sealed(p.packet(0x02, p.name("a.bin"), p.length(packets * body.length)), 2)) +
+      repeat(Buffer.concat([even, odd]), packets / 2) +
+      feed(p.sealed(p.packet(0x82, p.endOfBody()), 5)) +
+      tailIs(data.subarray(-8)),
+  };
 };
 
 /** JsVars in use after `warmUp` rounds and after `rounds` more. Each reply is checked. */

@@ -62,19 +62,7 @@ async function espruinoSpeed() {
   );
   await compare("Espruino's base64 upload by the console", espruino.consoleUpload, bare);
   await compare("GET, against a bare sender", espruino.get(uart), await count(espruino.bareSender));
-  // Few packets, because each is in the driver's text, which shares the board's RAM.
-  const few = [2, 6];
-  const plain = await count(
-    espruino.numberedPut(uart, (packet) => packet),
-    few,
-  );
-  await compare(
-    "checked PUT, against a plain one",
-    (packets) => espruino.numberedPut(checked, numbered())(packets),
-    plain,
-    {},
-    few,
-  );
+  await compare("checked PUT", espruino.checkedPut(checked), bare);
 }
 
 async function espruinoMemory() {
@@ -90,6 +78,12 @@ async function espruinoMemory() {
     budget,
   );
   row("garbage for each packet", garbage, " JsVars");
+  for (const checked of [false, true]) {
+    const own = await espruino.memory(await loadFirmware("espruino", { checked }), 4);
+    row(`UART firmware${checked ? " with --checked" : ""}, peak`, own.peak, " JsVars", {
+      beside: `idle: ${own.idle}`,
+    });
+  }
   row(
     "kept after 1,000 transfers",
     await espruino.heapKept(await loadFirmware("espruino"), ROUND, 20, 200),
