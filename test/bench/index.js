@@ -129,7 +129,7 @@ async function kalumaMemory() {
     new kaluma.Bench(firmware, baud).heap(true) - new kaluma.Bench("0", baud).heap(true),
     " B",
   );
-  row("garbage for each packet", kaluma.garbagePerPacket(firmware, baud), " B", {
+  row("garbage for each 512-byte packet", kaluma.garbagePerPacket(firmware, baud), " B", {
     beside: `no checks: ${kaluma.garbagePerPacket(kaluma.noChecks(baud), baud)} B`,
   });
   row(

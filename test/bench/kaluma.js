@@ -96,13 +96,13 @@ export const noChecks = (baud) => `
     n = 0;
   };`;
 
-/** Bytes of heap that each 1024-byte packet of a PUT leaves behind, the runtime's chunks included. */
+/** Bytes of heap that each 512-byte packet of a PUT leaves behind, the runtime's chunks included. */
 export function garbagePerPacket(program, baud) {
   const bench = new Bench(program, baud);
-  const packets = p.putPackets("a.bin", p.sample(8000));
+  // In a larger packet, a collection would hide some of it.
+  const packets = p.putPackets("a.bin", p.sample(4000), { size: 512 });
   bench.exchange(p.connect());
   bench.put(packets.slice(0, 2));
-  // The largest of several, because a collection in mid-packet hides some.
   const growth = packets.slice(2, -1).map((packet) => {
     const before = bench.heap(true);
     bench.put([packet]);
