@@ -12,6 +12,7 @@ const CALLED = [
   "PacketLink_serve",
   "PacketLink_readLength",
   "ServerSession_onPacket",
+  "ServerSession_route",
   "IncomingBody_take",
   "PrivateInputStream_lend",
   "PacketLink_send",

@@ -1,4 +1,4 @@
-import { readUint16, readUint32 } from "../io/bytes";
+import { readUint16 } from "../io/bytes";
 import { Fault, ObexError, obexError } from "../io/error";
 import { Code, Header, headerOffset, Op, PathFlag, Size } from "../protocol/codes";
 import { HeaderSet, WireValues } from "../protocol/HeaderSet";
@@ -105,9 +105,7 @@ export class ServerSession {
     ) {
       return this.incoming.take(link.packet, 6, link.held, false);
     }
-    if (this.outgoing && link.held === Size.Prefix && link.packet[0] === Op.GetFinal)
-      this.sendBody();
-    else this.dispatch(link.packet[0]);
+    this.route(link.packet, link.held);
   }
 
   /** @internal */
@@ -190,11 +188,25 @@ export class ServerSession {
     if (body) this.shielded(() => body.cancel());
   }
 
+  /** Two more packets are common enough to pass the parser by. */
+  private route(packet: Uint8Array, held: number): void {
+    if (this.outgoing && held === Size.Prefix && packet[0] === Op.GetFinal) this.sendBody();
+    // Android repeats the Connection ID before each Body.
+    else if (
+      this.incoming &&
+      packet[0] === Op.Put &&
+      packet[3] === Header.ConnectionId &&
+      packet[8] === Header.Body &&
+      held > 11 &&
+      ((packet[9] << 8) | packet[10]) + 8 === held &&
+      ((packet[4] << 24) | (packet[5] << 16) | (packet[6] << 8) | packet[7]) === this.connectionId
+    )
+      this.incoming.take(packet, 11, held, false);
+    else this.dispatch(packet[0]);
+  }
+
   private dispatch(opcode: number): void {
     const { link } = this;
-    if (opcode === Op.Put && this.incoming && this.isBodyAfterId()) {
-      return this.incoming.take(link.packet, 11, link.held, false);
-    }
     const operation = opcode & ~Op.Final;
     const final = opcode >= Op.Final;
     const multiPacket = operation === Op.Put || operation === Op.Get || operation === Op.Action;
@@ -222,18 +234,6 @@ export class ServerSession {
     else if (this.outgoing) this.sendBody();
     else if (final) this.command(opcode, describe(this.gathered!));
     else this.reply(Code.Continue);
-  }
-
-  // Android repeats the Connection ID in each packet.
-  private isBodyAfterId(): boolean {
-    const { packet, held } = this.link;
-    return (
-      held > 11 &&
-      packet[3] === Header.ConnectionId &&
-      packet[8] === Header.Body &&
-      readUint16(packet, 9) + 8 === held &&
-      readUint32(packet, 4) === this.connectionId
-    );
   }
 
   // A new client that names an object must not be joined to the one that was left open.
