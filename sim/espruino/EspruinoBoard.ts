@@ -13,6 +13,8 @@ export interface EspruinoOptions extends ModelOptions {
   usb?: boolean;
   /** False for a board without BTN1. */
   button?: boolean;
+  /** True for a build with Unicode, such as a Bangle.js 2's, whose charAt() spoils bytes above 127. */
+  unicode?: boolean;
   /** Bytes on an SD card. There is none by default. */
   sdCard?: number;
 }
@@ -155,7 +157,7 @@ export class EspruinoBoard extends Board {
     this.devices = { NRF: new Emitter(), E: Object.assign(new Emitter(), this.utilities()) };
     for (const name of ["Serial1", "Serial2", "Bluetooth", ...(usb ? ["USB"] : [])])
       this.devices[name] = this.serial(name);
-    bendLanguage(realm);
+    bendLanguage(realm, this.options.unicode);
     Object.assign(realm.global, this.devices, this.modules(realm), button && { BTN1: 0 }, {
       global: realm.evaluate("this"),
       process: { env: { BOARD: "MODEL", VERSION: "2v29" } },

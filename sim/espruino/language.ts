@@ -1,7 +1,7 @@
 // Bends a realm's built-ins into Espruino's. What only a parser can see, such as
 // hoisting, is left to the syntax check.
 
-import { bytesOf, Realm } from "../runtime";
+import { asByteString, bytesOf, Realm } from "../runtime";
 
 const ABSENT_GLOBALS =
   "Map Set WeakMap WeakSet WeakRef Symbol RangeError TextEncoder TextDecoder Proxy Reflect BigInt Intl unescape escape";
@@ -47,8 +47,16 @@ function bendTypedArrays({ global }: Realm): void {
   });
 }
 
-export function bendLanguage(realm: Realm): void {
+/** The real one returns one character, which becomes these two bytes in any string that it joins. */
+function bendCharAt({ global }: Realm): void {
+  global.String.prototype.charAt = function (this: string, at: number): string {
+    return asByteString(String.prototype.charAt.call(this, at));
+  };
+}
+
+export function bendLanguage(realm: Realm, unicode?: boolean): void {
   const { global } = realm;
+  if (unicode) bendCharAt(realm);
   bendTypedArrays(realm);
   for (const [owner, names] of Object.entries(ABSENT_MEMBERS)) {
     for (const name of names.split(" ")) delete (global[owner] as Record<string, unknown>)[name];

@@ -1,6 +1,6 @@
 import { Fault, obexError } from "../io/error";
 import { PrivateInputStream } from "../io/PrivateInputStream";
-import { fromCodePoint, fromUtf8, toByteString, toUtf8 } from "../protocol/text";
+import { byteAt, fromCodePoint, fromUtf8, toByteString, toUtf8 } from "../protocol/text";
 import { ObjectSink } from "../session/IncomingBody";
 
 export interface ListedEntry {
@@ -56,7 +56,7 @@ export class ListingParser implements ObjectSink {
 
   write(body: PrivateInputStream): void {
     const text = toByteString(body.bytes.subarray(body.start, body.end));
-    for (let at = 0; at < text.length; at++) this.take(text.charAt(at));
+    for (let at = 0; at < text.length; at++) this.take(byteAt(text, at));
     body.drain();
   }
 

@@ -81,7 +81,8 @@ export function encodeUtf16(text: string): Uint8Array {
 
 /** Text as a UTF-8 byte string. */
 export function toUtf8(text: string): string {
-  if (BYTE_STRINGS) return text;
+  // An Espruino with Unicode counts a literal in characters, until a replace() that matches nothing.
+  if (BYTE_STRINGS) return text.replace(/a^/, "");
   let bytes = "";
   for (let at = 0; at < text.length; at++) {
     const unit = text.charCodeAt(at);
@@ -101,6 +102,11 @@ export function fromUtf8(bytes: string): string | undefined {
     text += fromCodePoint(point);
   });
   return whole ? text : undefined;
+}
+
+/** Not charAt(): an Espruino with Unicode makes a two-byte character of a byte above 127. */
+export function byteAt(bytes: string, at: number): string {
+  return bytes.substr(at, 1);
 }
 
 export function toByteString(bytes: Uint8Array): string {

@@ -228,6 +228,7 @@ const SCENARIOS = {
         fs.readFileSync(join(folder, "out", NAME)),
         Array.from({ length: 256 }, (_, index) => index),
       );
+      assert.is(fs.readFileSync(join(folder, "out", "é日.txt"), "utf8"), "aé日");
       socket.destroy();
     }
   },

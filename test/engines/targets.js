@@ -101,6 +101,7 @@ const model = (name) => async (fromConsole, fromUart) => {
   const board = await simulate(name, {
     time,
     code: "",
+    unicode: true,
     storage: name === "espruino" ? 256 * 1024 : undefined,
   });
   board.console.onData = fromConsole;

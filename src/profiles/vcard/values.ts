@@ -1,6 +1,6 @@
 // From a property's bytes to its text.
 
-import { fromCodePoint, fromUtf8 } from "../../protocol/text";
+import { byteAt, fromCodePoint, fromUtf8 } from "../../protocol/text";
 import { unreadable } from "./card";
 
 export interface Property {
@@ -104,7 +104,7 @@ export function decodeValue(
 export function fieldsOf(text: string, modern: boolean): string[] {
   const fields = [""];
   for (let at = 0; at < text.length; at++) {
-    let sign = text.charAt(at);
+    let sign = byteAt(text, at);
     if (sign === ";") {
       fields.push("");
       continue;

@@ -43,6 +43,9 @@ var steps = [
     client.put({ name: name, length: 256 }, obex.streamOfBytes(all), next);
   },
   function (next) {
+    client.put({ name: "é日.txt" }, obex.streamOfText("aé日"), next);
+  },
+  function (next) {
     client.disconnect(next);
   },
 ];
