@@ -6,7 +6,8 @@ import { Files } from "./runtime";
 function readFolder(root: string, folder: string, files: Files): Files {
   for (const entry of fs.readdirSync(join(root, folder), { withFileTypes: true })) {
     const path = folder ? `${folder}/${entry.name}` : entry.name;
-    if (entry.name.startsWith(".obex")) continue;
+    // Of the reserved files, only Bluetooth's link keys outlast a run.
+    if (entry.name.startsWith(".obex") && path !== ".obex-keys") continue;
     if (entry.isFile()) files.set(path, fs.readFileSync(join(root, path)));
     if (entry.isDirectory()) readFolder(root, path, files.set(path, null));
   }
@@ -49,7 +50,8 @@ export function mirrorFolder(board: Board, root: string): void {
         continue;
       fs.mkdirSync(content ? dirname(join(root, path)) : join(root, path), { recursive: true });
       if (!content) continue;
-      fs.writeFileSync(join(root, ".obex-mirror"), content);
+      const mode = path === ".obex-keys" ? 0o600 : undefined;
+      fs.writeFileSync(join(root, ".obex-mirror"), content, { mode });
       fs.renameSync(join(root, ".obex-mirror"), join(root, path));
     }
     // Children first. A folder stays if it holds something that the board never saw.

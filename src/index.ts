@@ -2,6 +2,8 @@
 
 export * from "./parts";
 export * from "./toolkit";
+export { BluetoothHost } from "./bluetooth/BluetoothHost";
+export { connectTo } from "./bluetooth/connectTo";
 export { streamOfBytes } from "./io/AutoCloseInputStream";
 export { obexError } from "./io/error";
 export * from "./profiles/browse";
@@ -32,3 +34,5 @@ export type { ObjectInfo } from "./session/ObjectInfo";
 export type { CheckedOptions } from "./session/parts/checkedClient";
 export type { Credentials, PasswordOptions } from "./session/parts/password";
 export type { ServerOptions } from "./session/ServerSession";
+export type { BluetoothOptions } from "./bluetooth/BluetoothHost";
+export type { KeyFile } from "./bluetooth/linkKeys";

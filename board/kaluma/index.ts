@@ -12,6 +12,7 @@ import { random } from "./random";
 
 export * from "../../src/index";
 export { receive, serve } from "../servers";
+export { classic } from "./classic";
 export { uart } from "./uart";
 
 export const passwordServer = /*@__PURE__*/ passwordServerFor(random);

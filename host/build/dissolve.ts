@@ -17,6 +17,14 @@ const SINGLE = [
   "PrivateInputStream",
   "ServerSession",
   "StorageStore",
+  "H4Reader",
+  "Controller",
+  "AclStream",
+  "Pairing",
+  "Baseband",
+  "L2cap",
+  "Rfcomm",
+  "BluetoothHost",
 ];
 /** TypeScript's name for `this` inside nested functions. */
 const ALIAS = "_this";

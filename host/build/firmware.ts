@@ -7,7 +7,7 @@ import type { Features } from "./bundle";
 /** The ready-made firmware files. Each is built from board/BOARD/firmware/KIND.ts. */
 export const FIRMWARE: Record<BoardName, string[]> = {
   espruino: ["uart", "inbox", "ble"],
-  kaluma: ["uart"],
+  kaluma: ["uart", "classic"],
 };
 
 export interface FirmwareChoice extends Settings {
@@ -39,7 +39,9 @@ export function buildFirmware(
 }
 
 function check(board: BoardName, kind: string, choice: FirmwareChoice): void {
-  const { maxPacket = 1024, password, browse, tx, rx } = choice;
+  const { maxPacket = 1024, password, browse, tx, rx, deviceName, pin } = choice;
+  const fits = (text: string | undefined, most: number): boolean =>
+    text === undefined || (text !== "" && Buffer.byteLength(text) <= most);
   const problem =
     (!FIRMWARE[board].includes(kind) &&
       `There is no "${kind}" firmware for ${board}: choose ${FIRMWARE[board].join(", ")}`) ||
@@ -47,6 +49,11 @@ function check(board: BoardName, kind: string, choice: FirmwareChoice): void {
       "A board's packets have 255 to 32768 bytes") ||
     (password === "" && "The password is empty") ||
     (browse && kind !== "ble" && kind !== "uart" && `The ${kind} firmware is an inbox only`) ||
+    (kind !== "classic" &&
+      (deviceName ?? pin) !== undefined &&
+      "Only the classic firmware has a device name or a PIN") ||
+    (!fits(deviceName, 64) && "A device name has 1 to 64 bytes") ||
+    (!fits(pin, 16) && "A PIN has 1 to 16 bytes") ||
     ((tx === undefined) !== (rx === undefined) && "Give both pins, tx and rx");
   if (problem) throw new Error(problem);
 }

@@ -60,7 +60,9 @@ export function tuneHotPath(code: string): Tuned {
     });
   }
   // This directive keeps a function in RAM, as tokens. It pays for the one that runs most.
-  result.appendLeft(functions.get(CALLED[0])!.body.start + 1, '"ram";');
+  // The classic firmware has two rings, so there it stays a method.
+  const feed = functions.get(CALLED[0]);
+  if (feed) result.appendLeft(feed.body.start + 1, '"ram";');
   return { code: result.toString(), hotNames: [...hotNames, "Storage", "fs"] };
 }
 

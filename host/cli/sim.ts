@@ -46,6 +46,9 @@ async function run(flags: SimFlags): Promise<void> {
   ]);
   const { flip, drop, repeat, stall, stallMs, cutAfter, cutMs } = flags;
   const firmware = flags.hci ? (flags.firmware ?? "classic") : flags.firmware;
+  if (flags.hci && !flags.entry && !/\bclassic\b/.test(firmware!)) {
+    throw new Error(`The ${firmware} firmware does not speak HCI: leave out --firmware`);
+  }
   const device = flags.hci ?? flags.port;
   const stream = device && (await openStream(device, flags.baud));
   const board: Board = await simulate(flags.board, {

@@ -13,6 +13,8 @@ const EVENT_SECONDS = 0.00055;
 
 interface OpenUart {
   size: number;
+  /** RTS holds the sender back while the UART's own FIFO is full. It does not guard the ring. */
+  rts: boolean;
   waiting: number[];
   emit(chunk: Uint8Array): void;
 }
@@ -166,12 +168,13 @@ export class KalumaBoard extends Board {
 
       constructor(
         private readonly port: number,
-        options: { bufferSize?: number; baudrate?: number; tx?: number; rx?: number } = {},
+        options: { bufferSize?: number; baudrate?: number; tx?: number; rx?: number; flow?: number; rts?: number } = {},
       ) {
         if (ports.has(port)) throw new Error("SystemError: Device initialization failed");
         configure({ baud: options.baudrate, tx: options.tx, rx: options.rx });
         ports.set(port, {
           size: options.bufferSize ?? 2048,
+          rts: !!(options.flow! & 1) && options.rts !== undefined,
           waiting: [],
           emit: (chunk) => this.emit("data", chunk),
         });
@@ -200,7 +203,7 @@ export class KalumaBoard extends Board {
   private receive(bytes: Uint8Array): void {
     const port = this.ports.get(0);
     if (!port || !this.powered) return;
-    if (this.time.now() < this.deafUntil) {
+    if (this.time.now() < this.deafUntil && !port.rts) {
       bytes = bytes.subarray(0, this.fifoRoom);
       this.fifoRoom -= bytes.length;
     }

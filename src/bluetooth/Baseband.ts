@@ -1,0 +1,157 @@
+import { hexByte } from "../io/bytes";
+import { Fault, ObexError, obexError } from "../io/error";
+import { AclStream } from "./AclStream";
+import { Command, HciEvent, Status, Ticks } from "./codes";
+import { Controller } from "./Controller";
+import { addressAt, addressBytes, Bytes, bytesAt, little, readLittle } from "./fields";
+import { Pairing } from "./Pairing";
+
+const ACL_LINK = 1;
+const STAY_PERIPHERAL = 1;
+
+function failed(what: string, status: number): ObexError {
+  return obexError(Fault.LinkLost, `${what} (HCI status 0x${hexByte(status)})`);
+}
+
+/** @internal The one link: who is on it, whether it is encrypted, and its end. */
+export class Baseband {
+  /** The peer's address, from the first request until the controller has let go of the link. */
+  peer?: string;
+  /** Set for a link that this side has asked for. It is called when that is up. */
+  onCalled?: () => void;
+  idleTicks = 0;
+  private linkHandle = -1;
+  /** The layers above have been told that the link is over. */
+  private ending = false;
+  private encrypted = false;
+  private onEncrypted?: () => void;
+
+  constructor(
+    private readonly radio: Controller,
+    private readonly stream: AclStream,
+    private readonly security: Pairing,
+    private readonly onEnded: (error: ObexError) => void,
+  ) {}
+
+  page(address: string, onCalled: () => void): void {
+    this.peer = address;
+    this.onCalled = onCalled;
+    // All packet types; page scan mode R2; no clock offset; the peer may take the central role.
+    const parameters = addressBytes(address).concat(0x18, 0xcc, 2, 0, 0, 0, 1);
+    this.connectBy(Command.CreateConnection, parameters);
+  }
+
+  /** Calls back once the link is encrypted, after pairing if need be. A failure ends the link. */
+  secure(onEncrypted: () => void): void {
+    if (this.encrypted) return onEncrypted();
+    const underWay = this.onEncrypted;
+    this.onEncrypted = onEncrypted;
+    if (!underWay) this.securityStep(Command.Authenticate, []);
+  }
+
+  hangUp(error: ObexError): void {
+    if (!this.peer || this.ending) return;
+    this.idleTicks = 0;
+    this.announceEnd(error);
+    if (this.linkHandle >= 0) this.sendDisconnect();
+  }
+
+  /** The controller has no link any more. */
+  linkGone(error: ObexError): void {
+    if (this.peer && !this.ending) this.announceEnd(error);
+    this.peer = this.onCalled = undefined;
+    this.ending = this.encrypted = false;
+    this.linkHandle = -1;
+    this.idleTicks = 0;
+    this.security.forgetPeer();
+  }
+
+  /** There is only one link, so a peer that does nothing must not keep it. */
+  countSecond(): void {
+    if (!this.peer || ++this.idleTicks < Ticks.IdleLink) return;
+    if (this.ending || this.linkHandle < 0) this.radio.giveUp("is stuck on a link");
+    else this.hangUp(obexError(Fault.Timeout, "The peer does not answer"));
+  }
+
+  follow(event: Uint8Array): void {
+    const code = event[1];
+    const status = event[3];
+    const ours = readLittle(event, 4) === this.linkHandle;
+    if (code === HciEvent.ConnectionRequest) this.onRequest(event);
+    else if (code === HciEvent.ConnectionComplete) {
+      if (this.linkHandle < 0 && addressAt(event, 6) === this.peer) {
+        this.onConnected(status, readLittle(event, 4) & 0xfff);
+      }
+    } else if (code === HciEvent.DisconnectionComplete) {
+      if (ours && !status) this.linkGone(failed("The link was lost", event[6]));
+    } else if (code === HciEvent.AuthenticationComplete) {
+      if (ours && this.onEncrypted) this.onAuthenticated(status);
+    } else if (code === HciEvent.EncryptionChange) {
+      if (ours) this.onEncryption(status, event[6] > 0);
+    } else this.security.consider(event);
+  }
+
+  private onRequest(event: Uint8Array): void {
+    const address = bytesAt(event, 3, 6);
+    if (this.peer || event[12] !== ACL_LINK) {
+      return this.radio.order(Command.RejectConnection, address.concat(Status.LimitedResources));
+    }
+    this.peer = addressAt(event, 3);
+    this.connectBy(Command.AcceptConnection, address.concat(STAY_PERIPHERAL));
+  }
+
+  private connectBy(command: Command, parameters: Bytes): void {
+    this.radio.order(command, parameters, (status) => {
+      if (status && this.linkHandle < 0) this.onConnected(status, -1);
+    });
+  }
+
+  private onConnected(status: number, handle: number): void {
+    if (status) {
+      const what = status === Status.PageTimeout ? "is out of reach" : "did not connect";
+      return this.linkGone(failed(`${this.peer} ${what}`, status));
+    }
+    this.linkHandle = handle;
+    if (this.ending) return this.sendDisconnect();
+    this.stream.useHandle(handle);
+    if (this.onCalled) this.onCalled();
+  }
+
+  private onAuthenticated(status: number): void {
+    if (!status) return this.securityStep(Command.SetEncryption, [1]);
+    if (status !== Status.KeyMissing || this.security.keyIsStale) return this.unsecured(status);
+    this.security.keyIsStale = true;
+    this.securityStep(Command.Authenticate, []);
+  }
+
+  private onEncryption(status: number, enabled: boolean): void {
+    const waiting = this.onEncrypted;
+    if (status || !enabled) return this.unsecured(status);
+    this.encrypted = true;
+    this.onEncrypted = undefined;
+    if (waiting) waiting();
+  }
+
+  private securityStep(command: Command, rest: Bytes): void {
+    this.radio.order(command, little(this.linkHandle).concat(rest), (status) => {
+      if (status && this.onEncrypted) this.unsecured(status);
+    });
+  }
+
+  private unsecured(status: number): void {
+    this.hangUp(failed("Pairing failed", status));
+  }
+
+  private sendDisconnect(): void {
+    this.radio.order(Command.Disconnect, little(this.linkHandle).concat(Status.UserEnded), (status) => {
+      if (status && this.ending) this.radio.giveUp("cannot end the link");
+    });
+  }
+
+  private announceEnd(error: ObexError): void {
+    this.ending = true;
+    this.onEncrypted = undefined;
+    this.stream.useHandle(-1);
+    this.onEnded(error);
+  }
+}

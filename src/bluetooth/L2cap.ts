@@ -1,0 +1,223 @@
+import { Fault, ObexError, obexError } from "../io/error";
+import { AclStream } from "./AclStream";
+import { Room } from "./codes";
+import { Bytes, bytesAt, expectOfPeer, little, readLittle } from "./fields";
+
+const enum Signal {
+  Reject = 1,
+  Connect,
+  ConnectReply,
+  Configure,
+  ConfigureReply,
+  Disconnect,
+  DisconnectReply,
+  Echo,
+  EchoReply,
+  Information,
+  InformationReply,
+}
+
+export const enum Verdict {
+  Accepted,
+  Pending,
+  NoSuchPsm,
+  NoResources = 4,
+}
+
+const enum Configured {
+  Theirs = 1,
+  Ours,
+  Both,
+}
+
+const enum Option {
+  Mtu = 1,
+  Mode = 4,
+  LastKnown = 7,
+  Hint = 0x80,
+}
+
+const SIGNALLING = 1;
+const FIRST_CHANNEL = 0x40;
+const MOST_CHANNELS = 4;
+/** The most data in one signalling command that every peer takes. */
+const SIGNAL_ROOM = Room.LeastMtu - 4;
+
+/** @internal */
+export interface Channel {
+  localId: number;
+  /** 0 until the peer has accepted. */
+  remoteId: number;
+  peerMtu: number;
+  configured: number;
+  /** The identifier of the last request to connect or configure, whichever side sent it. */
+  requestId: number;
+  onPayload?: (bytes: Uint8Array, start: number, end: number) => void;
+  onOpened?: () => void;
+  onShut?: (error: ObexError) => void;
+}
+
+/** @internal Channels in basic mode. */
+export class L2cap {
+  /** A peer wants a channel. This must call `decide`. */
+  onWanted!: (psm: number, channel: Channel) => void;
+  private channels: (Channel | undefined)[] = [];
+  private lastId = 0;
+
+  constructor(private readonly acl: AclStream) {
+    acl.onFrame = this.deliver.bind(this);
+  }
+
+  openChannel(psm: number): Channel {
+    const channel = this.addChannel(0, 0);
+    expectOfPeer(channel, "number of channels");
+    channel.requestId = this.ask(Signal.Connect, little(psm).concat(little(channel.localId)));
+    return channel;
+  }
+
+  closeChannel(channel: Channel): void {
+    // Its number stays taken until the peer confirms.
+    channel.onPayload = channel.onShut = undefined;
+    this.ask(Signal.Disconnect, little(channel.remoteId).concat(little(channel.localId)));
+  }
+
+  /** Answers a peer that wants a channel. After Pending, there must be another verdict. */
+  decide(channel: Channel, verdict: Verdict): void {
+    this.sendVerdict(channel.requestId, channel.localId, channel.remoteId, verdict);
+    if (verdict === Verdict.Accepted) this.configure(channel);
+    else if (verdict !== Verdict.Pending) this.shut(channel);
+  }
+
+  isLive(channel: Channel): boolean {
+    return this.channelOf(channel.localId) === channel;
+  }
+
+  shutAll(error: ObexError): void {
+    const all = this.channels;
+    this.channels = [];
+    all.forEach((channel) => channel && channel.onShut && channel.onShut(error));
+  }
+
+  private deliver(channelId: number, bytes: Uint8Array, start: number, end: number): void {
+    const channel = this.channelOf(channelId);
+    if (channel && channel.configured === Configured.Both && channel.onPayload) {
+      return channel.onPayload(bytes, start, end);
+    }
+    while (channelId === SIGNALLING && start < end) {
+      const next = start + 4 + readLittle(bytes, start + 2);
+      expectOfPeer(next <= end, "L2CAP signal");
+      this.onSignal(bytes[start], bytes[start + 1], bytes, start + 4, next);
+      start = next;
+    }
+  }
+
+  private onSignal(code: number, id: number, bytes: Uint8Array, at: number, end: number): void {
+    const size = end - at;
+    const first = readLittle(bytes, at);
+    const second = readLittle(bytes, at + 2);
+    const channel = this.channelOf(first);
+    if (code === Signal.Echo) {
+      this.signal(Signal.EchoReply, id, bytesAt(bytes, at, Math.min(size, SIGNAL_ROOM)));
+    } else if (code === Signal.Information && size >= 2) {
+      // Question 2 is for the extended features, of which there are none.
+      const answer = first === 2 ? [0, 0, 0, 0, 0, 0] : [1, 0];
+      this.signal(Signal.InformationReply, id, little(first).concat(answer));
+    } else if (code === Signal.Connect && size >= 4) {
+      const wanted = second >= FIRST_CHANNEL && this.addChannel(second, id);
+      if (wanted) this.onWanted(first, wanted);
+      else this.sendVerdict(id, 0, second, Verdict.NoResources);
+    } else if ((code === Signal.Configure || code === Signal.Disconnect) && size >= 4) {
+      // Reason 2: no such channel.
+      if (!channel) this.signal(Signal.Reject, id, [2, 0].concat(little(first), 0, 0));
+      else if (code === Signal.Configure) this.onConfigure(channel, id, bytes, at + 2, end);
+      else if (second === channel.remoteId) {
+        this.signal(Signal.DisconnectReply, id, bytesAt(bytes, at, 4));
+        this.shut(channel);
+      }
+    } else if (code === Signal.ConnectReply && size >= 8) {
+      this.onVerdict(this.channelOf(second), first, readLittle(bytes, at + 4));
+    } else if (code === Signal.ConfigureReply && size >= 6) {
+      // Only defaults were asked for, so there is nothing else to offer.
+      expectOfPeer(!readLittle(bytes, at + 4), "L2CAP configuration");
+      if (channel) this.advance(channel, Configured.Ours);
+    } else if (code === Signal.DisconnectReply && size >= 4) {
+      const closed = this.channelOf(second);
+      if (closed && !closed.onPayload) this.shut(closed);
+    } else if (code === Signal.Reject) {
+      this.channels.forEach((asked) => {
+        if (asked && asked.requestId === id && asked.configured !== Configured.Both) this.shut(asked);
+      });
+    } else this.signal(Signal.Reject, id, [0, 0]);
+  }
+
+  private onVerdict(channel: Channel | undefined, remoteId: number, verdict: number): void {
+    if (!channel || channel.remoteId || verdict === Verdict.Pending) return;
+    if (verdict !== Verdict.Accepted) return this.shut(channel);
+    channel.remoteId = remoteId;
+    this.configure(channel);
+  }
+
+  private onConfigure(channel: Channel, id: number, bytes: Uint8Array, at: number, end: number): void {
+    const more = bytes[at] & 1;
+    const unknown: Bytes = [];
+    let corrected: Bytes = [];
+    for (at += 2; at < end; at += 2 + bytes[at + 1]) {
+      expectOfPeer(at + 2 + bytes[at + 1] <= end, "L2CAP option");
+      const option = bytes[at];
+      if (option === Option.Mtu && bytes[at + 1] === 2) {
+        const mtu = readLittle(bytes, at + 2);
+        if (mtu < Room.LeastMtu) corrected = [Option.Mtu, 2, Room.LeastMtu, 0];
+        else channel.peerMtu = Math.min(mtu, Room.Mtu);
+      } else if (option === Option.Mode && bytes[at + 2]) {
+        corrected = [Option.Mode, 9, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+      } else if (option > Option.LastKnown && option < Option.Hint) unknown.push(option);
+    }
+    const result = unknown.length ? 3 : corrected.length ? 1 : 0;
+    const options = unknown.length ? unknown.slice(0, SIGNAL_ROOM - 6) : corrected;
+    this.signal(Signal.ConfigureReply, id, little(channel.remoteId).concat(more, 0, result, 0, options));
+    if (!result && !more) this.advance(channel, Configured.Theirs);
+  }
+
+  private configure(channel: Channel): void {
+    channel.requestId = this.ask(Signal.Configure, little(channel.remoteId).concat(0, 0));
+  }
+
+  private advance(channel: Channel, side: Configured): void {
+    if (channel.configured & side) return;
+    channel.configured |= side;
+    if (channel.configured === Configured.Both && channel.onOpened) channel.onOpened();
+  }
+
+  private addChannel(remoteId: number, requestId: number): Channel | undefined {
+    let slot = 0;
+    while (this.channels[slot]) slot++;
+    if (slot >= MOST_CHANNELS) return undefined;
+    const localId = FIRST_CHANNEL + slot;
+    return (this.channels[slot] = { localId, remoteId, requestId, peerMtu: Room.Mtu, configured: 0 });
+  }
+
+  private channelOf(localId: number): Channel | undefined {
+    return localId < FIRST_CHANNEL ? undefined : this.channels[localId - FIRST_CHANNEL];
+  }
+
+  private shut(channel: Channel): void {
+    this.channels[channel.localId - FIRST_CHANNEL] = undefined;
+    if (channel.onShut) channel.onShut(obexError(Fault.LinkLost, "The peer closed the channel"));
+  }
+
+  private sendVerdict(id: number, localId: number, remoteId: number, verdict: Verdict): void {
+    // The last field says that what is pending is authentication.
+    const why = verdict === Verdict.Pending ? 1 : 0;
+    this.signal(Signal.ConnectReply, id, little(localId).concat(little(remoteId), verdict, 0, why, 0));
+  }
+
+  private ask(code: Signal, data: Bytes): number {
+    this.lastId = (this.lastId % 0xff) + 1;
+    this.signal(code, this.lastId, data);
+    return this.lastId;
+  }
+
+  private signal(code: Signal, id: number, data: Bytes): void {
+    this.acl.post(SIGNALLING, [code, id].concat(little(data.length), data));
+  }
+}
