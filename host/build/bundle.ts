@@ -6,6 +6,7 @@ import { minify } from "terser";
 import { BoardName } from "../../sim/runtime";
 import { inDist } from "../paths";
 import { assertRunnable } from "./check";
+import { declareFirst } from "./declarations";
 import { dissolveClasses } from "./dissolve";
 import { hoistVars } from "./hoisting";
 import { nestHelpers, releaseStartup } from "./nest";
@@ -80,9 +81,12 @@ function link(input: string, board: BoardName, features: Features = {}): Promise
   return generate(input, constants(board, features));
 }
 
+/** A firmware closes files, but never its radio. */
+const NEVER_IN_FIRMWARE = ["BluetoothHost.close"];
+
 /** Each removal can expose another, so they take turns until nothing more goes. */
 async function dropUnused(code: string, keep: string[]): Promise<string> {
-  const pruned = pruneProperties(shakeMethods([code], [])[0], keep);
+  const pruned = pruneProperties(shakeMethods([code], [], NEVER_IN_FIRMWARE)[0], keep);
   const folded = await generate("pruned", {
     name: "text",
     resolveId: (id) => id,
@@ -118,7 +122,7 @@ async function compress(
   const short = order(Object.keys(renamed).map((key) => key.slice(1))).map(
     (name) => renamed["$" + name],
   );
-  return hoistVars((short.length ? `var ${short};` : "") + result.code);
+  return hoistVars(declareFirst(result.code!, short));
 }
 
 const wrap = (code: string): string => `(function(){${code}})();\n`;

@@ -17,6 +17,7 @@ const SINGLE = [
   "PrivateInputStream",
   "ServerSession",
   "StorageStore",
+  "FsStore",
   "H4Reader",
   "Controller",
   "AclStream",

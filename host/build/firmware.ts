@@ -49,12 +49,16 @@ function check(board: BoardName, kind: string, choice: FirmwareChoice): void {
       "A board's packets have 255 to 32768 bytes") ||
     (password === "" && "The password is empty") ||
     (browse && kind !== "ble" && kind !== "uart" && `The ${kind} firmware is an inbox only`) ||
+    ((tx === undefined) !== (rx === undefined) && "Give both pins, tx and rx") ||
     (kind !== "classic" &&
       (deviceName ?? pin) !== undefined &&
       "Only the classic firmware has a device name or a PIN") ||
+    (kind === "classic" &&
+      tx !== undefined &&
+      (+tx % 4 !== 0 || +rx! !== +tx + 1) &&
+      "The classic firmware takes TX, RX, CTS and RTS in a row, such as GP12 to GP15") ||
     (!fits(deviceName, 64) && "A device name has 1 to 64 bytes") ||
-    (!fits(pin, 16) && "A PIN has 1 to 16 bytes") ||
-    ((tx === undefined) !== (rx === undefined) && "Give both pins, tx and rx");
+    (!fits(pin, 16) && "A PIN has 1 to 16 bytes");
   if (problem) throw new Error(problem);
 }
 

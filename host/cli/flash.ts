@@ -125,7 +125,11 @@ export function addFlash(program: Command): void {
       "-p, --port <port>",
       "the console: a device, tcp://HOST:PORT, or ble:NAME (default: found by USB id)",
     )
-    .option("--baud <rate>", "of the firmware's OBEX line (default: 115200; classic: 921600)", integer(50))
+    .option(
+      "--baud <rate>",
+      "of the firmware's OBEX line (default: 115200; classic: 921600)",
+      integer(50),
+    )
     .option("--uart <uart>", "Serial2 on Espruino, 1 on Kaluma (default: Serial1 or 0)")
     .option("--tx <pin>", "D28 on Espruino, 4 on Kaluma")
     .option("--rx <pin>", "goes with --tx")

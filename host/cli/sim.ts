@@ -28,6 +28,8 @@ interface SimFlags extends FirmwareFlags, TapOptions, LineFaults {
 }
 
 const REBOOT_MILLISECONDS = 500;
+/** The classic firmware's own default. */
+const HCI_BAUD = 921600;
 
 function watch(board: Board, { powerLoss }: SimFlags): void {
   board.onError = (error) => warn(`board: uncaught ${error}`);
@@ -50,7 +52,8 @@ async function run(flags: SimFlags): Promise<void> {
     throw new Error(`The ${firmware} firmware does not speak HCI: leave out --firmware`);
   }
   const device = flags.hci ?? flags.port;
-  const stream = device && (await openStream(device, flags.baud));
+  const stream =
+    device && (await openStream(device, flags.baud ?? (flags.hci ? HCI_BAUD : undefined)));
   const board: Board = await simulate(flags.board, {
     ...firmwareChoice(flags),
     firmware: flags.entry ? undefined : firmware,

@@ -168,7 +168,14 @@ export class KalumaBoard extends Board {
 
       constructor(
         private readonly port: number,
-        options: { bufferSize?: number; baudrate?: number; tx?: number; rx?: number; flow?: number; rts?: number } = {},
+        options: {
+          bufferSize?: number;
+          baudrate?: number;
+          tx?: number;
+          rx?: number;
+          flow?: number;
+          rts?: number;
+        } = {},
       ) {
         if (ports.has(port)) throw new Error("SystemError: Device initialization failed");
         configure({ baud: options.baudrate, tx: options.tx, rx: options.rx });

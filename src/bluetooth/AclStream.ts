@@ -1,6 +1,6 @@
 import { H4, Room } from "./codes";
 import { Controller } from "./Controller";
-import { Bytes, expectOfPeer, little, readLittle } from "./fields";
+import { Bytes, expectOfPeer, join, little, readLittle } from "./fields";
 
 const enum Boundary {
   Continuing = 0x10,
@@ -61,7 +61,7 @@ export class AclStream {
   post(channelId: number, payload: Bytes): void {
     if (this.handle < 0) return;
     expectOfPeer(this.backlog.length < Room.Queue, "flood of requests");
-    this.backlog.push(little(payload.length).concat(little(channelId), payload));
+    this.backlog.push(join(little(payload.length), little(channelId), payload));
     this.pump();
   }
 
@@ -81,7 +81,10 @@ export class AclStream {
     if ((bytes[1] | ((bytes[2] & 0x0f) << 8)) !== this.handle || !size) return;
     // Nothing is sent again in basic mode, so a frame with a gap must end the link.
     const first = (bytes[2] & 0x30) !== Boundary.Continuing;
-    expectOfPeer(first === !this.arrived && this.arrived + size <= Room.L2capHeader + Room.Mtu, "fragment");
+    expectOfPeer(
+      first === !this.arrived && this.arrived + size <= Room.L2capHeader + Room.Mtu,
+      "fragment",
+    );
     if (first && size === Room.L2capHeader + readLittle(bytes, Room.AclHeader)) {
       return this.onFrame(readLittle(bytes, 7), bytes, Room.AclHeader + Room.L2capHeader, length);
     }

@@ -3,14 +3,14 @@ import { Fault, ObexError, obexError } from "../io/error";
 import { AclStream } from "./AclStream";
 import { Command, HciEvent, Status, Ticks } from "./codes";
 import { Controller } from "./Controller";
-import { addressAt, addressBytes, Bytes, bytesAt, little, readLittle } from "./fields";
+import { addressAt, addressBytes, Bytes, bytesAt, join, little, readLittle } from "./fields";
 import { Pairing } from "./Pairing";
 
 const ACL_LINK = 1;
 const STAY_PERIPHERAL = 1;
 
 function failed(what: string, status: number): ObexError {
-  return obexError(Fault.LinkLost, `${what} (HCI status 0x${hexByte(status)})`);
+  return obexError(Fault.LinkLost, what + " (HCI status 0x" + hexByte(status) + ")");
 }
 
 /** @internal The one link: who is on it, whether it is encrypted, and its end. */
@@ -37,7 +37,7 @@ export class Baseband {
     this.peer = address;
     this.onCalled = onCalled;
     // All packet types; page scan mode R2; no clock offset; the peer may take the central role.
-    const parameters = addressBytes(address).concat(0x18, 0xcc, 2, 0, 0, 0, 1);
+    const parameters = join(addressBytes(address), 0x18, 0xcc, 2, 0, 0, 0, 1);
     this.connectBy(Command.CreateConnection, parameters);
   }
 
@@ -94,10 +94,10 @@ export class Baseband {
   private onRequest(event: Uint8Array): void {
     const address = bytesAt(event, 3, 6);
     if (this.peer || event[12] !== ACL_LINK) {
-      return this.radio.order(Command.RejectConnection, address.concat(Status.LimitedResources));
+      return this.radio.order(Command.RejectConnection, join(address, Status.LimitedResources));
     }
     this.peer = addressAt(event, 3);
-    this.connectBy(Command.AcceptConnection, address.concat(STAY_PERIPHERAL));
+    this.connectBy(Command.AcceptConnection, join(address, STAY_PERIPHERAL));
   }
 
   private connectBy(command: Command, parameters: Bytes): void {
@@ -107,10 +107,7 @@ export class Baseband {
   }
 
   private onConnected(status: number, handle: number): void {
-    if (status) {
-      const what = status === Status.PageTimeout ? "is out of reach" : "did not connect";
-      return this.linkGone(failed(`${this.peer} ${what}`, status));
-    }
+    if (status) return this.linkGone(failed("No connection to " + this.peer, status));
     this.linkHandle = handle;
     if (this.ending) return this.sendDisconnect();
     this.stream.useHandle(handle);
@@ -133,7 +130,7 @@ export class Baseband {
   }
 
   private securityStep(command: Command, rest: Bytes): void {
-    this.radio.order(command, little(this.linkHandle).concat(rest), (status) => {
+    this.radio.order(command, join(little(this.linkHandle), rest), (status) => {
       if (status && this.onEncrypted) this.unsecured(status);
     });
   }
@@ -143,9 +140,13 @@ export class Baseband {
   }
 
   private sendDisconnect(): void {
-    this.radio.order(Command.Disconnect, little(this.linkHandle).concat(Status.UserEnded), (status) => {
-      if (status && this.ending) this.radio.giveUp("cannot end the link");
-    });
+    this.radio.order(
+      Command.Disconnect,
+      join(little(this.linkHandle), Status.UserEnded),
+      (status) => {
+        if (status && this.ending) this.radio.giveUp("cannot end the link");
+      },
+    );
   }
 
   private announceEnd(error: ObexError): void {

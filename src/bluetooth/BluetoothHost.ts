@@ -36,7 +36,7 @@ const enum Scan {
 
 function textOption(text: string, what: string, most: number): Bytes {
   const bytes = typeof text === "string" ? bytesOfText(toUtf8(text)) : [];
-  demand(bytes.length && bytes.length <= most, `The ${what} must be text of 1 to ${most} bytes`);
+  demand(bytes.length && bytes.length <= most, what + " is text of 1 to " + most + " bytes");
   return bytes;
 }
 
@@ -69,8 +69,8 @@ export class BluetoothHost implements ObexTransport {
     private readonly wishes: BluetoothOptions = {},
   ) {
     const { name = "tiny-obex", pin, keys } = wishes;
-    const pinBytes = pin === undefined ? undefined : textOption(pin, "PIN", 16);
-    this.nameBytes = textOption(name, "name", 64);
+    const pinBytes = pin === undefined ? undefined : textOption(pin, "A PIN", 16);
+    this.nameBytes = textOption(name, "A name", 64);
     const controller = (this.controller = new Controller(serial, this));
     const acl = (this.aclStream = new AclStream(controller));
     const pairing = new Pairing(
@@ -100,7 +100,7 @@ export class BluetoothHost implements ObexTransport {
 
   listen(onData: (chunk: Chunk) => void, onClose: () => void): void {
     if (this.isServing()) this.baseband.hangUp(obexError(Fault.Aborted, "Taken over"));
-    this.inboxPort = { onBytes: onData, onHungUp: () => onClose() };
+    this.inboxPort = { onBytes: onData, onHungUp: onClose };
     this.updateScan();
   }
 

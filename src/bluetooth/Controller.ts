@@ -1,7 +1,7 @@
 import { Fault, ObexError, obexError } from "../io/error";
 import { ObexTransport } from "../session/ObexTransport";
 import { Command, H4, HciEvent, Room, Ticks } from "./codes";
-import { Bytes, little, readLittle } from "./fields";
+import { Bytes, join, little, readLittle } from "./fields";
 import { H4Reader } from "./H4Reader";
 
 /** Gets a command's status, and the event, whose return values begin at byte 7. */
@@ -103,7 +103,7 @@ export class Controller {
     const { hciCode, parameters, paddedSize } = (this.inFlight = this.orders.shift()!);
     const size = paddedSize || parameters.length;
     if (paddedSize) this.outbound.set(new Uint8Array(size), 4);
-    this.outbound.set([H4.Command].concat(little(hciCode), size, parameters));
+    this.outbound.set(join(H4.Command, little(hciCode), size, parameters));
     this.waitedTicks = 0;
     this.emitPacket(4 + size);
   }

@@ -1,7 +1,7 @@
 import { Fault, ObexError, obexError } from "../io/error";
 import { AclStream } from "./AclStream";
 import { Room } from "./codes";
-import { Bytes, bytesAt, expectOfPeer, little, readLittle } from "./fields";
+import { Bytes, bytesAt, expectOfPeer, join, little, readLittle } from "./fields";
 
 const enum Signal {
   Reject = 1,
@@ -37,9 +37,11 @@ const enum Option {
   Hint = 0x80,
 }
 
-const SIGNALLING = 1;
-const FIRST_CHANNEL = 0x40;
-const MOST_CHANNELS = 4;
+const enum Channels {
+  Signalling = 1,
+  First = 0x40,
+  Most = 4,
+}
 /** The most data in one signalling command that every peer takes. */
 const SIGNAL_ROOM = Room.LeastMtu - 4;
 
@@ -71,14 +73,14 @@ export class L2cap {
   openChannel(psm: number): Channel {
     const channel = this.addChannel(0, 0);
     expectOfPeer(channel, "number of channels");
-    channel.requestId = this.ask(Signal.Connect, little(psm).concat(little(channel.localId)));
+    channel.requestId = this.ask(Signal.Connect, join(little(psm), little(channel.localId)));
     return channel;
   }
 
   closeChannel(channel: Channel): void {
     // Its number stays taken until the peer confirms.
     channel.onPayload = channel.onShut = undefined;
-    this.ask(Signal.Disconnect, little(channel.remoteId).concat(little(channel.localId)));
+    this.ask(Signal.Disconnect, join(little(channel.remoteId), little(channel.localId)));
   }
 
   /** Answers a peer that wants a channel. After Pending, there must be another verdict. */
@@ -103,7 +105,7 @@ export class L2cap {
     if (channel && channel.configured === Configured.Both && channel.onPayload) {
       return channel.onPayload(bytes, start, end);
     }
-    while (channelId === SIGNALLING && start < end) {
+    while (channelId === Channels.Signalling && start < end) {
       const next = start + 4 + readLittle(bytes, start + 2);
       expectOfPeer(next <= end, "L2CAP signal");
       this.onSignal(bytes[start], bytes[start + 1], bytes, start + 4, next);
@@ -121,14 +123,14 @@ export class L2cap {
     } else if (code === Signal.Information && size >= 2) {
       // Question 2 is for the extended features, of which there are none.
       const answer = first === 2 ? [0, 0, 0, 0, 0, 0] : [1, 0];
-      this.signal(Signal.InformationReply, id, little(first).concat(answer));
+      this.signal(Signal.InformationReply, id, join(little(first), answer));
     } else if (code === Signal.Connect && size >= 4) {
-      const wanted = second >= FIRST_CHANNEL && this.addChannel(second, id);
+      const wanted = second >= Channels.First && this.addChannel(second, id);
       if (wanted) this.onWanted(first, wanted);
       else this.sendVerdict(id, 0, second, Verdict.NoResources);
     } else if ((code === Signal.Configure || code === Signal.Disconnect) && size >= 4) {
       // Reason 2: no such channel.
-      if (!channel) this.signal(Signal.Reject, id, [2, 0].concat(little(first), 0, 0));
+      if (!channel) this.signal(Signal.Reject, id, join(2, 0, little(first), 0, 0));
       else if (code === Signal.Configure) this.onConfigure(channel, id, bytes, at + 2, end);
       else if (second === channel.remoteId) {
         this.signal(Signal.DisconnectReply, id, bytesAt(bytes, at, 4));
@@ -145,7 +147,8 @@ export class L2cap {
       if (closed && !closed.onPayload) this.shut(closed);
     } else if (code === Signal.Reject) {
       this.channels.forEach((asked) => {
-        if (asked && asked.requestId === id && asked.configured !== Configured.Both) this.shut(asked);
+        if (asked && asked.requestId === id && asked.configured !== Configured.Both)
+          this.shut(asked);
       });
     } else this.signal(Signal.Reject, id, [0, 0]);
   }
@@ -157,7 +160,13 @@ export class L2cap {
     this.configure(channel);
   }
 
-  private onConfigure(channel: Channel, id: number, bytes: Uint8Array, at: number, end: number): void {
+  private onConfigure(
+    channel: Channel,
+    id: number,
+    bytes: Uint8Array,
+    at: number,
+    end: number,
+  ): void {
     const more = bytes[at] & 1;
     const unknown: Bytes = [];
     let corrected: Bytes = [];
@@ -174,12 +183,16 @@ export class L2cap {
     }
     const result = unknown.length ? 3 : corrected.length ? 1 : 0;
     const options = unknown.length ? unknown.slice(0, SIGNAL_ROOM - 6) : corrected;
-    this.signal(Signal.ConfigureReply, id, little(channel.remoteId).concat(more, 0, result, 0, options));
+    this.signal(
+      Signal.ConfigureReply,
+      id,
+      join(little(channel.remoteId), more, 0, result, 0, options),
+    );
     if (!result && !more) this.advance(channel, Configured.Theirs);
   }
 
   private configure(channel: Channel): void {
-    channel.requestId = this.ask(Signal.Configure, little(channel.remoteId).concat(0, 0));
+    channel.requestId = this.ask(Signal.Configure, join(little(channel.remoteId), 0, 0));
   }
 
   private advance(channel: Channel, side: Configured): void {
@@ -191,24 +204,34 @@ export class L2cap {
   private addChannel(remoteId: number, requestId: number): Channel | undefined {
     let slot = 0;
     while (this.channels[slot]) slot++;
-    if (slot >= MOST_CHANNELS) return undefined;
-    const localId = FIRST_CHANNEL + slot;
-    return (this.channels[slot] = { localId, remoteId, requestId, peerMtu: Room.Mtu, configured: 0 });
+    if (slot >= Channels.Most) return undefined;
+    const localId = Channels.First + slot;
+    return (this.channels[slot] = {
+      localId,
+      remoteId,
+      requestId,
+      peerMtu: Room.Mtu,
+      configured: 0,
+    });
   }
 
   private channelOf(localId: number): Channel | undefined {
-    return localId < FIRST_CHANNEL ? undefined : this.channels[localId - FIRST_CHANNEL];
+    return localId < Channels.First ? undefined : this.channels[localId - Channels.First];
   }
 
   private shut(channel: Channel): void {
-    this.channels[channel.localId - FIRST_CHANNEL] = undefined;
+    this.channels[channel.localId - Channels.First] = undefined;
     if (channel.onShut) channel.onShut(obexError(Fault.LinkLost, "The peer closed the channel"));
   }
 
   private sendVerdict(id: number, localId: number, remoteId: number, verdict: Verdict): void {
     // The last field says that what is pending is authentication.
     const why = verdict === Verdict.Pending ? 1 : 0;
-    this.signal(Signal.ConnectReply, id, little(localId).concat(little(remoteId), verdict, 0, why, 0));
+    this.signal(
+      Signal.ConnectReply,
+      id,
+      join(little(localId), little(remoteId), verdict, 0, why, 0),
+    );
   }
 
   private ask(code: Signal, data: Bytes): number {
@@ -218,6 +241,6 @@ export class L2cap {
   }
 
   private signal(code: Signal, id: number, data: Bytes): void {
-    this.acl.post(SIGNALLING, [code, id].concat(little(data.length), data));
+    this.acl.post(Channels.Signalling, join(code, id, little(data.length), data));
   }
 }

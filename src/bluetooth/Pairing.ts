@@ -1,20 +1,22 @@
 import { ObexError } from "../io/error";
 import { Command, HciEvent, Status } from "./codes";
 import { Controller } from "./Controller";
-import { addressAt, Bytes, bytesAt } from "./fields";
+import { addressAt, Bytes, bytesAt, join } from "./fields";
 import { findKey, keepKey, KeyFile } from "./linkKeys";
 
-const NO_INPUT_NO_OUTPUT = 3;
-const GENERAL_BONDING = 4;
-const BONDING_BITS = 6;
-/** Key types from here up come from Simple Pairing. */
-const FIRST_SIMPLE_KEY = 3;
+const enum Security {
+  NoInputNoOutput = 3,
+  GeneralBonding = 4,
+  BondingBits = 6,
+  /** Key types from here up come from Simple Pairing. */
+  FirstSimpleKey = 3,
+}
 
 /** @internal Answers the controller's questions about keys: just works, or by PIN. */
 export class Pairing {
   /** Set when the peer has lost its key, so that ours is of no use. */
   keyIsStale = false;
-  private bonding = GENERAL_BONDING;
+  private bonding = Security.GeneralBonding;
   private permitted = false;
 
   constructor(
@@ -27,7 +29,7 @@ export class Pairing {
 
   forgetPeer(): void {
     this.keyIsStale = this.permitted = false;
-    this.bonding = GENERAL_BONDING;
+    this.bonding = Security.GeneralBonding;
   }
 
   /** Takes any event, and ignores those that are not about pairing. */
@@ -36,21 +38,22 @@ export class Pairing {
     const address = addressAt(event, 3);
     const pin = this.pinBytes;
     const say = (command: Command, rest: Bytes, paddedSize?: number): void =>
-      this.asker.order(command, bytesAt(event, 3, 6).concat(rest), undefined, paddedSize);
+      this.asker.order(command, join(bytesAt(event, 3, 6), rest), undefined, paddedSize);
 
     if (code === HciEvent.LinkKeyRequest) {
       const key = !this.keyIsStale && this.safely(() => findKey(this.keyFile, address));
       // Setting a PIN locks out those who paired without one.
-      if (key && (!pin || key[16] < FIRST_SIMPLE_KEY)) say(Command.LinkKeyReply, key.slice(0, 16));
+      if (key && (!pin || key[16] < Security.FirstSimpleKey))
+        say(Command.LinkKeyReply, key.slice(0, 16));
       else say(Command.LinkKeyRefusal, []);
     } else if (code === HciEvent.PinRequest) {
-      if (pin && this.permit(address)) say(Command.PinReply, [pin.length].concat(pin), 23);
+      if (pin && this.permit(address)) say(Command.PinReply, join(pin.length, pin), 23);
       else say(Command.PinRefusal, []);
     } else if (code === HciEvent.CapabilityResponse) {
-      this.bonding = event[11] & BONDING_BITS;
+      this.bonding = event[11] & Security.BondingBits;
     } else if (code === HciEvent.CapabilityRequest) {
       if (!pin && this.permit(address)) {
-        say(Command.CapabilityReply, [NO_INPUT_NO_OUTPUT, 0, this.bonding]);
+        say(Command.CapabilityReply, [Security.NoInputNoOutput, 0, this.bonding]);
       } else say(Command.CapabilityRefusal, [Status.PairingNotAllowed]);
     } else if (code === HciEvent.ConfirmationRequest) {
       say(this.permitted ? Command.ConfirmationReply : Command.ConfirmationRefusal, []);

@@ -1,7 +1,7 @@
 import { Fault, ObexError, obexError } from "../io/error";
 import { AclStream } from "./AclStream";
 import { Room } from "./codes";
-import { Bytes, bytesAt, expectOfPeer, little, readLittle } from "./fields";
+import { Bytes, bytesAt, expectOfPeer, join, little, readLittle } from "./fields";
 import { frameCheck } from "./frameCheck";
 import { Channel } from "./L2cap";
 
@@ -56,8 +56,8 @@ export class Rfcomm {
   /** Called once when all that was written has gone to the controller. */
   onFlushed?: () => void;
 
-  /** 1 on the side that started the session. */
-  private initiator = 0;
+  /** Set while this side has started the session. A build without `dial` drops what it guards. */
+  private initiator?: boolean;
   private started = false;
   private dlci = 0;
   private established = false;
@@ -76,19 +76,29 @@ export class Rfcomm {
     lower.onFree = this.flush.bind(this);
   }
 
-  /** Takes over an L2CAP channel that is being opened. With `port.onReady`, this side calls. */
+  /** Takes over an L2CAP channel that is being opened. */
   attach(channel: Channel, serverChannel: number, port: Port): void {
     this.carrier = channel;
     this.port = port;
     this.dlci = serverChannel << 1;
-    this.initiator = port.onReady ? 1 : 0;
     channel.onPayload = this.takeFrame.bind(this);
-    if (port.onReady) channel.onOpened = () => this.sendControl(0, Frame.Open);
     channel.onShut = (error) => {
       this.started = false;
       this.carrier = undefined;
       this.endData(error);
       this.port = undefined;
+    };
+  }
+
+  /** Like `attach`, for the side that calls. */
+  dial(channel: Channel, serverChannel: number, port: Port): void {
+    this.attach(channel, serverChannel, port);
+    const detach = channel.onShut!;
+    this.initiator = true;
+    channel.onOpened = () => this.sendControl(0, Frame.Open);
+    channel.onShut = (error) => {
+      detach(error);
+      this.initiator = false;
     };
   }
 
@@ -125,7 +135,7 @@ export class Rfcomm {
     const frame = this.lower.leaving;
     const granted = this.credited ? Credits.Window - this.peerCredits : 0;
     let at: number = Room.L2capHeader;
-    frame[at++] = (this.dlci << 2) | (this.initiator << 1) | 1;
+    frame[at++] = (this.dlci << 2) | (this.initiator ? 3 : 1);
     frame[at++] = granted ? Frame.Data | Frame.Poll : Frame.Data;
     frame[at++] = size < 0x80 ? (size << 1) | 1 : size << 1;
     if (size >= 0x80) frame[at++] = size >> 7;
@@ -170,7 +180,7 @@ export class Rfcomm {
       this.sendControl(dlci, agreed ? Frame.Agreed : Frame.Refused);
       if (agreed && dlci) this.establish();
       else if (agreed) this.started = true;
-    } else if (kind === Frame.Agreed && this.initiator) {
+    } else if (this.initiator && kind === Frame.Agreed) {
       if (ours) this.establish();
       else if (!dlci && !this.started) {
         this.started = true;
@@ -206,9 +216,10 @@ export class Rfcomm {
     const flow = code === Message.FlowOn || code === Message.FlowOff;
     if (code === Message.PortSettings && values.length === 1) {
       // There is no real port, so a question gets the defaults: 9600 baud, 8N1.
-      values = values.concat(3, 3, 0, 0x11, 0x13, 0x7f, 0x3f);
+      values = join(values, 3, 3, 0, 0x11, 0x13, 0x7f, 0x3f);
     }
-    const echoed = code === Message.PortSettings || code === Message.LineStatus || code === Message.Test;
+    const echoed =
+      code === Message.PortSettings || code === Message.LineStatus || code === Message.Test;
     if (!modem && !flow && !echoed) return this.sendMessage(Message.NotSupported, [code]);
     this.sendMessage(code & ~Message.Command, values);
     if (!flow && !(modem && values[0] >> 2 === this.dlci)) return;
@@ -227,7 +238,7 @@ export class Rfcomm {
       this.frameSize = Math.min(readLittle(bytes, at + 4) || DEFAULT_FRAME, this.largestFrame());
       this.ownCredits = bytes[at + 7] & 7;
       this.peerCredits = Credits.Window;
-      if (!asked && this.initiator) this.sendControl(dlci, Frame.Open);
+      if (this.initiator && !asked) this.sendControl(dlci, Frame.Open);
     }
     if (!asked) return;
     const flow = this.credited && !this.established ? Credits.Agreed : 0;
@@ -256,19 +267,22 @@ export class Rfcomm {
 
   private sendParameters(code: number, flow: number, priority: number, frameSize: number): void {
     const credits = flow ? Credits.Window : 0;
-    this.sendMessage(code, [this.dlci, flow, priority, 0].concat(little(frameSize), 0, credits));
+    this.sendMessage(code, join(this.dlci, flow, priority, 0, little(frameSize), 0, credits));
   }
 
   private sendMessage(code: number, values: Bytes): void {
-    const header = [(this.initiator << 1) | 1, Frame.Data, ((values.length + 2) << 1) | 1];
-    const frame = header.concat(code, (values.length << 1) | 1, values, frameCheck(header, 0, 2));
+    const header = [this.initiator ? 3 : 1, Frame.Data, ((values.length + 2) << 1) | 1];
+    const frame = join(header, code, (values.length << 1) | 1, values, frameCheck(header, 0, 2));
     this.lower.post(this.carrier!.remoteId, frame);
   }
 
   private sendControl(dlci: number, kind: Frame): void {
     // The address's second bit is set in the initiator's commands and in the answers to them.
-    const direction = kind === Frame.Open ? this.initiator : 1 - this.initiator;
-    const header = [(dlci << 2) | (direction << 1) | 1, kind | Frame.Poll, 1];
-    this.lower.post(this.carrier!.remoteId, header.concat(frameCheck(header, 0, 3)));
+    const header = [
+      (dlci << 2) | (this.initiator && kind !== Frame.Open ? 1 : 3),
+      kind | Frame.Poll,
+      1,
+    ];
+    this.lower.post(this.carrier!.remoteId, join(header, frameCheck(header, 0, 3)));
   }
 }

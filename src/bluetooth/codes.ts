@@ -51,7 +51,6 @@ export const enum HciEvent {
 }
 
 export const enum Status {
-  PageTimeout = 0x04,
   KeyMissing = 0x06,
   LimitedResources = 0x0d,
   UserEnded = 0x13,

@@ -65,7 +65,7 @@ function call(host: BluetoothHost, address: string, done: Connected): void {
     sdp.onShut = hangUp;
     askForInbox(host.aclStream, sdp, (inbox) => {
       l2cap.closeChannel(sdp);
-      baseband.secure(() => rfcomm.attach(l2cap.openChannel(Psm.Rfcomm), inbox, port));
+      baseband.secure(() => rfcomm.dial(l2cap.openChannel(Psm.Rfcomm), inbox, port));
     });
   });
 }

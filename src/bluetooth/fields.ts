@@ -5,6 +5,10 @@ import { Fault, obexError } from "../io/error";
 
 export type Bytes = number[];
 
+export function join(...parts: (number | Bytes)[]): Bytes {
+  return ([] as Bytes).concat.apply([], parts);
+}
+
 export function readLittle(bytes: Uint8Array, at: number): number {
   return bytes[at] | (bytes[at + 1] << 8);
 }

@@ -13,16 +13,18 @@ export interface KeyFile {
 
 const FORMAT = "obex-keys ";
 const HEADING = FORMAT + 1;
-const MOST_KEYS = 8;
-/** An address, a space, then 16 bytes of key and one of its type in hex. */
-const LINE_LENGTH = 17 + 1 + 34;
+const enum Keys {
+  Most = 8,
+  /** An address, a space, then 16 bytes of key and one of its type in hex. */
+  LineLength = 17 + 1 + 34,
+}
 
 function keyLines(file: KeyFile): string[] {
   const lines = (file.load() || "").split("\n");
   // A damaged file counts as empty, but one of a later version must not be written over.
   const later = lines[0].indexOf(FORMAT) === 0 && +lines[0].substr(FORMAT.length) > 1;
   demand(!later, "The link keys are in a newer format");
-  return lines.filter((line) => lines[0] === HEADING && line.length === LINE_LENGTH);
+  return lines.filter((line) => lines[0] === HEADING && line.length === Keys.LineLength);
 }
 
 /** @internal The key with its type behind it. */
@@ -30,7 +32,7 @@ export function findKey(file: KeyFile, address: string): Bytes | undefined {
   const line = keyLines(file).filter((entry) => entry.indexOf(address) === 0)[0];
   if (!line) return undefined;
   const pairs: string[] = [];
-  for (let at = address.length + 1; at < LINE_LENGTH; at += 2) pairs.push(line.substr(at, 2));
+  for (let at = address.length + 1; at < Keys.LineLength; at += 2) pairs.push(line.substr(at, 2));
   return bytesOfHex(pairs);
 }
 
@@ -38,7 +40,7 @@ export function findKey(file: KeyFile, address: string): Bytes | undefined {
 export function keepKey(file: KeyFile, address: string, key: Bytes): void {
   const others = keyLines(file).filter((entry) => entry.indexOf(address) !== 0);
   const lines = [HEADING, address + " " + key.map(hexByte).join("")];
-  file.save(lines.concat(others.slice(0, MOST_KEYS - 1), "").join("\n"));
+  file.save(lines.concat(others.slice(0, Keys.Most - 1), "").join("\n"));
 }
 
 /** @internal */

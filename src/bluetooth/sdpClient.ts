@@ -4,7 +4,7 @@ import { obexError } from "../io/error";
 import { Code } from "../protocol/codes";
 import { AclStream } from "./AclStream";
 import { Uuid } from "./codes";
-import { big, Bytes, bytesAt, expectOfPeer } from "./fields";
+import { big, Bytes, bytesAt, expectOfPeer, join } from "./fields";
 import { Channel } from "./L2cap";
 import { Kind, Pdu, SdpReader, Tag } from "./SdpReader";
 
@@ -35,7 +35,10 @@ export function askForInbox(acl: AclStream, channel: Channel, done: (inbox: numb
   let transaction = 0;
 
   function ask(state: Bytes): void {
-    const parameters = [Tag.Sequence, 3, Tag.Uuid16].concat(
+    const parameters = join(
+      Tag.Sequence,
+      3,
+      Tag.Uuid16,
       big(Uuid.ObjectPush),
       big(MOST_BYTES),
       [Tag.Sequence, 3, Tag.Uint16],
@@ -43,8 +46,8 @@ export function askForInbox(acl: AclStream, channel: Channel, done: (inbox: numb
       state.length,
       state,
     );
-    const header = [Pdu.SearchAttributes].concat(big(++transaction), big(parameters.length));
-    acl.post(channel.remoteId, header.concat(parameters));
+    const header = join(Pdu.SearchAttributes, big(++transaction), big(parameters.length));
+    acl.post(channel.remoteId, join(header, parameters));
   }
 
   channel.onOpened = () => ask([]);
@@ -54,7 +57,7 @@ export function askForInbox(acl: AclStream, channel: Channel, done: (inbox: numb
     expectOfPeer(expected && reply.uint(2) === reply.unread(), "SDP reply");
     const size = reply.uint(2);
     expectOfPeer(gathered.length + size <= MOST_BYTES && transaction <= MOST_BYTES, "SDP reply");
-    gathered = gathered.concat(bytesAt(bytes, reply.pass(size), size));
+    gathered = join(gathered, bytesAt(bytes, reply.pass(size), size));
     const stateSize = reply.uint(1);
     expectOfPeer(stateSize <= MOST_STATE, "SDP reply");
     if (stateSize) return ask(bytesAt(bytes, reply.pass(stateSize), stateSize));

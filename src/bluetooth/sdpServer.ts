@@ -1,7 +1,7 @@
 // The SDP server. It has one record, the inbox's, and keeps no state.
 
 import { Inbox, Uuid } from "./codes";
-import { big, Bytes, bytesOfText } from "./fields";
+import { big, Bytes, bytesOfText, join } from "./fields";
 import { Kind, Pdu, SdpReader, Tag } from "./SdpReader";
 
 const enum Refusal {
@@ -14,35 +14,31 @@ const enum Refusal {
 const HANDLE = 0x10000;
 /** The header, the byte count, and our continuation state, which is one byte of offset. */
 const REPLY_OVERHEAD = 5 + 2 + 2;
-const MOST_UUIDS = 12;
 
 function sequence(content: Bytes): Bytes {
-  return [Tag.Sequence, content.length].concat(content);
+  return join(Tag.Sequence, content.length, content);
 }
 
 function uuid(value: Uuid): Bytes {
-  return [Tag.Uuid16].concat(big(value));
-}
-
-function handleBytes(): Bytes {
-  return big(HANDLE >> 16).concat(0, 0);
+  return join(Tag.Uuid16, big(value));
 }
 
 /** The record's attributes that `wanted` picks. It names no L2CAP PSM, so peers use RFCOMM. */
 function record(wanted: (id: number) => boolean): Bytes {
   let list: Bytes = [];
   const add = (id: number, value: Bytes): void => {
-    if (wanted(id)) list = list.concat(Tag.Uint16, big(id), value);
+    if (wanted(id)) list = join(list, Tag.Uint16, big(id), value);
   };
-  const rfcomm = sequence(uuid(Uuid.Rfcomm).concat(Tag.Uint8, Inbox.Channel));
+  const rfcomm = sequence(join(uuid(Uuid.Rfcomm), Tag.Uint8, Inbox.Channel));
   const name = bytesOfText("OBEX Object Push");
-  add(0x0000, [Tag.Uint32].concat(handleBytes()));
+  // The handle.
+  add(0x0000, [Tag.Uint32, 0, 1, 0, 0]);
   // Service classes, protocols, browse groups, profile and version.
   add(0x0001, sequence(uuid(Uuid.ObjectPush)));
-  add(0x0004, sequence(sequence(uuid(Uuid.L2cap)).concat(rfcomm, sequence(uuid(Uuid.Obex)))));
+  add(0x0004, sequence(join(sequence(uuid(Uuid.L2cap)), rfcomm, sequence(uuid(Uuid.Obex)))));
   add(0x0005, sequence(uuid(Uuid.PublicBrowse)));
-  add(0x0009, sequence(sequence(uuid(Uuid.ObjectPush).concat(Tag.Uint16, 1, 0))));
-  add(0x0100, [Tag.Text, name.length].concat(name));
+  add(0x0009, sequence(sequence(join(uuid(Uuid.ObjectPush), Tag.Uint16, 1, 0))));
+  add(0x0100, join(Tag.Text, name.length, name));
   // Formats: vCard 2.1, vCard 3.0, anything.
   add(0x0303, sequence([Tag.Uint8, 1, Tag.Uint8, 2, Tag.Uint8, 0xff]));
   return sequence(list);
@@ -53,10 +49,9 @@ function matches(request: SdpReader): boolean {
   const ours = [Uuid.ObjectPush, Uuid.L2cap, Uuid.Rfcomm, Uuid.Obex, Uuid.PublicBrowse];
   const pattern = request.element(Kind.Sequence);
   let all = true;
-  let count = 0;
   do all = ours.indexOf(pattern.uuid()) >= 0 && all;
-  while (pattern.unread() && ++count < MOST_UUIDS);
-  return all && !pattern.unread();
+  while (pattern.unread());
+  return all;
 }
 
 function requestedAttributes(request: SdpReader): Bytes {
@@ -81,7 +76,8 @@ function serve(pdu: number, request: SdpReader, mtu: number, offered: boolean): 
   if (!most) return Refusal.Syntax;
   if (pdu === Pdu.Search) {
     if (request.uint(1)) return Refusal.Continuation;
-    return found ? [0, 1, 0, 1].concat(handleBytes(), 0) : [0, 0, 0, 0, 0];
+    // The number of records in all and in this reply, each one's handle, and no continuation.
+    return found ? [0, 1, 0, 1, 0, 1, 0, 0, 0] : [0, 0, 0, 0, 0];
   }
   let whole = requestedAttributes(request);
   if (pdu === Pdu.SearchAttributes) whole = sequence(found ? whole : []);
@@ -90,7 +86,7 @@ function serve(pdu: number, request: SdpReader, mtu: number, offered: boolean): 
   const start = request.uint(stateSize);
   if (stateSize > 1 || start >= whole.length) return Refusal.Continuation;
   const end = Math.min(start + Math.min(most, mtu - REPLY_OVERHEAD), whole.length);
-  return big(end - start).concat(whole.slice(start, end), end < whole.length ? [1, end] : [0]);
+  return join(big(end - start), whole.slice(start, end), end < whole.length ? [1, end] : [0]);
 }
 
 /** @internal @param offered whether the inbox is open */
@@ -107,5 +103,5 @@ export function answerSdp(request: SdpReader, mtu: number, offered: boolean): By
   }
   const parameters = typeof outcome === "number" ? big(outcome) : outcome;
   const code = typeof outcome === "number" ? Pdu.Error : pdu + 1;
-  return [code].concat(big(transaction), big(parameters.length), parameters);
+  return join(code, big(transaction), big(parameters.length), parameters);
 }

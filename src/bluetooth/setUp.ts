@@ -2,7 +2,7 @@
 
 import { Command, Room, Uuid } from "./codes";
 import { Answered, Controller } from "./Controller";
-import { Bytes, little, readLittle } from "./fields";
+import { Bytes, join, little, readLittle } from "./fields";
 
 /** The Object Transfer service, which Android looks for, on an uncategorised computer. */
 const enum DeviceClass {
@@ -11,8 +11,10 @@ const enum DeviceClass {
   Services = 0x10,
 }
 
-const NAME_SIZE = 248;
-const INQUIRY_RESPONSE_SIZE = 241;
+const enum FieldSize {
+  Name = 248,
+  InquiryResponse = 241,
+}
 
 /** @internal Calls back with the size and the number of the controller's ACL buffers. */
 export function setUp(
@@ -31,16 +33,16 @@ export function setUp(
     [DeviceClass.Minor, DeviceClass.Major, DeviceClass.Services],
     required,
   );
-  controller.order(Command.WriteName, name, required, NAME_SIZE);
+  controller.order(Command.WriteName, name, required, FieldSize.Name);
   // An older controller may refuse these three, and works without them.
-  controller.order(Command.HostBufferSize, little(Room.Ring - Room.AclHeader).concat(0, 1, 0, 0, 0));
+  controller.order(Command.HostBufferSize, join(little(Room.Ring - Room.AclHeader), 0, 1, 0, 0, 0));
   if (simplePairing) controller.order(Command.WriteSimplePairing, [1]);
   controller.order(
     Command.WriteInquiryResponse,
     // No error correction; the list of services; the name.
-    [0, 3, 0x03].concat(little(Uuid.ObjectPush), name.length + 1, 0x09, name),
+    join(0, 3, 0x03, little(Uuid.ObjectPush), name.length + 1, 0x09, name),
     undefined,
-    INQUIRY_RESPONSE_SIZE,
+    FieldSize.InquiryResponse,
   );
   controller.order(Command.ReadBufferSize, [], (status, event) => {
     const size = readLittle(event, 7);

@@ -10,9 +10,8 @@ const RTS_AND_CTS = 3;
 
 const port = (settings.uart as number) || 0;
 const tx = settings.tx === undefined ? 8 * port : (settings.tx as number);
-const rx = settings.rx === undefined ? tx + 1 : (settings.rx as number);
 // An RP2040 has each UART's pins in a row: TX, RX, CTS, RTS.
-const pins = { tx, rx, cts: tx + 2, rts: tx + 3, flow: RTS_AND_CTS };
+const pins = { tx, rx: tx + 1, cts: tx + 2, rts: tx + 3, flow: RTS_AND_CTS };
 
 // Measuring the volume takes a while, so it comes before the controller starts to talk.
 const store = new FsStore({ exclusive: true });
