@@ -1,3 +1,28 @@
+// Real Kaluma on an emulated Pico, as a Bluetooth host.
+
+import { Pico } from "../engines/Pico.js";
+import { Phone } from "./Phone.js";
+import { StrictController } from "./StrictController.js";
+
+/** A firmware that has started on the strict controller, with a phone, in emulated time. */
+export function picoRig(program, baud = 921600) {
+  const pico = Object.assign(new Pico(program), { baud });
+  const controller = new StrictController({
+    write: (packet) => pico.writeUart(packet),
+    after: (milliseconds, action) => pico.clock.createAlarm(action).schedule(milliseconds * 1e6),
+  });
+  pico.onUart = (chunk) => controller.receive(chunk);
+  if (!pico.run(5000, () => controller.inquire())) throw new Error("The firmware did not start");
+  return { pico, controller, phone: new Phone(controller, (done) => pico.run(5000, done)) };
+}
+
+/** Bytes of heap in use after a collection. */
+export function heapOfPico(pico) {
+  pico.run(100);
+  pico.ask(".gc", /\.gc\r\n[^]*> /);
+  return +pico.ask(".mem", /occupied: (\d+),/)[1];
+}
+
 /** Reads a file from real Kaluma's volume. A flash image is too tangled, so it comes by the UART. */
 export function fileOnPico(pico, path) {
   const pieces = [];
