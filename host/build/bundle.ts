@@ -81,8 +81,8 @@ function link(input: string, board: BoardName, features: Features = {}): Promise
   return generate(input, constants(board, features));
 }
 
-/** A firmware closes files, but never its radio. */
-const NEVER_IN_FIRMWARE = ["BluetoothHost.close"];
+/** A firmware closes files and prints numbers, but never closes its radio or prints a ring. */
+const NEVER_IN_FIRMWARE = ["BluetoothHost.close", "InputStreamBuffer.toString"];
 
 /** Each removal can expose another, so they take turns until nothing more goes. */
 async function dropUnused(code: string, keep: string[]): Promise<string> {

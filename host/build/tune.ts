@@ -30,6 +30,10 @@ const COPIED = [
   "PacketWriter_finishPacket",
 ];
 
+/** Bluetooth's share of each packet. It is not tuned, but its names are found first. */
+const BLUETOOTH =
+  /^(H4Reader_(cut|measure)|Controller_(route|emitPacket)|AclStream_(?!use|post).+|L2cap_(deliver|channelOf)|Rfcomm_(takeFrame|enqueue|flush|sendData)|BluetoothHost_(onAcl|onEvent|sendObex|isServing)|frameCheck)$/;
+
 export const HOT = [...CALLED, ...COPIED];
 
 export interface Tuned {
@@ -58,6 +62,10 @@ export function tuneHotPath(code: string): Tuned {
         COPIED.includes(node.callee.name) ? "/*@__INLINE__*/" : "/*@__NOINLINE__*/",
       );
     });
+  }
+  for (const [name, { body }] of functions) {
+    if (!BLUETOOTH.test(name)) continue;
+    eachNode(body, (node) => node.type === "Identifier" && hotNames.add(node.name));
   }
   // This directive keeps a function in RAM, as tokens. It pays for the one that runs most.
   // The classic firmware has two rings, so there it stays a method.

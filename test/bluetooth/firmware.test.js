@@ -3,9 +3,9 @@
 import fs from "node:fs";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { simulate } from "tiny-obex/sim";
+import { RealTime, simulate } from "tiny-obex/sim";
 import * as p from "../support/packets.js";
-import { cli, ROOT } from "../support/processes.js";
+import { cli, ROOT, tcpPipe } from "../support/processes.js";
 import { BOARDS, rejection, rig, sameBytes, tempFolder } from "../support/rig.js";
 import { bytes } from "./h4.js";
 import { boardRig } from "./rig.js";
@@ -168,6 +168,24 @@ test("settings that cannot work are refused before anything is flashed", async (
   ]);
   assert.ok(code);
   assert.match(err, "does not speak HCI");
+});
+
+test("flash --firmware classic stores the firmware with its settings", async () => {
+  const time = new RealTime();
+  const board = await simulate("kaluma", { time, code: "" });
+  const { port, send } = await tcpPipe((chunk) => board.console.write(chunk));
+  board.console.onData = send;
+  const settings = ["--device-name", "Shed", "--pin", "0042", "--tx", "GP12", "--rx", "GP13"];
+  const flashed = await cli(
+    ["flash", "--board", "kaluma", "--port", port, "--firmware", "classic", ...settings],
+    { cwd: tempFolder() },
+  );
+  time.stop();
+  assert.is(flashed.code, 0, flashed.err);
+  assert.equal(board.uartSettings, { baud: 921600, tx: 12, rx: 13 });
+  const { controller, newPhone } = await boardRig("kaluma", { code: board.program });
+  assert.is(controller.inquire().name, "Shed");
+  assert.is(await newPhone({ pin: "0042" }).share("a", "1"), 0xa0);
 });
 
 test("the firmware's optional parts work over Bluetooth", async () => {

@@ -19,6 +19,7 @@ export function picoRig(program, baud = 921600) {
 /** Bytes of heap in use after a collection. */
 export function heapOfPico(pico) {
   pico.run(100);
+  pico.ask("6*7", /42/);
   pico.ask(".gc", /\.gc\r\n[^]*> /);
   return +pico.ask(".mem", /occupied: (\d+),/)[1];
 }

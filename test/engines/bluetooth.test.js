@@ -12,6 +12,7 @@ import { StrictController } from "../bluetooth/StrictController.js";
 import * as p from "../support/packets.js";
 import { pty, ROOT, start, until } from "../support/processes.js";
 import { sameBytes, tempFolder } from "../support/rig.js";
+import { Pico } from "./Pico.js";
 
 const read = (path) => fs.readFileSync(join(ROOT, path), "utf8");
 
@@ -28,6 +29,7 @@ onRuntime("real Kaluma", ["KALUMA_IMAGE", "RP2040_BOOTROM"], (test) => {
   test("the firmware takes 100 kB, keeps its keys across a restart, and leaks nothing", async () => {
     const { pico, phone, controller } = picoRig(read("dist/firmware/kaluma-classic.js"));
     const data = p.sample(100_000);
+    const bare = heapOfPico(new Pico("0"));
     const idle = heapOfPico(pico);
     const port = await phone.connect();
     const begin = pico.millis;
@@ -35,7 +37,9 @@ onRuntime("real Kaluma", ["KALUMA_IMAGE", "RP2040_BOOTROM"], (test) => {
     const rate = Math.round(data.length / (pico.millis - begin));
     const connected = heapOfPico(pico);
     await phone.hangUp();
-    console.log(`${rate} kB/s; heap: ${idle} B idle, ${connected} B connected`);
+    console.log(
+      `${rate} kB/s; heap: ${bare} B with no program, ${idle} B idle, ${connected} B connected`,
+    );
 
     pico.powerOn();
     controller.restart();
@@ -98,9 +102,15 @@ function espruinoVars() {
 
 onRuntime("real Espruino", ["ESPRUINO_BIN"], (test) => {
   test("the module alone pairs, and carries bytes both ways", async () => {
-    const { espruino, phone, controller, stop } = await espruinoRig(BARE_TRANSPORT, ["obex-classic"]);
+    const { espruino, phone, controller, stop } = await espruinoRig(BARE_TRANSPORT, [
+      "obex-classic",
+    ]);
     try {
-      await until(() => controller.inquire(), () => `a discoverable board: ${espruino.out}`, 30_000);
+      await until(
+        () => controller.inquire(),
+        () => `a discoverable board: ${espruino.out}`,
+        30_000,
+      );
       for (const fragment of [1021, 100]) {
         controller.fragment = fragment;
         const packet = p.packet(0x02, p.sample(1000, fragment));
@@ -114,14 +124,16 @@ onRuntime("real Espruino", ["ESPRUINO_BIN"], (test) => {
   });
 
   if (espruinoVars() < 4000) {
-    return console.log("Skipping the Bluetooth examples on real Espruino: they need a build with 4,000 JsVars");
+    return console.log(
+      "Skipping the Bluetooth examples on real Espruino: they need a build with 4,000 JsVars",
+    );
   }
 
   test("the inbox example takes two files on one pairing", async () => {
-    const { espruino, phone, controller, stop } = await espruinoRig(read("examples/espruino/bluetooth-inbox.js"), [
-      "obex",
-      "obex-classic",
-    ]);
+    const { espruino, phone, controller, stop } = await espruinoRig(
+      read("examples/espruino/bluetooth-inbox.js"),
+      ["obex", "obex-classic"],
+    );
     try {
       await until(
         () => controller.inquire(),
@@ -156,10 +168,10 @@ onRuntime("real Espruino", ["ESPRUINO_BIN"], (test) => {
   });
 
   test("the push example delivers its reading", async () => {
-    const { espruino, phone, controller, stop } = await espruinoRig(read("examples/espruino/bluetooth-push.js"), [
-      "obex-client",
-      "obex-classic",
-    ]);
+    const { espruino, phone, controller, stop } = await espruinoRig(
+      read("examples/espruino/bluetooth-push.js"),
+      ["obex-client", "obex-classic"],
+    );
     try {
       await until(
         () => phone.linked,

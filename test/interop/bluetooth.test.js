@@ -18,15 +18,14 @@ const LARGE = p.sample(100_000);
 const SMALL = p.sample(3000, 2);
 const sha256 = (bytes) => createHash("sha256").update(bytes).digest("hex");
 
-let air, guest;
+let image, air, guest;
 const boards = [];
 
-/** One guest serves all the tests. If it cannot boot, each of them fails. */
-function bootedLinux() {
-  return (guest ??= (async () => {
-    air = await startAir();
-    return Linux.boot(await buildImage({ "large.bin": LARGE, "café.bin": SMALL }), air);
-  })());
+/** Each test gets its own: btvirt gives every board the same address, and Linux remembers it. */
+async function bootedLinux() {
+  image ??= await buildImage({ "large.bin": LARGE, "café.bin": SMALL });
+  air = await startAir();
+  return (guest = await Linux.boot(image, air));
 }
 
 async function startBoard(dir, ...args) {
@@ -44,9 +43,9 @@ async function startBoard(dir, ...args) {
   return board;
 }
 
-test.after.each(() => boards.splice(0).forEach((board) => board.kill("SIGKILL")));
-test.after(async () => {
-  (await guest?.catch(() => {}))?.stop();
+test.after.each(() => {
+  boards.splice(0).forEach((board) => board.kill("SIGKILL"));
+  guest?.stop();
   air?.stop();
 });
 
