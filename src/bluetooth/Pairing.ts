@@ -8,8 +8,8 @@ const enum Security {
   NoInputNoOutput = 3,
   GeneralBonding = 4,
   BondingBits = 6,
-  /** Key types from here up come from Simple Pairing. */
-  FirstSimpleKey = 3,
+  /** Key types above this come from Simple Pairing. */
+  LastPinKey = 2,
 }
 
 /** @internal Answers the controller's questions about keys: just works, or by PIN. */
@@ -43,7 +43,7 @@ export class Pairing {
     if (code === HciEvent.LinkKeyRequest) {
       const key = !this.keyIsStale && this.safely(() => findKey(this.keyFile, address));
       // Setting a PIN locks out those who paired without one.
-      if (key && (!pin || key[16] < Security.FirstSimpleKey))
+      if (key && (!pin || key[16] <= Security.LastPinKey))
         say(Command.LinkKeyReply, key.slice(0, 16));
       else say(Command.LinkKeyRefusal, []);
     } else if (code === HciEvent.PinRequest) {

@@ -69,7 +69,7 @@ export const enum Room {
   /** An RFCOMM frame's address, control, two length bytes, credits and checksum. */
   RfcommOverhead = 6,
   /** The largest OBEX packet that is sent. */
-  Outbox = 1024,
+  Outbox = Ring,
   /** Commands, or control frames, that may wait for the controller. */
   Queue = 24,
 }

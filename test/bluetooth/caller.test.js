@@ -125,6 +125,26 @@ test("a bad address, an absent phone, a busy link and a dead controller each get
   assert.match((await attempt()).message, "is not running");
 });
 
+test("whenWritable waits for the peer's credits, so a stream of packets is not dropped", async () => {
+  const { host, phone, controller, time, errors, assertClean } = hostRig();
+  const packet = p.packet(0x02, p.sample(1021));
+  let left = 10;
+  controller.inRange = [phone];
+  connectTo(host, phone.address, function stream(_error, transport) {
+    transport.write(packet, packet.length);
+    if (--left) transport.whenWritable(() => stream(undefined, transport));
+  });
+  time.runUntil(() => phone.linked);
+  await answerSearch(phone, LINUX_RECORDS);
+  const port = await phone.acceptInbox({ credits: 0 });
+  time.advance(1000);
+  assert.is(left, 9);
+  port.grant(1);
+  time.advance(1000);
+  assert.equal([port.packets, errors], [Array(10).fill(packet), []]);
+  assertClean();
+});
+
 test("a transport that has been closed cannot touch the next peer's link", async () => {
   const { host, phone, controller, time, assertClean } = hostRig();
   let old;

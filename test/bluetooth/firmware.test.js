@@ -5,10 +5,12 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { RealTime, simulate } from "tiny-obex/sim";
 import * as p from "../support/packets.js";
-import { cli, ROOT, tcpPipe } from "../support/processes.js";
+import { cli, listening, ROOT, serveTcp, tcpPipe, until } from "../support/processes.js";
 import { BOARDS, rejection, rig, sameBytes, tempFolder } from "../support/rig.js";
 import { bytes } from "./h4.js";
+import { Phone } from "./Phone.js";
 import { boardRig } from "./rig.js";
+import { StrictController } from "./StrictController.js";
 
 const MINUTE = 60_000;
 
@@ -186,6 +188,33 @@ test("flash --firmware classic stores the firmware with its settings", async () 
   const { controller, newPhone } = await boardRig("kaluma", { code: board.program });
   assert.is(controller.inquire().name, "Shed");
   assert.is(await newPhone({ pin: "0042" }).share("a", "1"), 0xa0);
+});
+
+test("sim --hci runs the firmware on a controller behind a socket", async () => {
+  const dir = tempFolder();
+  let socket;
+  const controller = new StrictController({
+    write: (packet) => socket.write(packet),
+    after: (milliseconds, action) => setTimeout(action, milliseconds),
+  });
+  const address = await serveTcp(
+    (peer) => (socket = peer.on("data", (chunk) => controller.receive(chunk))),
+  );
+  const sim = await listening([
+    "sim",
+    "--board",
+    "kaluma",
+    "--hci",
+    `tcp://${address}`,
+    "--dir",
+    dir,
+  ]);
+  await until(() => controller.inquire(), "a discoverable board");
+  assert.is(await new Phone(controller, (done) => until(done, "the board")).share("a", "1"), 0xa0);
+  socket.end();
+  assert.ok(await sim.ended);
+  assert.match(sim.err, "has gone");
+  sameBytes(fs.readFileSync(`${dir}/a`), "1");
 });
 
 test("the firmware's optional parts work over Bluetooth", async () => {
