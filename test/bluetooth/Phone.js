@@ -222,6 +222,8 @@ class SerialPort {
       if (this.#owed && !this.boardCredits) this.grant(this.#takeOwed());
       this.#flush();
     };
+    // A board that calls may have sent its first packet already.
+    channel.frames.splice(0).forEach(channel.onFrame);
   }
 
   grant(count) {
