@@ -17,6 +17,15 @@ const SINGLE = [
   "PrivateInputStream",
   "ServerSession",
   "StorageStore",
+  "FsStore",
+  "H4Reader",
+  "Controller",
+  "AclStream",
+  "Pairing",
+  "Baseband",
+  "L2cap",
+  "Rfcomm",
+  "BluetoothHost",
 ];
 /** TypeScript's name for `this` inside nested functions. */
 const ALIAS = "_this";

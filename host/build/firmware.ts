@@ -7,7 +7,7 @@ import type { Features } from "./bundle";
 /** The ready-made firmware files. Each is built from board/BOARD/firmware/KIND.ts. */
 export const FIRMWARE: Record<BoardName, string[]> = {
   espruino: ["uart", "inbox", "ble"],
-  kaluma: ["uart"],
+  kaluma: ["uart", "classic"],
 };
 
 export interface FirmwareChoice extends Settings {
@@ -39,7 +39,9 @@ export function buildFirmware(
 }
 
 function check(board: BoardName, kind: string, choice: FirmwareChoice): void {
-  const { maxPacket = 1024, password, browse, tx, rx } = choice;
+  const { maxPacket = 1024, password, browse, tx, rx, deviceName, pin } = choice;
+  const fits = (text: string | undefined, most: number): boolean =>
+    text === undefined || (text !== "" && Buffer.byteLength(text) <= most);
   const problem =
     (!FIRMWARE[board].includes(kind) &&
       `There is no "${kind}" firmware for ${board}: choose ${FIRMWARE[board].join(", ")}`) ||
@@ -47,7 +49,16 @@ function check(board: BoardName, kind: string, choice: FirmwareChoice): void {
       "A board's packets have 255 to 32768 bytes") ||
     (password === "" && "The password is empty") ||
     (browse && kind !== "ble" && kind !== "uart" && `The ${kind} firmware is an inbox only`) ||
-    ((tx === undefined) !== (rx === undefined) && "Give both pins, tx and rx");
+    ((tx === undefined) !== (rx === undefined) && "Give both pins, tx and rx") ||
+    (kind !== "classic" &&
+      (deviceName ?? pin) !== undefined &&
+      "Only the classic firmware has a device name or a PIN") ||
+    (kind === "classic" &&
+      tx !== undefined &&
+      (+tx % 4 !== 0 || +rx! !== +tx + 1) &&
+      "The classic firmware takes TX, RX, CTS and RTS in a row, such as GP12 to GP15") ||
+    (!fits(deviceName, 64) && "A device name has 1 to 64 bytes") ||
+    (!fits(pin, 16) && "A PIN has 1 to 16 bytes");
   if (problem) throw new Error(problem);
 }
 

@@ -31,6 +31,10 @@ const COPIED = [
   "PacketWriter_finishPacket",
 ];
 
+/** Bluetooth's share of each packet. It is not tuned, but its names are found first. */
+const BLUETOOTH =
+  /^(H4Reader_(cut|measure)|Controller_(route|emitPacket)|AclStream_(?!use|post).+|L2cap_(deliver|channelOf)|Rfcomm_(takeFrame|enqueue|flush|sendData)|BluetoothHost_(onAcl|onEvent|sendObex|isServing)|frameCheck)$/;
+
 export const HOT = [...CALLED, ...COPIED];
 
 export interface Tuned {
@@ -60,8 +64,14 @@ export function tuneHotPath(code: string): Tuned {
       );
     });
   }
+  for (const [name, { body }] of functions) {
+    if (!BLUETOOTH.test(name)) continue;
+    eachNode(body, (node) => node.type === "Identifier" && hotNames.add(node.name));
+  }
   // This directive keeps a function in RAM, as tokens. It pays for the one that runs most.
-  result.appendLeft(functions.get(CALLED[0])!.body.start + 1, '"ram";');
+  // The classic firmware has two rings, so there it stays a method.
+  const feed = functions.get(CALLED[0]);
+  if (feed) result.appendLeft(feed.body.start + 1, '"ram";');
   return { code: result.toString(), hotNames: [...hotNames, "Storage", "fs"] };
 }
 
