@@ -53,7 +53,8 @@ async function run(flags: SimFlags): Promise<void> {
   }
   const device = flags.hci ?? flags.port;
   const stream =
-    device && (await openStream(device, flags.baud ?? (flags.hci ? HCI_BAUD : undefined)));
+    device &&
+    (await openStream(device, flags.baud ?? (flags.hci ? HCI_BAUD : undefined), !!flags.hci));
   const board: Board = await simulate(flags.board, {
     ...firmwareChoice(flags),
     firmware: flags.entry ? undefined : firmware,

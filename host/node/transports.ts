@@ -87,10 +87,10 @@ function connect(options: net.NetConnectOpts): Promise<Duplex> {
   });
 }
 
-async function openSerial(path: string, baudRate: number): Promise<Duplex> {
+async function openSerial(path: string, baudRate: number, rtscts: boolean): Promise<Duplex> {
   const { SerialPort } = await import("serialport");
   return new Promise((resolve, reject) => {
-    const port: Duplex = new SerialPort({ path, baudRate }, (error) =>
+    const port: Duplex = new SerialPort({ path, baudRate, rtscts }, (error) =>
       error ? reject(error) : resolve(port),
     );
   });
@@ -109,12 +109,12 @@ function adviceFor(message: string): string {
 const isSocket = (port: string): boolean => /^(tcp:\/\/|unix:)/.test(port);
 
 /** Opens a serial device, tcp://HOST:PORT or unix:PATH. */
-export async function openStream(port: string, baud = 115200): Promise<Duplex> {
+export async function openStream(port: string, baud = 115200, rtscts = false): Promise<Duplex> {
   const address = port.startsWith("tcp://") && parseAddress(port.slice(6));
   try {
     return await (isSocket(port)
       ? connect(address || { path: port.slice(5) })
-      : openSerial(port, baud));
+      : openSerial(port, baud, rtscts));
   } catch (error) {
     throw obexError(Fault.LinkLost, `Cannot open ${port}: ${adviceFor((error as Error).message)}`);
   }

@@ -7,6 +7,7 @@ import { heading, row } from "./report.js";
 const BUDGETS = {
   "espruino-inbox.js": { must: 10_240, aim: 6144, beside: "a Puck.js has 40,960 B of Storage" },
   "espruino-uart.js": { must: 18_432, aim: 12_288 },
+  "kaluma-classic.js": { must: 24_576 },
   "kaluma-uart.js": { must: 18_432, aim: 12_288 },
 };
 

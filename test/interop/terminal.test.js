@@ -2,12 +2,13 @@
 
 import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
+import { once } from "node:events";
 import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import * as p from "../support/packets.js";
-import { CLI, cli, listening, mustRun, ptyPair, stopAll } from "../support/processes.js";
+import { CLI, cli, listening, mustRun, pty, ptyPair, stopAll } from "../support/processes.js";
 import { sameBytes, tempFolder } from "../support/rig.js";
 
 test.after.each(stopAll);
@@ -69,6 +70,14 @@ test("100 MB to serve take no more memory than 10 MB, give or take the collector
   );
   // V8 lets 32 MiB of dead buffers gather. Holding the file would add 86 MiB.
   for (const side of [0, 1]) assert.ok(peaks[1][side] - peaks[0][side] < 45);
+});
+
+test("sim --hci opens a serial device with RTS and CTS, and resets the controller", async () => {
+  const { path, socat } = await pty();
+  const first = once(socat.stdout, "data");
+  await listening(["sim", "--board", "kaluma", "--hci", path]);
+  assert.is((await first)[0].toString("hex").slice(0, 8), "01030c00");
+  assert.match(await mustRun("stty", ["-a", "-F", path]), /speed 921600 [^]* crtscts/);
 });
 
 test.run();
