@@ -1,4 +1,4 @@
-// Debian's OBEX peers. A missing one is a failure: docs/testing.md lists the packages.
+// Debian's OBEX peers. A missing one is a failure: .ci/run lists the packages.
 
 import fs from "node:fs";
 import { join } from "node:path";
