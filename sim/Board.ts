@@ -129,7 +129,6 @@ export abstract class Board {
     this.powerOff();
     this.powered = true;
     this.busyUntil = 0;
-    this.realm?.dispose?.();
     this.realm = this.options.makeRealm();
     this.install(this.realm);
   }

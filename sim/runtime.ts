@@ -4,11 +4,15 @@ export type BoardName = "espruino" | "kaluma";
 export interface Realm {
   global: typeof globalThis & Record<string, unknown>;
   evaluate(code: string): unknown;
-  dispose?(): void;
 }
 
 /** A board's files by path. Null is a folder. */
 export type Files = Map<string, Uint8Array | null>;
+
+/** The folder of a path. That of a name in the root is "". */
+export function parentOf(path: string): string {
+  return path.slice(0, Math.max(path.lastIndexOf("/"), 0));
+}
 
 export function latin1(bytes: Uint8Array): string {
   let text = "";

@@ -1,7 +1,8 @@
 // OBEX over the Nordic UART service, by Web Bluetooth.
 
 import { ObexTransport } from "../../src/session/ObexTransport";
-import { cannotOpen, queuedTransport } from "./queuedTransport";
+import { cannotOpen } from "../client/Connection";
+import { queuedTransport } from "./queuedTransport";
 
 const SERVICE = "6e400001-b5a3-f393-e0a9-e50e24dcca9e";
 const TO_BOARD = "6e400002-b5a3-f393-e0a9-e50e24dcca9e";
@@ -73,6 +74,6 @@ export async function bluetoothTransport(device: BleDevice): Promise<ObexTranspo
     return await open(device);
   } catch (error) {
     device.gatt?.disconnect();
-    throw cannotOpen(device.name ?? "the device", error);
+    throw cannotOpen(device.name ?? "the device", (error as Error).message);
   }
 }

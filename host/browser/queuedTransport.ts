@@ -1,4 +1,3 @@
-import { Fault, obexError } from "../../src/io/error";
 import { ObexTransport } from "../../src/session/ObexTransport";
 
 /** A transport over a promise-based link, and the two calls by which that link feeds it. */
@@ -42,9 +41,4 @@ export function queuedTransport(
     close: end,
   };
   return { transport, end, receive: (bytes) => open && onData?.(bytes) };
-}
-
-/** A link that cannot be opened counts as lost, so that a transfer tries it again. */
-export function cannotOpen(what: string, error: unknown): Error {
-  return obexError(Fault.LinkLost, `Cannot open ${what}: ${(error as Error).message}`);
 }

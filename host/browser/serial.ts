@@ -1,7 +1,8 @@
 // OBEX over Web Serial: a USB adapter, or a paired HC-05.
 
 import { ObexTransport } from "../../src/session/ObexTransport";
-import { cannotOpen, queuedTransport } from "./queuedTransport";
+import { cannotOpen } from "../client/Connection";
+import { queuedTransport } from "./queuedTransport";
 
 const MAX_PACKET = 4096;
 
@@ -25,7 +26,7 @@ export async function serialTransport(
   try {
     await port.open({ baudRate: baud, bufferSize: 2 * MAX_PACKET });
   } catch (error) {
-    throw cannotOpen("the serial port", error);
+    throw cannotOpen("the serial port", (error as Error).message);
   }
   const reader = port.readable!.getReader();
   const writer = port.writable!.getWriter();

@@ -35,6 +35,11 @@ export function isLinkFault(error: unknown): boolean {
   return [Fault.Timeout, Fault.LinkLost, Fault.Protocol].includes((error as ObexError)?.code);
 }
 
+/** A link that cannot be opened counts as lost, so that a transfer tries it again. */
+export function cannotOpen(what: string, why: string): ObexError {
+  return obexError(Fault.LinkLost, `Cannot open ${what}: ${why}`);
+}
+
 /** A session with promises, which can be set up again after its link has failed. */
 export class Connection {
   browsing = false;

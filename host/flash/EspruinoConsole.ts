@@ -72,8 +72,9 @@ export class EspruinoConsole {
         `(function(d){return[btoa(d),E.CRC32(d)]})(${STORAGE}.read("${name}",${at},${READ_STEP}))`,
         ([text, crc]) => crcOf(atob(text)) === crc >>> 0,
       );
-      content += atob(encoded);
-      onStep(atob(encoded).length);
+      const piece = atob(encoded);
+      content += piece;
+      onStep(piece.length);
     }
     return content;
   }

@@ -25,12 +25,11 @@ const sum = (sizes: number[]): number => sizes.reduce((total, size) => total + s
 
 async function checkRoom(
   board: EspruinoConsole,
-  files: Map<string, string>,
+  needed: number,
   old: Map<string, number>,
 ): Promise<void> {
   const stats = await board.ask<{ totalBytes: number; fileBytes: number }>(`${STORAGE}.getStats()`);
   const room = stats.totalBytes - stats.fileBytes + sum([...old.values()].map(footprint));
-  const needed = sum([...files.values()].map(({ length }) => footprint(length)));
   if (needed > room)
     throw new Error(
       `too little space: ${needed} bytes are needed and ${room} are free. Nothing was changed`,
@@ -73,7 +72,8 @@ export async function flashEspruino(
     const size = await board.sizeOf(name);
     if (size) old.set(name, size);
   }
-  await checkRoom(board, files, old);
+  const needed = sum([...files.values()].map(({ length }) => footprint(length)));
+  await checkRoom(board, needed, old);
 
   const saved = counter(events, "backup", sum([...old.values()]));
   for (const name of old.keys()) {
@@ -86,7 +86,6 @@ export async function flashEspruino(
   await terminal.pause(400);
   await board.greet();
   for (const name of old.keys()) await board.erase(name);
-  const needed = sum([...files.values()].map(({ length }) => footprint(length)));
   // A Bangle.js takes a long time over this, so it is done only if need be.
   if ((await board.ask<number>(`${STORAGE}.getFree()`)) < needed)
     await board.askOnce(`${STORAGE}.compact()`, 120_000);

@@ -2,6 +2,7 @@ import net from "node:net";
 import { Duplex } from "node:stream";
 import { Fault, obexError } from "../../src/io/error";
 import { ObexTransport } from "../../src/session/ObexTransport";
+import { cannotOpen } from "../client/Connection";
 
 export interface StreamOptions {
   /** True if the peer is held back while this side does not read, as on a socket. */
@@ -45,20 +46,17 @@ export function streamTransport(
   };
 }
 
-export function closeStream(stream: Duplex): void {
+function closeStream(stream: Duplex): void {
   const port = stream as Duplex & { isOpen?: boolean; close?(done: () => void): void };
   // Destroying a serial port does not release its device.
   if (port.isOpen) port.close!(() => {});
   else stream.destroy();
 }
 
-export function parseAddress(
-  text: string,
-  defaultHost = "127.0.0.1",
-): { host: string; port: number } {
+function parseAddress(text: string): { host: string; port: number } {
   const [, host, port] = /^(?:\[?(.*?)\]?:)?(\d+)$/.exec(text) ?? [];
   if (!port || +port > 65535) throw obexError(Fault.Usage, `"${text}" is not HOST:PORT`);
-  return { host: host || defaultHost, port: +port };
+  return { host: host || "127.0.0.1", port: +port };
 }
 
 export function formatAddress(server: net.Server): string {
@@ -116,7 +114,7 @@ export async function openStream(port: string, baud = 115200, rtscts = false): P
       ? connect(address || { path: port.slice(5) })
       : openSerial(port, baud, rtscts));
   } catch (error) {
-    throw obexError(Fault.LinkLost, `Cannot open ${port}: ${adviceFor((error as Error).message)}`);
+    throw cannotOpen(port, adviceFor((error as Error).message));
   }
 }
 

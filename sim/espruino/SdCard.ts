@@ -1,5 +1,5 @@
 import type { Board } from "../Board";
-import { latin1 } from "../runtime";
+import { latin1, parentOf } from "../runtime";
 import { toBytes } from "./Storage";
 
 const MAX_PATH = 63;
@@ -19,8 +19,6 @@ function keyOf(path: string): string {
     .map((step) => step.replace(/[a-z]/g, (letter) => letter.toUpperCase()).replace(/[. ]+$/, ""))
     .join("/");
 }
-
-const parentOf = (key: string): string => key.slice(0, Math.max(key.lastIndexOf("/"), 0));
 
 /** require("fs") and E.openFile on a FAT card. There is no rename. */
 export class SdCard {

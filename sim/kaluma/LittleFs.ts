@@ -1,4 +1,4 @@
-import { Files } from "../runtime";
+import { Files, parentOf } from "../runtime";
 
 const BLOCK = 4096;
 const INLINE = 256;
@@ -45,8 +45,6 @@ function resolve(path: string): string {
   }
   return steps.join("/");
 }
-
-const parentOf = (path: string): string => path.slice(0, Math.max(path.lastIndexOf("/"), 0));
 
 /** Kaluma's require("fs") on littlefs. A file's new content appears as a whole, when it is closed. */
 export class LittleFs {
