@@ -22,6 +22,8 @@ const GCONV = "/usr/lib/x86_64-linux-gnu/gconv";
 const SETTINGS = {
   "etc/passwd": "root:x:0:0:root:/tmp:/bin/sh\n",
   "etc/group": "root:x:0:\n",
+  // Otherwise readline takes a byte of UTF-8 that comes first in a read for a Meta key.
+  "etc/inputrc": "set input-meta on\nset output-meta on\nset convert-meta off\n",
   "etc/machine-id": "0b".repeat(16) + "\n",
   "etc/bluetooth/main.conf": "[General]\nName = linux\nDiscoverableTimeout = 0\n",
   "etc/dbus.conf": `<busconfig>
