@@ -1,11 +1,32 @@
+import { basename } from "node:path";
 import js from "@eslint/js";
 import globals from "globals";
 import ts from "typescript-eslint";
 
-const outside = (...folders) => ({
-  "no-restricted-imports": ["error", { patterns: folders.map((folder) => `**/${folder}/**`) }],
-});
-const ABOVE_SRC = ["board", "sim", "host"];
+/** Imports point one way: a folder may use those in earlier rows, and no others. */
+const LAYERS = [
+  ["src/io"],
+  ["src/protocol"],
+  ["src/session"],
+  ["src/parts", "src/stores", "src/formats"],
+  ["src/profiles", "src/bluetooth"],
+  ["board"],
+  ["bundler"],
+  ["sim"],
+  ["host"],
+];
+const layering = LAYERS.slice(0, -1).flatMap((row, index) =>
+  row.map((folder) => {
+    const barred = LAYERS.slice(index).flat();
+    const names = barred.filter((other) => other !== folder).map((other) => basename(other));
+    const regex = `^(\\.\\./)+(src/)?(${names.join("|")})/`;
+    const message = `${folder} may import only from the layers below it.`;
+    return {
+      files: [`${folder}/**`],
+      rules: { "no-restricted-imports": ["error", { patterns: [{ regex, message }] }] },
+    };
+  }),
+);
 
 export default ts.config(
   { ignores: ["dist"] },
@@ -24,11 +45,7 @@ export default ts.config(
       ],
     },
   },
-  // Imports point one way: io <- protocol <- session <- profiles <- board, sim, host.
-  { files: ["src/**"], rules: outside(...ABOVE_SRC) },
-  { files: ["src/io/**"], rules: outside("protocol", "session", "profiles", ...ABOVE_SRC) },
-  { files: ["src/protocol/**"], rules: outside("session", "profiles", ...ABOVE_SRC) },
-  { files: ["src/session/**"], rules: outside("profiles", ...ABOVE_SRC) },
+  ...layering,
   // On a board, require() is the runtime's own.
   { files: ["board/**"], rules: { "@typescript-eslint/no-require-imports": "off" } },
   {

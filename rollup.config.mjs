@@ -1,10 +1,10 @@
 import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import typescript from "@rollup/plugin-typescript";
-import { declarationExtensions } from "./build/declarations.mjs";
-import { flattenClasses } from "./build/flatten-classes.mjs";
-import { propertyNames } from "./build/property-names.mjs";
-import { writeWebPage } from "./build/web.mjs";
+import { declarationExtensions } from "./bundler/steps/declarations.mjs";
+import { flattenClasses } from "./bundler/steps/flatten-classes.mjs";
+import { propertyNames } from "./bundler/steps/property-names.mjs";
+import { writeWebPage } from "./bundler/steps/web.mjs";
 
 const sources = (...folders) =>
   folders
@@ -53,7 +53,7 @@ function compile(input, dir, tsconfig, plugins) {
 const artifacts = {
   name: "artifacts",
   async closeBundle() {
-    const { writeBoardFiles } = await import("./dist/lib/host/build/artifacts.js");
+    const { writeBoardFiles } = await import("./dist/lib/bundler/artifacts.js");
     await writeBoardFiles();
     await writeWebPage();
     writeFileSync("dist/.built", "");
@@ -69,5 +69,5 @@ export default [
     propertyNames("board/tsconfig.json", sources("board/espruino/modules")),
   ]),
   // The same src/ for Node and the browser, with the simulator and the tools.
-  compile(sources("src", "sim", "host"), "dist/lib", "tsconfig.json", [artifacts]),
+  compile(sources("src", "bundler", "sim", "host"), "dist/lib", "tsconfig.json", [artifacts]),
 ];

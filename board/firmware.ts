@@ -5,9 +5,9 @@ import { Random } from "../src/protocol/challenge";
 import { Crc32 } from "../src/protocol/crc32";
 import { ObexService, Part } from "../src/session/ObexService";
 import { ObexTransport } from "../src/session/ObexTransport";
-import { checkedServerWith } from "../src/session/parts/checkedServer";
-import { passwordServerWith } from "../src/session/parts/passwordServer";
-import { srmServer } from "../src/session/parts/srmServer";
+import { checkedServerWith } from "../src/parts/checked/server";
+import { passwordServerWith } from "../src/parts/password/server";
+import { srmServer } from "../src/parts/srm/server";
 import { ServerSession } from "../src/session/ServerSession";
 import { CARD, CHECKED, PASSWORD, SRM } from "./features";
 

@@ -1,4 +1,4 @@
-import { ObjectStore } from "../src/profiles/ObjectStore";
+import { ObjectStore } from "../src/stores/ObjectStore";
 import { ServerOptions } from "../src/session/ServerSession";
 
 export interface BoardOptions extends ServerOptions {

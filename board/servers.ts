@@ -2,7 +2,7 @@
 
 import { ObexError } from "../src/io/error";
 import { inboxService } from "../src/profiles/inbox";
-import { ObjectStore } from "../src/profiles/ObjectStore";
+import { ObjectStore } from "../src/stores/ObjectStore";
 import { Code } from "../src/protocol/codes";
 import { ObjectSink } from "../src/session/IncomingBody";
 import { ObexService } from "../src/session/ObexService";

@@ -1,13 +1,14 @@
 // import … from "tiny-obex/sim": boards to test against, with the library's firmware or your own.
 
 import vm from "node:vm";
-import { assertRunnable } from "../host/build/check";
-import { FirmwareChoice, loadFirmware } from "../host/build/firmware";
-import { loadProgram, modulesOf, Upload } from "../host/build/program";
+import { assertRunnable } from "../bundler/check";
+import { FirmwareChoice, loadFirmware } from "../bundler/firmware";
+import { loadProgram, modulesOf, Upload } from "../bundler/program";
 import { EspruinoBoard, EspruinoOptions } from "./espruino/EspruinoBoard";
 import { KalumaBoard } from "./kaluma/KalumaBoard";
 import { mirrorFolder } from "./mirror";
-import { BoardName, Realm } from "./runtime";
+import { BoardName } from "../bundler/boards";
+import { Realm } from "./runtime";
 import { RealTime, Timeline } from "./Timeline";
 
 export { openMockPort } from "./mockPort";

@@ -1,5 +1,3 @@
-export type BoardName = "espruino" | "kaluma";
-
 /** A fresh set of JavaScript built-ins for one boot: a vm context in Node, a frame in a page. */
 export interface Realm {
   global: typeof globalThis & Record<string, unknown>;
@@ -12,28 +10,6 @@ export type Files = Map<string, Uint8Array | null>;
 /** The folder of a path. That of a name in the root is "". */
 export function parentOf(path: string): string {
   return path.slice(0, Math.max(path.lastIndexOf("/"), 0));
-}
-
-export function latin1(bytes: Uint8Array): string {
-  let text = "";
-  for (let at = 0; at < bytes.length; at += 4096)
-    text += String.fromCharCode(...bytes.subarray(at, at + 4096));
-  return text;
-}
-
-export function bytesOf(text: string): Uint8Array {
-  const bytes = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-  return bytes;
-}
-
-/** Text as Espruino holds it: one character for each byte of UTF-8. */
-export function asByteString(text: string): string {
-  return latin1(new TextEncoder().encode(text));
-}
-
-export function fromBytes(byteString: string): string {
-  return new TextDecoder().decode(bytesOf(byteString));
 }
 
 /** Numbers from 0 up to 1 that depend on the seed alone (mulberry32). */

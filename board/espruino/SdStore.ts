@@ -3,7 +3,7 @@
 
 import { AutoCloseInputStream } from "../../src/io/AutoCloseInputStream";
 import { obexError } from "../../src/io/error";
-import { Entry, Names, namesIn, ObjectStore } from "../../src/profiles/ObjectStore";
+import { Entry, Names, namesIn, ObjectStore } from "../../src/stores/ObjectStore";
 import { Code } from "../../src/protocol/codes";
 import { ObjectSink } from "../../src/session/IncomingBody";
 

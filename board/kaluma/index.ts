@@ -1,9 +1,9 @@
 // import … from "tiny-obex/kaluma". A bundler keeps only what the program uses.
 
 import { fileServices } from "../../src/profiles/fileServices";
-import { ObjectStore } from "../../src/profiles/ObjectStore";
+import { ObjectStore } from "../../src/stores/ObjectStore";
 import { ObexTransport } from "../../src/session/ObexTransport";
-import { passwordClientFor, passwordServerFor } from "../../src/session/parts/password";
+import { passwordClientFor, passwordServerFor } from "../../src/parts/password/index";
 import { ServerSession } from "../../src/session/ServerSession";
 import { optionsOf, OptionsOrCallback } from "../options";
 import { serve, startInbox } from "../servers";

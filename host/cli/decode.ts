@@ -2,7 +2,7 @@ import { Encoding, Header, Op, Size } from "../../src/protocol/codes";
 import { decodeType, HeaderSet, WireValues } from "../../src/protocol/HeaderSet";
 import { headerEnd, PacketReader } from "../../src/protocol/PacketReader";
 import { ResponseCodes } from "../../src/protocol/ResponseCodes";
-import { Checked } from "../../src/session/parts/seal";
+import { Checked } from "../../src/parts/checked/seal";
 
 const OPCODES: Record<number, string> = {
   [Op.Connect]: "CONNECT",

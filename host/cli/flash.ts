@@ -2,8 +2,8 @@ import fs from "node:fs";
 import { join, resolve } from "node:path";
 import { Command } from "commander";
 import { ObexTransport } from "../../src/session/ObexTransport";
-import { loadFirmware } from "../build/firmware";
-import type { Upload } from "../build/program";
+import { loadFirmware } from "../../bundler/firmware";
+import type { Upload } from "../../bundler/program";
 import { openBleConsole } from "../flash/ble";
 import { flashEspruino } from "../flash/espruino";
 import { flashKaluma } from "../flash/kaluma";
@@ -54,7 +54,7 @@ async function prepare(flags: FlashFlags): Promise<Upload> {
       "Your own program sets its UART up itself: leave out --baud, --uart, --tx and --rx",
     );
   }
-  const { loadProgram } = await import("../build/program");
+  const { loadProgram } = await import("../../bundler/program");
   return loadProgram(flags.board, flags.entry);
 }
 

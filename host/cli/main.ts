@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { isLinkFault } from "../client/Connection";
-import { inDist } from "../paths";
+import { inDist } from "../../bundler/paths";
 import { addDemo } from "./demo";
 import { addFlash } from "./flash";
 import { Exit } from "./Job";

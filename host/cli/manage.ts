@@ -1,7 +1,7 @@
 // ls, rm, mkdir and mv
 
 import { Command } from "commander";
-import { ListedEntry } from "../../src/profiles/ListingParser";
+import { ListedEntry } from "../../src/formats/ListingParser";
 import { clientCommand, Job, JobFlags, stepsOf } from "./Job";
 import { eachChild, entriesOf, entryAt } from "./tree";
 

@@ -2,7 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import { Command, InvalidArgumentError, Option } from "commander";
-import { FirmwareChoice } from "../build/firmware";
+import { FirmwareChoice } from "../../bundler/firmware";
 
 export function integer(
   least: number,

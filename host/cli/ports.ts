@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { BoardName } from "../../sim/runtime";
+import { BoardName } from "../../bundler/boards";
 import { say, sayJson, warn } from "./terminal";
 
 export interface Port {

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
 import { ObexError } from "../../src/io/error";
-import { isPlainName } from "../../src/profiles/names";
+import { isPlainName } from "../../src/stores/names";
 import { Code } from "../../src/protocol/codes";
 import { downloadTo, isPortableName } from "../node/files";
 import { clientCommand, Job, JobFlags, stepsOf } from "./Job";

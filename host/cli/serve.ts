@@ -1,7 +1,8 @@
 import fs from "node:fs";
 import net from "node:net";
 import { Command, Option } from "commander";
-import { checkedServer, srmServer } from "../../src/parts";
+import { checkedServer } from "../../src/parts/checked/index";
+import { srmServer } from "../../src/parts/srm/server";
 import { fileServices } from "../../src/profiles/fileServices";
 import { inboxService } from "../../src/profiles/inbox";
 import { withCard } from "../../src/profiles/objects";

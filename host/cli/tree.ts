@@ -1,7 +1,7 @@
 // Finding one's way in a board's folders.
 
-import { ListedEntry } from "../../src/profiles/ListingParser";
-import { isPlainName } from "../../src/profiles/names";
+import { ListedEntry } from "../../src/formats/ListingParser";
+import { isPlainName } from "../../src/stores/names";
 import { Job } from "./Job";
 
 /** A server could invent folders without end. */

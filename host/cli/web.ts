@@ -2,9 +2,9 @@ import fs from "node:fs";
 import http from "node:http";
 import { extname, join } from "node:path";
 import { Command } from "commander";
-import { buildFirmware } from "../build/firmware";
+import { buildFirmware } from "../../bundler/firmware";
 import { formatAddress, listen } from "../node/transports";
-import { inDist } from "../paths";
+import { inDist } from "../../bundler/paths";
 import { say } from "./terminal";
 
 const TYPES: Record<string, string> = {

@@ -1,11 +1,12 @@
 import { Fault, ObexError, obexError } from "../../src/io/error";
-import { checkedClient, srmClient } from "../../src/parts";
+import { checkedClient } from "../../src/parts/checked/index";
+import { srmClient } from "../../src/parts/srm/client";
 import { changeFolder, connectToFolders } from "../../src/profiles/browse";
 import { Code, Header } from "../../src/protocol/codes";
 import { HeaderSet } from "../../src/protocol/HeaderSet";
 import { ClientSession, Finished } from "../../src/session/ClientSession";
 import { ObexTransport } from "../../src/session/ObexTransport";
-import { Credentials } from "../../src/session/parts/password";
+import { Credentials } from "../../src/parts/password/index";
 import { passwordClient } from "./password";
 
 export type OpenTransport = () => Promise<ObexTransport> | ObexTransport;

@@ -6,8 +6,8 @@ import {
   makeFolder,
   moveObject,
 } from "../../src/profiles/browse";
-import { ListedEntry } from "../../src/profiles/ListingParser";
-import { typeOfName, VCARD_TYPE } from "../../src/profiles/mimeTypes";
+import { ListedEntry } from "../../src/formats/ListingParser";
+import { typeOfName, VCARD_TYPE } from "../../src/formats/mimeTypes";
 import { inPlainWords } from "../../src/profiles/push";
 import { HeaderSet } from "../../src/protocol/HeaderSet";
 import { Request } from "../../src/session/ClientSession";

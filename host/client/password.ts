@@ -1,4 +1,4 @@
-import { passwordClientFor, passwordServerFor } from "../../src/session/parts/password";
+import { passwordClientFor, passwordServerFor } from "../../src/parts/password/index";
 
 const random = (count: number): Uint8Array => crypto.getRandomValues(new Uint8Array(count));
 

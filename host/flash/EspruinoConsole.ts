@@ -1,4 +1,4 @@
-import { bytesOf } from "../../sim/runtime";
+import { bytesOf } from "../../bundler/byteStrings";
 import { makeCrc32 } from "../../src/protocol/crc32";
 import { Silence, Terminal } from "./Terminal";
 

@@ -1,4 +1,4 @@
-import { bytesOf, latin1 } from "../../sim/runtime";
+import { bytesOf, latin1 } from "../../bundler/byteStrings";
 import { ObexTransport } from "../../src/session/ObexTransport";
 
 export interface FlashEvents {

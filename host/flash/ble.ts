@@ -3,7 +3,7 @@
 
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { latin1 } from "../../sim/runtime";
+import { latin1 } from "../../bundler/byteStrings";
 import { ObexTransport } from "../../src/session/ObexTransport";
 
 interface Tools {

@@ -1,9 +1,9 @@
 // Puts a program into an Espruino board's Storage.
 
 import { footprint } from "../../sim/espruino/Storage";
-import { asByteString, bytesOf } from "../../sim/runtime";
+import { asByteString, bytesOf } from "../../bundler/byteStrings";
 import { ObexTransport } from "../../src/session/ObexTransport";
-import type { Upload } from "../build/program";
+import type { Upload } from "../../bundler/program";
 import { EspruinoConsole, STORAGE } from "./EspruinoConsole";
 import { FlashEvents, Terminal } from "./Terminal";
 

@@ -1,8 +1,8 @@
 // Writes a program through Kaluma's console.
 
-import { asByteString, bytesOf } from "../../sim/runtime";
+import { asByteString, bytesOf } from "../../bundler/byteStrings";
 import { ObexTransport } from "../../src/session/ObexTransport";
-import type { Upload } from "../build/program";
+import type { Upload } from "../../bundler/program";
 import { FlashEvents, Terminal } from "./Terminal";
 import { sendFile } from "./ymodem";
 

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { AutoCloseInputStream } from "../../src/io/AutoCloseInputStream";
 import { obexError } from "../../src/io/error";
-import { Entry, Names, ObjectStore } from "../../src/profiles/ObjectStore";
+import { Entry, Names, ObjectStore } from "../../src/stores/ObjectStore";
 import { Code } from "../../src/protocol/codes";
 import { ObjectSink } from "../../src/session/IncomingBody";
 import { isPortableName, openFile, StagedFile } from "./files";

@@ -1,4 +1,4 @@
-import { ListedEntry } from "../../src/profiles/ListingParser";
+import { ListedEntry } from "../../src/formats/ListingParser";
 import { formatSize, printable } from "../cli/terminal";
 import { ObexClient } from "../client/ObexClient";
 import { agrees, ask } from "./dialog";

@@ -1,4 +1,4 @@
-import { withSettings } from "../settings";
+import { withSettings } from "../../bundler/settings";
 
 /** One of the builds that lie beside the page. All have checked transfers. */
 export async function fetchFirmware(variant: string, password?: string): Promise<string> {

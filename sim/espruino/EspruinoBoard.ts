@@ -1,6 +1,7 @@
 import { makeCrc32 } from "../../src/protocol/crc32";
 import { Board, ModelOptions } from "../Board";
-import { asByteString, bytesOf, Files, fromBytes, Realm } from "../runtime";
+import { asByteString, bytesOf, fromBytes } from "../../bundler/byteStrings";
+import { Files, Realm } from "../runtime";
 import { Wire } from "../Wire";
 import { Emitter } from "./Emitter";
 import { bendLanguage } from "./language";

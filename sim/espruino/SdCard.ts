@@ -1,5 +1,6 @@
 import type { Board } from "../Board";
-import { latin1, parentOf } from "../runtime";
+import { latin1 } from "../../bundler/byteStrings";
+import { parentOf } from "../runtime";
 import { toBytes } from "./Storage";
 
 const MAX_PATH = 63;

@@ -1,5 +1,5 @@
 import type { Board } from "../Board";
-import { bytesOf, latin1 } from "../runtime";
+import { bytesOf, latin1 } from "../../bundler/byteStrings";
 
 const NAME_LENGTH = 28;
 const HEADER = 32;

@@ -1,7 +1,8 @@
 // Bends a realm's built-ins into Espruino's. What only a parser can see, such as
 // hoisting, is left to the syntax check.
 
-import { asByteString, bytesOf, Realm } from "../runtime";
+import { asByteString, bytesOf } from "../../bundler/byteStrings";
+import { Realm } from "../runtime";
 
 const ABSENT_GLOBALS =
   "Map Set WeakMap WeakSet WeakRef Symbol RangeError TextEncoder TextDecoder Proxy Reflect BigInt Intl unescape escape";

@@ -1,5 +1,6 @@
 import { Board, ModelOptions } from "../Board";
-import { asByteString, bytesOf, Files, latin1, Realm } from "../runtime";
+import { asByteString, bytesOf, latin1 } from "../../bundler/byteStrings";
+import { Files, Realm } from "../runtime";
 import { Wire } from "../Wire";
 import { LittleFs } from "./LittleFs";
 import { Repl } from "./Repl";

@@ -1,4 +1,4 @@
-import { bytesOf, fromBytes, asByteString } from "../runtime";
+import { bytesOf, fromBytes, asByteString } from "../../bundler/byteStrings";
 import type { KalumaBoard } from "./KalumaBoard";
 
 const SHORT_BLOCK = 0x01;

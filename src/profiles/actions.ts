@@ -3,8 +3,8 @@ import { bodyStream } from "../io/PrivateInputStream";
 import { Action, Code, Header } from "../protocol/codes";
 import { ObexService } from "../session/ObexService";
 import { enter, existing, MAX_DEPTH, parentOf } from "./fileTransfer";
-import { pathOf } from "./names";
-import { ObjectStore } from "./ObjectStore";
+import { pathOf } from "../stores/names";
+import { ObjectStore } from "../stores/ObjectStore";
 
 const COPY_STEP = 512;
 

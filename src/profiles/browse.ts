@@ -6,7 +6,7 @@ import { fromByteString } from "../protocol/text";
 import { ClientSession, Finished } from "../session/ClientSession";
 import { FOLDER_BROWSING } from "./fileTransfer";
 import { LISTING_TYPE } from "./listing";
-import { ListedEntry, ListingParser } from "./ListingParser";
+import { ListedEntry, ListingParser } from "../formats/ListingParser";
 
 export function connectToFolders(client: ClientSession, done: Finished): void {
   const headers = new HeaderSet().setHeader(Header.Target, fromByteString(FOLDER_BROWSING));

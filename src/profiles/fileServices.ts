@@ -3,7 +3,7 @@ import { withActions } from "./actions";
 import { fileTransferService } from "./fileTransfer";
 import { inboxService } from "./inbox";
 import { withCapability } from "./objects";
-import { ObjectStore } from "./ObjectStore";
+import { ObjectStore } from "../stores/ObjectStore";
 
 /** An inbox and File Transfer on one root, with move, copy and the capability object. */
 export function fileServices(store: ObjectStore): ObexService[] {

@@ -3,8 +3,8 @@ import { Code, PathFlag } from "../protocol/codes";
 import { ObexService } from "../session/ObexService";
 import { OutgoingBody } from "../session/OutgoingBody";
 import { LISTING_TYPE, listingOf } from "./listing";
-import { pathOf } from "./names";
-import { Entry, ObjectStore } from "./ObjectStore";
+import { pathOf } from "../stores/names";
+import { Entry, ObjectStore } from "../stores/ObjectStore";
 
 /** F9EC7BC4-953C-11D2-984E-525400DC9E09 */
 export const FOLDER_BROWSING = "\xf9\xec\x7b\xc4\x95\x3c\x11\xd2\x98\x4e\x52\x54\x00\xdc\x9e\x09";

@@ -1,6 +1,6 @@
 import { ObexService } from "../session/ObexService";
-import { unusedName } from "./names";
-import { ObjectStore } from "./ObjectStore";
+import { unusedName } from "../stores/names";
+import { ObjectStore } from "../stores/ObjectStore";
 
 /** Object Push: takes objects into the store's root. It never overwrites, lists or deletes. */
 export function inboxService(store: ObjectStore): ObexService {

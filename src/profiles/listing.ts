@@ -1,9 +1,9 @@
 import { InputStream } from "../io/InputStream";
 import { fromUtf8, storedSize } from "../protocol/text";
 import { BYTE_STRINGS } from "../io/quirks";
-import { isExposed } from "./names";
-import { ObjectStore } from "./ObjectStore";
-import { TextStream } from "./TextStream";
+import { isExposed } from "../stores/names";
+import { ObjectStore } from "../stores/ObjectStore";
+import { TextStream } from "../formats/TextStream";
 
 export const LISTING_TYPE = "x-obex/folder-listing";
 export const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';

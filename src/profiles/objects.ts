@@ -5,9 +5,9 @@ import { Code } from "../protocol/codes";
 import { ObexService } from "../session/ObexService";
 import { OutgoingBody } from "../session/OutgoingBody";
 import { XML_DECLARATION } from "./listing";
-import { VCARD_TYPE } from "./mimeTypes";
-import { ObjectStore } from "./ObjectStore";
-import { streamOfText } from "./TextStream";
+import { VCARD_TYPE } from "../formats/mimeTypes";
+import { ObjectStore } from "../stores/ObjectStore";
+import { streamOfText } from "../formats/TextStream";
 
 function withText(service: ObexService, types: string[], text: () => string): ObexService {
   const { onGet } = service;

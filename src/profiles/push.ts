@@ -8,7 +8,7 @@ import { ClientOptions, ClientSession, Finished, Request } from "../session/Clie
 import { ObjectSink } from "../session/IncomingBody";
 import { ObexTransport } from "../session/ObexTransport";
 import { ObjectInfo } from "../session/ObjectInfo";
-import { typeOfName, VCARD_TYPE } from "./mimeTypes";
+import { typeOfName, VCARD_TYPE } from "../formats/mimeTypes";
 
 export interface PushedObject extends Request {
   name: string;

@@ -2,7 +2,7 @@
 
 import { ObexClient } from "tiny-obex/node";
 import { simulate, VirtualTime } from "tiny-obex/sim";
-import { loadFirmware } from "../../dist/lib/host/build/firmware.js";
+import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
 import * as p from "../support/packets.js";
 import * as espruino from "./espruino.js";
 import * as kaluma from "./kaluma.js";

@@ -1,7 +1,7 @@
 // npm run size: the bytes of each file that goes onto a board. It fails over budget.
 
 import { readdirSync, statSync } from "node:fs";
-import { loadFirmware } from "../../dist/lib/host/build/firmware.js";
+import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
 import { heading, row } from "./report.js";
 
 const BUDGETS = {

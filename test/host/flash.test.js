@@ -4,7 +4,7 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { simulate } from "tiny-obex/sim";
 import { flashEspruino } from "../../dist/lib/host/flash/espruino.js";
-import { loadFirmware } from "../../dist/lib/host/build/firmware.js";
+import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
 import * as p from "../support/packets.js";
 import { ROOT, run, serveTcp, stopAll, tcpPipe } from "../support/processes.js";
 import { BOARDS, rawClientOn, rejection, rig, tempFolder } from "../support/rig.js";

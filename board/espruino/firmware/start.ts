@@ -1,4 +1,4 @@
-import { ObjectStore } from "../../../src/profiles/ObjectStore";
+import { ObjectStore } from "../../../src/stores/ObjectStore";
 import { ObexService } from "../../../src/session/ObexService";
 import { ObexTransport } from "../../../src/session/ObexTransport";
 import { run, settings } from "../../firmware";

@@ -2,8 +2,8 @@
 
 import { ClientSession } from "../../../src/session/ClientSession";
 import { Part } from "../../../src/session/ObexService";
-import { checkedClientWith, CheckedOptions } from "../../../src/session/parts/checkedClient";
-import { checkedServerWith } from "../../../src/session/parts/checkedServer";
+import { checkedClientWith, CheckedOptions } from "../../../src/parts/checked/client";
+import { checkedServerWith } from "../../../src/parts/checked/server";
 import { ServerSession } from "../../../src/session/ServerSession";
 import { crc32 } from "../native";
 

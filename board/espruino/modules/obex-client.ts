@@ -2,6 +2,6 @@
 
 export { streamOfBytes } from "../../../src/io/AutoCloseInputStream";
 export { pullCard, push, pushObject } from "../../../src/profiles/push";
-export { streamOfText } from "../../../src/profiles/TextStream";
+export { streamOfText } from "../../../src/formats/TextStream";
 export { ClientSession } from "../../../src/session/ClientSession";
 export { uart } from "../serial";

@@ -1,6 +1,6 @@
 // require("obex-password"): authentication.
 
-import { passwordClientFor, passwordServerFor } from "../../../src/session/parts/password";
+import { passwordClientFor, passwordServerFor } from "../../../src/parts/password/index";
 import { random } from "../native";
 
 export const passwordServer = /*@__PURE__*/ passwordServerFor(random);

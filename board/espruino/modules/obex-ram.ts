@@ -1,3 +1,3 @@
 // require("obex-ram"): files in RAM.
 
-export { MemoryStore } from "../../../src/profiles/MemoryStore";
+export { MemoryStore } from "../../../src/stores/MemoryStore";

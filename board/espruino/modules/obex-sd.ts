@@ -1,6 +1,6 @@
 // require("obex-sd"): files on an SD card.
 
-import { ObjectStore } from "../../../src/profiles/ObjectStore";
+import { ObjectStore } from "../../../src/stores/ObjectStore";
 import { SdStore } from "../SdStore";
 
 export function sdCard(root?: string): ObjectStore {

@@ -1,4 +1,4 @@
 // require("obex-srm"): Single Response Mode.
 
-export { srmClient } from "../../../src/session/parts/srmClient";
-export { srmServer } from "../../../src/session/parts/srmServer";
+export { srmClient } from "../../../src/parts/srm/client";
+export { srmServer } from "../../../src/parts/srm/server";

@@ -1,4 +1,4 @@
 // require("obex-vcard"): reads and writes contacts.
 
-export { VCardReader } from "../../../src/profiles/vcard/VCardReader";
-export { formatVCard, streamOfCards } from "../../../src/profiles/vcard/writer";
+export { VCardReader } from "../../../src/formats/vcard/VCardReader";
+export { formatVCard, streamOfCards } from "../../../src/formats/vcard/writer";

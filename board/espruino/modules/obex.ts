@@ -2,7 +2,7 @@
 
 import { ObexTransport } from "../../../src/session/ObexTransport";
 import { ServerSession } from "../../../src/session/ServerSession";
-import { ObjectStore } from "../../../src/profiles/ObjectStore";
+import { ObjectStore } from "../../../src/stores/ObjectStore";
 import { OptionsOrCallback } from "../../options";
 import { startInbox } from "../../servers";
 import { StorageOptions, StorageStore } from "../StorageStore";

@@ -1,0 +1,21 @@
+import { mkdir, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
+import { BoardName } from "./boards";
+import { inDist } from "./paths";
+import { bundleModules } from "./bundle";
+import { buildFirmware, FIRMWARE } from "./firmware";
+
+async function write(path: string, code: string): Promise<void> {
+  await mkdir(dirname(inDist(path)), { recursive: true });
+  await writeFile(inDist(path), code);
+}
+
+/** The last step of the build: everything that goes onto a board. */
+export async function writeBoardFiles(): Promise<void> {
+  for (const board of Object.keys(FIRMWARE) as BoardName[]) {
+    for (const kind of FIRMWARE[board]) {
+      await write(`firmware/${board}-${kind}.js`, await buildFirmware(board, kind));
+    }
+  }
+  for (const [name, code] of await bundleModules()) await write(`espruino/${name}.js`, code);
+}

@@ -1,0 +1,91 @@
+import { readFile } from "node:fs/promises";
+import { BoardName } from "./boards";
+import { inDist } from "./paths";
+import { Settings, withSettings } from "./settings";
+import type { Features } from "./bundle";
+
+/** The ready-made firmware files. Each is built from board/BOARD/firmware/KIND.ts. */
+export const FIRMWARE: Record<BoardName, string[]> = {
+  espruino: ["uart", "inbox", "ble"],
+  kaluma: ["uart", "classic"],
+};
+
+export interface FirmwareChoice extends Settings {
+  /** "uart" by default. */
+  firmware?: string;
+  checked?: boolean;
+  srm?: boolean;
+  /** Adds File Transfer to the BLE firmware. */
+  browse?: boolean;
+}
+
+const built = new Map<string, Promise<string>>();
+
+export function buildFirmware(
+  board: BoardName,
+  kind: string,
+  features: Features = {},
+): Promise<string> {
+  const key = JSON.stringify([board, kind, features]);
+  if (!built.has(key)) {
+    built.set(
+      key,
+      import("./bundle").then(({ bundleFirmware }) =>
+        bundleFirmware(`${board}/firmware/${kind}`, board, features),
+      ),
+    );
+  }
+  return built.get(key)!;
+}
+
+function check(board: BoardName, kind: string, choice: FirmwareChoice): void {
+  const { maxPacket = 1024, password, browse, tx, rx, deviceName, pin } = choice;
+  const fits = (text: string | undefined, most: number): boolean =>
+    text === undefined || (text !== "" && Buffer.byteLength(text) <= most);
+  const problem =
+    (!FIRMWARE[board].includes(kind) &&
+      `There is no "${kind}" firmware for ${board}: choose ${FIRMWARE[board].join(", ")}`) ||
+    (!(Number.isInteger(maxPacket) && maxPacket >= 255 && maxPacket <= 32768) &&
+      "A board's packets have 255 to 32768 bytes") ||
+    (password === "" && "The password is empty") ||
+    (browse && kind !== "ble" && kind !== "uart" && `The ${kind} firmware is an inbox only`) ||
+    ((tx === undefined) !== (rx === undefined) && "Give both pins, tx and rx") ||
+    (kind !== "classic" &&
+      (deviceName ?? pin) !== undefined &&
+      "Only the classic firmware has a device name or a PIN") ||
+    (kind === "classic" &&
+      tx !== undefined &&
+      (+tx % 4 !== 0 || +rx! !== +tx + 1) &&
+      "The classic firmware takes TX, RX, CTS and RTS in a row, such as GP12 to GP15") ||
+    (!fits(deviceName, 64) && "A device name has 1 to 64 bytes") ||
+    (!fits(pin, 16) && "A PIN has 1 to 16 bytes");
+  if (problem) throw new Error(problem);
+}
+
+/** The file in dist/firmware or, if an optional part is asked for, a build with just those parts. */
+export async function loadFirmware(board: BoardName, choice: FirmwareChoice = {}): Promise<string> {
+  const kind = (choice.firmware ?? "uart").replace(`${board}-`, "").replace(/\.js$/, "");
+  check(board, kind, choice);
+  const { baud, maxPacket, uart, tx, rx, password, card, deviceName, pin } = choice;
+  const features: Features = {
+    checked: !!choice.checked,
+    srm: !!choice.srm,
+    browse: !!choice.browse && kind === "ble",
+    password: !!password,
+    card: !!card,
+  };
+  const code = Object.values(features).includes(true)
+    ? await buildFirmware(board, kind, features)
+    : await readFile(inDist(`firmware/${board}-${kind}.js`), "utf8");
+  return withSettings(code, board, {
+    baud,
+    maxPacket,
+    uart,
+    tx,
+    rx,
+    password,
+    card,
+    deviceName,
+    pin,
+  });
+}

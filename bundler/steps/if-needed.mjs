@@ -1,0 +1,20 @@
+// Builds, unless dist is newer than everything that it is made from.
+
+import { execFileSync } from "node:child_process";
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const root = fileURLToPath(new URL("../..", import.meta.url));
+const changed = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const inputs = ["src", "board", "bundler", "sim", "host"]
+  .flatMap((folder) =>
+    readdirSync(join(root, folder), { recursive: true }).map((file) => join(folder, file)),
+  )
+  .concat("rollup.config.mjs", "tsconfig.json", "tsconfig.base.json");
+const rollup = join(root, "node_modules/rollup/dist/bin/rollup");
+
+if (Math.max(...inputs.map(changed)) > changed("dist/.built")) {
+  if (!existsSync(rollup)) throw new Error('Run "npm ci" first');
+  execFileSync(process.execPath, [rollup, "--config", "--silent"], { cwd: root, stdio: "inherit" });
+}
