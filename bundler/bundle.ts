@@ -5,6 +5,7 @@ import { Plugin, rollup } from "rollup";
 import { minify } from "terser";
 import { BoardName } from "./boards";
 import { inDist } from "./paths";
+import { cached } from "./cache";
 import { assertRunnable } from "./check";
 import { declareFirst } from "./declarations";
 import { dissolveClasses } from "./dissolve";
@@ -135,6 +136,11 @@ export async function bundleFirmware(
 ): Promise<string> {
   const linked = await link(inDist(`es5/board/${entry}.js`), board, features);
   const { runtime, open } = names();
+  return cached([linked, board, runtime, open], () => optimiseFirmware(linked, board, entry));
+}
+
+async function optimiseFirmware(linked: string, board: BoardName, entry: string): Promise<string> {
+  const { runtime, open } = names();
   const dissolved = dissolveClasses(await dropUnused(linked, runtime), [...runtime, ...open]);
   const tuned = tuneHotPath(shortenProperties([dissolved], runtime)[0]);
   const nested =
@@ -148,7 +154,7 @@ export async function bundleFirmware(
 /** Bundles a user's program with what it imports. Its own property names stay as they are. */
 export async function bundleProgram(path: string, board: BoardName): Promise<string> {
   const [shaken] = shakeMethods([await link(path, board)], []);
-  const code = wrap(await compress(shaken));
+  const code = wrap(await cached(shaken, () => compress(shaken)));
   assertRunnable(code, board, path);
   return code;
 }
@@ -187,7 +193,7 @@ export async function bundleModules(): Promise<Map<string, string>> {
   );
   const result = new Map<string, string>();
   for (const [index, name] of [...shaken.keys()].entries()) {
-    result.set(name, await compress(small[index]));
+    result.set(name, await cached(small[index], () => compress(small[index])));
     assertRunnable(result.get(name)!, "espruino", name);
   }
   return result;
