@@ -32,7 +32,10 @@ export interface ObjectStore {
   create(path: string, length?: number): ObjectSink;
   /** Whether a file is on its way to this path, on a store that takes several at once. */
   receiving?(path: string): boolean;
-  /** Opens a file that exists. */
+  /**
+   * Opens a file that exists. If it is rewritten, reading throws Conflict, at the latest in
+   * the read that would give the last byte. A file that only grows is read as it was.
+   */
   open(path: string): AutoCloseInputStream;
   /** Removes a file, or a folder that is empty. */
   remove(path: string): void;
@@ -43,6 +46,12 @@ export interface ObjectStore {
   rename?(from: string, to: string): void;
   /** About how many bytes are free, where that is known. */
   spaceLeft?(): number;
+  /**
+   * For a store that is slow to learn its free space: does one short step of that work. It is
+   * called once in each turn, until it returns true. A `create` of `length` bytes is then quick,
+   * and with a `length` of Infinity so is `spaceLeft`.
+   */
+  survey?(length: number): boolean;
 }
 
 export function namesIn(list: string[]): Names {

@@ -7,7 +7,6 @@ import { checkedClientWith, CheckedOptions } from "./client";
 import { checkedServerWith } from "./server";
 import { ServerSession } from "../../session/ServerSession";
 
-
 export function checkedServer(): Part<ServerSession> {
   return checkedServerWith(makeCrc32());
 }
