@@ -4,17 +4,13 @@ import { Code } from "../../src/protocol/codes";
 import { isLinkFault } from "../client/Connection";
 import { ObexClient } from "../client/ObexClient";
 import { openTransport } from "../node/transports";
+import { Exit } from "./exit";
 import { integer, passwordOption, withTap } from "./options";
 import { ProgressBar } from "./ProgressBar";
 import { Tap, TapOptions } from "./Tap";
 import { say, sayJson, warn } from "./terminal";
 
-export const enum Exit {
-  Failed = 1,
-  Usage = 2,
-  Link = 3,
-  Interrupted = 130,
-}
+export { Exit };
 
 export interface JobFlags extends TapOptions {
   port: string;

@@ -1,10 +1,9 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { isLinkFault } from "../client/Connection";
 import { inDist } from "../../bundler/paths";
 import { addDemo } from "./demo";
+import { Exit, exitCodeOf } from "./exit";
 import { addFlash } from "./flash";
-import { Exit } from "./Job";
 import { addManagement } from "./manage";
 import { addPorts } from "./ports";
 import { addPull } from "./pull";
@@ -42,6 +41,6 @@ export async function main(argv: string[]): Promise<void> {
   } catch (error) {
     if (error instanceof CommanderError) process.exit(error.exitCode && Exit.Usage);
     `tiny-obex: ${(error as Error).message}`.split("\n").forEach((line) => warn(line));
-    process.exit(isLinkFault(error) ? Exit.Link : Exit.Failed);
+    process.exit(exitCodeOf(error));
   }
 }

@@ -11,7 +11,7 @@ import { ServerOptions, ServerSession } from "../../src/session/ServerSession";
 import { passwordServer } from "../client/password";
 import { FolderStore } from "../node/FolderStore";
 import { formatAddress, listen, openStream, streamTransport } from "../node/transports";
-import { Exit } from "./Job";
+import { Exit } from "./exit";
 import { integer, passwordOption, readCard, withTap } from "./options";
 import { Tap, TapOptions } from "./Tap";
 import { formatSize, say, sayJson, warn } from "./terminal";
