@@ -5,30 +5,14 @@ import { simulate, VirtualTime } from "tiny-obex/sim";
 import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
 import * as p from "../support/packets.js";
 import * as espruino from "./espruino.js";
-import * as kaluma from "./kaluma.js";
+import { benchKaluma } from "./kaluma.js";
 import { heading, row } from "./report.js";
+import { ROUND } from "./round.js";
 
 const PACKETS = [2, 12];
 const TEN_TIMES = [20, 120];
 const FILE = 20_000;
 const NOTHING_KEPT = { must: 0, aim: 0 };
-
-/** Five transfers, three of which fail, and the reply that each request must get. */
-const ROUND = [
-  [p.connectToFolders(), 0xa0],
-  [p.putPackets("a", p.sample(40))[0], 0xa0],
-  [p.packet(0x83, p.name("a")), 0xa0],
-  [p.packet(0x02, p.name("a"), p.body("aborted")), 0x90],
-  [p.packet(0xff), 0xa0],
-  [p.putPackets("short", p.sample(10), { declared: 20 })[0], 0xc0],
-  [p.packet(0x02, p.name("malformed"), p.body("x")), 0x90],
-  [p.hex("820007 480010 01"), 0xc0],
-];
-
-function numbered() {
-  let count = 0;
-  return (packet) => p.sealed(packet, (count++ % 255) + 1);
-}
 
 async function espruinoSpeed() {
   const [inbox, uart, checked] = await Promise.all(
@@ -92,54 +76,6 @@ async function espruinoMemory() {
   );
 }
 
-async function kalumaSpeed() {
-  for (const [baud, must, aim] of [
-    [115_200, 93, 98],
-    [921_600, 70, 90],
-  ]) {
-    const firmware = await loadFirmware("kaluma", { baud });
-    const bare = kaluma.lineShare(kaluma.noChecks(baud), baud, FILE);
-    const own = kaluma.lineShare(firmware, baud, FILE);
-    const checked = kaluma.lineShare(
-      await loadFirmware("kaluma", { baud, checked: true }),
-      baud,
-      FILE,
-      { seal: numbered(), room: 7 },
-    );
-    const beside = (way) => `no checks: ${bare[way].toFixed(1)}%`;
-    row(`PUT at ${baud}`, own.put, "%", { must, aim, beside: beside("put") });
-    row(`GET at ${baud}`, own.get, "%", { beside: beside("get") });
-    row(`checked PUT at ${baud}`, checked.put, "%");
-    row(`checked GET at ${baud}`, checked.get, "%");
-    if (baud === 921_600)
-      row(
-        `PUT at ${baud}, ten times the size`,
-        kaluma.lineShare(firmware, baud, 10 * FILE).put,
-        "%",
-        { must, aim },
-      );
-  }
-}
-
-async function kalumaMemory() {
-  const baud = 921_600;
-  const firmware = await loadFirmware("kaluma", { baud });
-  row(
-    "UART firmware, idle",
-    new kaluma.Bench(firmware, baud).heap(true) - new kaluma.Bench("0", baud).heap(true),
-    " B",
-  );
-  row("garbage for each 512-byte packet", kaluma.garbagePerPacket(firmware, baud), " B", {
-    beside: `no checks: ${kaluma.garbagePerPacket(kaluma.noChecks(baud), baud)} B`,
-  });
-  row(
-    "kept after 1,000 transfers",
-    kaluma.heapKept(firmware, baud, ROUND, 20, 200),
-    " B",
-    NOTHING_KEPT,
-  );
-}
-
 /** On the model: 10 kB/s in 20-byte pieces, and 30 ms each way. */
 async function srmGain() {
   const rate = async (srm) => {
@@ -166,13 +102,10 @@ async function srmGain() {
 }
 
 const ESPRUINO = ["ESPRUINO_BIN"];
-const KALUMA = ["KALUMA_IMAGE", "RP2040_BOOTROM"];
 
 for (const [title, variables, measure] of [
   ["Espruino speed: instructions, against a bare Storage.write handler", ESPRUINO, espruinoSpeed],
   ["Espruino memory", ESPRUINO, espruinoMemory],
-  ["Kaluma speed: share of the line rate", KALUMA, kalumaSpeed],
-  ["Kaluma memory", KALUMA, kalumaMemory],
   ["SRM on a model of a BLE link", [], srmGain],
 ]) {
   if (!title.match(process.argv[2] ?? "")) continue;
@@ -180,3 +113,5 @@ for (const [title, variables, measure] of [
   heading(missing.length ? `Skipping "${title}": set ${missing.join(" and ")}` : title);
   if (!missing.length) await measure();
 }
+
+await benchKaluma(process.argv[2]);

@@ -1,123 +1,84 @@
-// Line rate, garbage and heap on the emulated Pico. Flash writes take no time there.
+// node test/bench/kaluma.js [PATTERN]: the Pico's part of npm run bench. PATTERN picks rows by
+// their heading and title, as in "plain PUT at 115200".
 
-import { Pico } from "../engines/Pico.js";
+import { fileURLToPath } from "node:url";
+import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
 import * as p from "../support/packets.js";
+import { Bench, garbagePerPacket, heapKept, lineShare, noChecks } from "./PicoBench.js";
+import { heading, row } from "./report.js";
+import { ROUND } from "./round.js";
 
-export class Bench {
-  constructor(program, baud) {
-    this.pico = new Pico(program);
-    this.pico.baud = baud;
-    this.replies = [];
-    this.pico.onUart = p.framer((reply) => this.replies.push(reply));
-    this.pico.ask("6*7", /42/);
-  }
+const FILE = 20_000;
+const FAST = 921_600;
 
-  exchange(request, expected) {
-    this.pico.writeUart(request);
-    if (!this.pico.run(20_000, () => this.replies.length))
-      throw new Error("The board did not answer");
-    const reply = this.replies.shift();
-    if (expected && !expected.includes(reply[0]))
-      throw new Error(`The board answered ${p.toHex(reply)}`);
-    return reply;
-  }
-
-  /** Milliseconds from the first byte out to the last byte back. */
-  time(action) {
-    const start = Math.max(this.pico.millis, this.pico.sentUntil);
-    action();
-    return this.pico.sentUntil - start;
-  }
-
-  /** Bytes of heap in use: with `collect`, after a collection. */
-  heap(collect) {
-    if (collect) this.pico.ask(".gc", /\.gc\r\n[^]*> /);
-    return +this.pico.ask(".mem", /occupied: (\d+),/)[1];
-  }
-
-  put(packets) {
-    for (const packet of packets) this.exchange(packet, [0x90, 0xa0]);
-  }
-
-  get(name, seal = (packet) => packet) {
-    const replies = [this.exchange(seal(p.packet(0x83, p.name(name))), [0x90, 0xa0])];
-    while (replies.at(-1)[0] === 0x90)
-      replies.push(this.exchange(seal(p.packet(0x83)), [0x90, 0xa0]));
-    return p.bodyOf(replies);
-  }
+function numbered() {
+  let count = 0;
+  return (packet) => p.sealed(packet, (count++ % 255) + 1);
 }
 
-const share = (size, milliseconds, baud) => (100 * size * 10_000) / baud / milliseconds;
+/** Rows that come from one run make it once. */
+function once(measure) {
+  let result;
+  return () => (result ??= measure());
+}
 
-/** The file's bytes as a share of the line's, over a whole PUT and a whole GET. */
-export function lineShare(program, baud, size, { seal = (packet) => packet, room = 0 } = {}) {
-  const bench = new Bench(program, baud);
-  const data = p.sample(size);
-  bench.exchange(seal(p.connectToFolders()), [0xa0]);
-  const packets = p.putPackets("a.bin", data, { size: 1024 - room }).map(seal);
-  const put = share(
-    size,
-    bench.time(() => bench.put(packets)),
-    baud,
+const firmware = (baud, choice) => loadFirmware("kaluma", { baud, ...choice });
+
+function speedRows(baud, budget) {
+  const bare = once(() => lineShare(noChecks(baud), baud, FILE));
+  const plain = once(async () => lineShare(await firmware(baud), baud, FILE));
+  const checked = once(async () =>
+    lineShare(await firmware(baud, { checked: true }), baud, FILE, { seal: numbered(), room: 7 }),
   );
-  let back;
-  const get = share(
-    size,
-    bench.time(() => (back = bench.get("a.bin", seal))),
-    baud,
-  );
-  if (!back.equals(data)) throw new Error("The benchmark's data came back different");
-  return { put, get };
+  return [
+    [`plain PUT at ${baud}`, async () => (await plain()).put, "%", budget],
+    [`plain GET at ${baud}`, async () => (await plain()).get, "%"],
+    [`checked PUT at ${baud}`, async () => (await checked()).put, "%"],
+    [`checked GET at ${baud}`, async () => (await checked()).get, "%"],
+    [`no checks: PUT at ${baud}`, () => bare().put, "%"],
+    [`no checks: GET at ${baud}`, () => bare().get, "%"],
+  ];
 }
 
-/** A receiver and a sender with no checks at all: they trust each length and know no header. */
-export const noChecks = (baud) => `
-  var fs = require("fs"), uart = new (require("uart").UART)(0, { baudrate: ${baud}, bufferSize: 4096 });
-  var rx = new Uint8Array(1024), tx = new Uint8Array(1024), ok = new Uint8Array([0x90, 0, 3]), n = 0, fd = -1, at;
-  uart.emit = function (event, chunk) {
-    rx.set(chunk, n);
-    n += chunk.length;
-    if (n < 3 || n < (rx[1] << 8 | rx[2])) return;
-    if (rx[0] === 0x83) {
-      if (fd < 0) fd = fs.open("/a.bin", "r");
-      var size = fs.read(fd, tx, 6, 1018);
-      tx.set([size < 1018 ? 0xa0 : 0x90, (size + 6) >> 8, size + 6, 0x48, (size + 3) >> 8, size + 3]);
-      uart.write(size < 1018 ? tx.slice(0, size + 6) : tx);
-    } else {
-      if (rx[0] !== 0x80) {
-        at = fd < 0 ? 26 : 6;
-        if (fd < 0) fd = fs.open("/a.bin", "w");
-        fs.write(fd, rx, at, n - at);
-        if (rx[0] === 0x82) { fs.close(fd); fd = -1; }
-      }
-      ok[0] = rx[0] === 2 ? 0x90 : 0xa0;
-      uart.write(ok);
-    }
-    n = 0;
-  };`;
+const idleHeap = (program) => new Bench(program, FAST).heap(true);
 
-/** Bytes of heap that each 512-byte packet of a PUT leaves behind, the runtime's chunks included. */
-export function garbagePerPacket(program, baud) {
-  const bench = new Bench(program, baud);
-  // In a larger packet, a collection would hide some of it.
-  const packets = p.putPackets("a.bin", p.sample(4000), { size: 512 });
-  bench.exchange(p.connect());
-  bench.put(packets.slice(0, 2));
-  const growth = packets.slice(2, -1).map((packet) => {
-    const before = bench.heap(true);
-    bench.put([packet]);
-    return bench.heap(false) - before;
-  });
-  return Math.max(...growth);
+const SECTIONS = {
+  "Kaluma speed: share of the line rate": [
+    ...speedRows(115_200, { must: 93, aim: 98 }),
+    ...speedRows(FAST, { must: 70, aim: 90 }),
+    [
+      `ten times the size: PUT at ${FAST}`,
+      async () => lineShare(await firmware(FAST), FAST, 10 * FILE).put,
+      "%",
+      { must: 70, aim: 90 },
+    ],
+  ],
+  "Kaluma memory": [
+    ["UART firmware, idle", async () => idleHeap(await firmware(FAST)) - idleHeap("0"), " B"],
+    [
+      "garbage for each 512-byte packet",
+      async () => garbagePerPacket(await firmware(FAST), FAST),
+      " B",
+    ],
+    ["no checks: garbage for each packet", () => garbagePerPacket(noChecks(FAST), FAST), " B"],
+    [
+      "kept after 1,000 transfers",
+      async () => heapKept(await firmware(FAST), FAST, ROUND, 20, 200),
+      " B",
+      { must: 0, aim: 0 },
+    ],
+  ],
+};
+
+export async function benchKaluma(pattern = "") {
+  const missing = ["KALUMA_IMAGE", "RP2040_BOOTROM"].filter((name) => !process.env[name]);
+  for (const [section, rows] of Object.entries(SECTIONS)) {
+    const chosen = rows.filter(([title]) => `${section}: ${title}`.match(pattern));
+    if (!chosen.length) continue;
+    heading(missing.length ? `Skipping "${section}": set ${missing.join(" and ")}` : section);
+    if (missing.length) continue;
+    for (const [title, measure, unit, budget] of chosen) row(title, await measure(), unit, budget);
+  }
 }
 
-/** Bytes of heap in use after `warmUp` rounds and after `rounds` more. Each reply is checked. */
-export function heapKept(program, baud, round, warmUp, rounds) {
-  const bench = new Bench(program, baud);
-  const heapAfter = (count) => {
-    while (count--) for (const [request, code] of round) bench.exchange(request, [code]);
-    return bench.heap(true);
-  };
-  const first = heapAfter(warmUp);
-  return heapAfter(rounds) - first;
-}
+if (process.argv[1] === fileURLToPath(import.meta.url)) await benchKaluma(process.argv[2]);
