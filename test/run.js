@@ -1,21 +1,105 @@
-// Runs the *.test.js files of some folders with uvu: node test/run.js FOLDER... [--only PATTERN]
+// Runs *.test.js files with uvu, in several processes.
+//
+//   node test/run.js [FOLDER|FILE...] [--only PATTERN] [--jobs N] [--times]
+//
+// By default it runs every folder that has no npm script of its own.
 
-import { readdirSync } from "node:fs";
-import { resolve } from "node:path";
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync, readFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
-import { run } from "uvu/run";
+
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+/** These need more than Node. */
+const APART = /^test\/(engines|interop|package|web)\//;
+/** A worker prints a file's counts between two of these, so that they come after its output. */
+const MARK = "\x1e\x1f";
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { only: { type: "string" } },
+  options: { only: { type: "string" }, jobs: { type: "string" }, times: { type: "boolean" } },
 });
-const suites = positionals
-  .flatMap((folder) => readdirSync(folder).map((file) => `${folder}/${file}`))
-  .filter((name) => name.endsWith(".test.js") && new RegExp(values.only ?? "").test(name))
-  .map((name) => ({ name, file: resolve(name) }));
-if (!suites.length) throw new Error("No test file matches");
+const under = (path) =>
+  path.endsWith(".js")
+    ? [path]
+    : readdirSync(path, { recursive: true }).map((file) => `${path}/${file}`.replace(/\\/g, "/"));
+const files = (
+  positionals.length ? positionals.flatMap(under) : under("test").filter((one) => !APART.test(one))
+).filter((name) => name.endsWith(".test.js") && new RegExp(values.only ?? "").test(name));
+if (!files.length) throw new Error("No test file matches");
+const jobs = Number(values.jobs ?? availableParallelism());
+if (!(jobs >= 1)) throw new Error("--jobs takes a number from 1 up");
 
-// uvu sets this when it is done. A test that waits for ever must not end as a success.
-process.exitCode = 1;
-await run(suites, { bail: false });
-process.exit();
+// Files that start programs take longest, and should not be the last to run.
+const spawns = (file) => readFileSync(file, "utf8").includes("/processes.js");
+const waiting = [...files.filter(spawns), ...files.filter((file) => !spawns(file))];
+/** Files whose output is not all printed. The first prints as it runs, and the rest wait. */
+const unprinted = [];
+const finished = [];
+
+function print() {
+  while (unprinted.length) {
+    process.stdout.write(unprinted[0].output);
+    unprinted[0].output = "";
+    if (!unprinted[0].counts) return;
+    finished.push(unprinted.shift());
+  }
+}
+
+/** Gives files to one process, until none is left or it dies. */
+async function work() {
+  const env = { TINY_OBEX_CACHE: here("../node_modules/.cache/tiny-obex"), ...process.env };
+  const worker = fork(here("support/worker.js"), [MARK], { env, silent: true });
+  let current;
+  let held = "";
+  function next() {
+    if (!waiting.length) return worker.send("", () => {});
+    unprinted.push((current = { file: waiting.shift(), output: "" }));
+    worker.send(current.file, () => {});
+  }
+  function show(text) {
+    if (current.counts) process.stdout.write(text);
+    else current.output += text;
+    print();
+  }
+  worker.stderr.setEncoding("utf8").on("data", show);
+  worker.stdout.setEncoding("utf8").on("data", (text) => {
+    const [output, counts, after] = (held + text).split(MARK);
+    held = counts === undefined ? "" : (after ?? MARK + counts);
+    show(output);
+    if (after === undefined) return;
+    current.counts = JSON.parse(counts);
+    print();
+    next();
+  });
+  next();
+  const [code, signal] = await once(worker, "close");
+  if (current.counts) return;
+  current.output += `\n  FAIL  ${current.file} ended its process (${signal ?? code})\n\n`;
+  current.counts = { passed: 0, failed: 1, skipped: 0 };
+  print();
+  if (waiting.length) await work();
+}
+
+await Promise.all(Array.from({ length: Math.min(jobs, files.length) }, work));
+
+const sum = (key) => finished.reduce((total, { counts }) => total + (counts[key] ?? 0), 0);
+const [passed, failed, skipped] = ["passed", "failed", "skipped"].map(sum);
+if (values.times) {
+  const row = (cpu, wall, name) =>
+    console.log(`${cpu.toFixed(1).padStart(7)} ${wall.toFixed(1).padStart(7)}  ${name}`);
+  console.log("  CPU s  wall s");
+  finished.sort((one, other) => other.counts.cpu - one.counts.cpu);
+  for (const { file, counts } of finished) row(counts.cpu ?? 0, counts.wall ?? 0, file);
+  row(sum("cpu"), sum("wall"), "in all\n");
+}
+for (const { file, counts } of finished) if (counts.failed) console.log(`  Failed in ${file}`);
+console.log(`  Total:     ${passed + failed}
+  Passed:    ${passed}
+  Skipped:   ${skipped}
+  Duration:  ${performance.now().toFixed(2)}ms
+
+${passed} passed, ${failed} failed, ${skipped} skipped`);
+process.exitCode = failed ? 1 : 0;
