@@ -1,0 +1,171 @@
+// Today's ends against the release's: recorded, and live on the model.
+
+import { test } from "uvu";
+import * as assert from "uvu/assert";
+import * as obex from "tiny-obex/node";
+import { VirtualTime } from "tiny-obex/sim";
+import * as p from "../support/packets.js";
+import { openEnd, rawServer, rejection, rig, sameBytes } from "../support/rig.js";
+import { CONTENT, converse, KEPT, PASSWORD, startServer, withFixedNonces } from "./conversation.js";
+import { fixture, fixtureText } from "./fixtures.js";
+
+const [CONNECTION_ID, SEQUENCE, CRC, BODY, END_OF_BODY] = [0xcb, 0xb7, 0xf7, 0x48, 0x49];
+const [requests, replies] = Object.values(fixture("conversation")).map((side) => side.map(p.hex));
+
+/** Where the headers begin, in a request of this opcode or in its reply. */
+const startOf = (opcode, isRequest) => (opcode === 0x80 ? 7 : isRequest && opcode === 0x85 ? 5 : 3);
+
+/**
+ * Each packet is sealed, and has the recorded one's code and headers. It may have more headers,
+ * any Connection ID, and so another share of the body.
+ */
+function assertSays(packets, recorded, areRequests) {
+  assert.is(packets.length, recorded.length, "the number of packets");
+  const bodies = [[], []];
+  packets.forEach((packet, index) => {
+    const start = startOf(requests[index][0], areRequests);
+    const [now, then] = [packet, recorded[index]].map((one, side) =>
+      p.headersOf(one, start).flatMap(([id, value]) => {
+        if (id === BODY || id === END_OF_BODY) bodies[side].push(value);
+        const pinned = ![CONNECTION_ID, CRC, BODY].includes(id);
+        return pinned ? [`${id.toString(16)}:${id === END_OF_BODY ? "" : p.toHex(value)}`] : [];
+      }),
+    );
+    const context = `packet ${index}, ${p.toHex(packet)}`;
+    const fields = (one) => [one[0], p.toHex(one.subarray(3, start))];
+    assert.equal(fields(packet), fields(recorded[index]), context);
+    assert.equal(
+      then.filter((header) => !now.includes(header)),
+      [],
+      context,
+    );
+    assert.equal([packet.at(-7), packet.at(-5)], [SEQUENCE, CRC], context);
+    sameBytes(packet.subarray(-4), p.crc32(packet.subarray(0, -4)), context);
+  });
+  sameBytes(Buffer.concat(bodies[0]), Buffer.concat(bodies[1]));
+}
+
+function withConnectionId(request, id) {
+  const copy = Buffer.from(request);
+  const at = startOf(request[0], true);
+  if (copy[at] === CONNECTION_ID) id.copy(copy, at + 1);
+  p.crc32(copy.subarray(0, -4)).copy(copy, copy.length - 4);
+  return copy;
+}
+
+test("the server answers the recorded requests as the release did", () => {
+  const answers = withFixedNonces(() => {
+    const { raw } = rawServer((transport) => startServer(obex, transport));
+    let id;
+    return requests.map((request) => {
+      const reply = raw.ask(withConnectionId(request, id));
+      assert.ok(reply, `no reply to ${p.toHex(request)}`);
+      if (request[0] === 0x80) id = p.headerOf(reply, CONNECTION_ID, 7);
+      return reply;
+    });
+  });
+  assertSays(answers, replies, false);
+});
+
+test("the client asks as the release did, and takes the recorded replies", () => {
+  const time = new VirtualTime();
+  const { transport, far } = openEnd(time);
+  const waiting = [...replies];
+  far.onPacket = () => waiting.length && far.write(waiting.shift());
+  const { whole, rest } = withFixedNonces(() => converse(obex, transport, time));
+  sameBytes(whole, CONTENT);
+  sameBytes(rest, CONTENT.subarray(KEPT));
+  assertSays(far.sent, requests, true);
+});
+
+const DATA = p.sample(20_000);
+const CARD = "BEGIN:VCARD\r\nFN:Owner\r\nEND:VCARD\r\n";
+const PINS = { tx: "D28", rx: "D29" };
+
+function releasedBoard() {
+  const settings = JSON.stringify({ ...PINS, password: "secret", card: CARD });
+  const code = `var OBEX_SETTINGS=${settings};\n${fixtureText("espruino-uart.txt")}`;
+  return rig("espruino", { code, storage: 100_000 });
+}
+
+for (const options of [{ checked: "required" }, { checked: false }]) {
+  test(`the client with ${JSON.stringify(options)} works the released firmware`, async () => {
+    const { time, connect, board } = await releasedBoard();
+    const refusal = await rejection(connect({ ...options, password: "wrong" }));
+    assert.is(refusal.code, obex.ResponseCodes.OBEX_HTTP_UNAUTHORIZED);
+    const client = await connect({ ...options, password: "secret" });
+    await time.drive(client.put("é.bin", DATA));
+    await time.drive(client.move("é.bin", "a.bin"));
+    const listed = await time.drive(client.list());
+    assert.equal(listed, [{ name: "a.bin", folder: false, size: DATA.length }]);
+    sameBytes(await time.drive(client.get("a.bin")), DATA);
+    await time.drive(client.remove("a.bin"));
+    assert.equal([await time.drive(client.list()), board.errors], [[], []]);
+    const guest = await connect({ ...options, password: "secret", service: "inbox" });
+    sameBytes(await time.drive(guest.pullCard()), CARD);
+  });
+}
+
+test("the client resumes a PUT and a GET with the released firmware", async () => {
+  const { time, connect, board } = await releasedBoard();
+  const client = await connect({ password: "secret" });
+  const traffic = () => board.uart.bytesToBoard + board.uart.bytesToHost;
+  for (const transfer of [
+    () => client.put("a", DATA),
+    async () => sameBytes(await client.get("a"), DATA),
+  ]) {
+    const before = traffic();
+    board.uart.faults.cutAfter = before + 15_000;
+    await time.drive(transfer());
+    assert.is(board.uart.faults.cutAfter, undefined, "the link was never cut");
+    assert.ok(traffic() - before < 28_000, `it began again: ${traffic() - before} bytes`);
+  }
+});
+
+// `load` hides the names from the simulator, which would bring today's modules.
+const RELEASED_CLIENT = `
+  var load = require, obex = load("obex-client"), browse = load("obex-browse"), text = "";
+  var client = new obex.ClientSession(obex.uart(Serial1, 115200, ${JSON.stringify(PINS)}), {
+    parts: [
+      load("obex-checked").checkedClient({ required: true }),
+      load("obex-password").passwordClient({ password: "${PASSWORD}", mutual: true }),
+    ],
+  });
+  while (text.length < 1500) text += text.length + ",";
+  var got = "", sink = {
+    write: function (body) {
+      got += String.fromCharCode.apply(null, body.bytes.subarray(body.start, body.end));
+      body.drain();
+    },
+    commit: function (done) { print(got === text ? "same" : "different"); done(); },
+  };
+  var steps = [
+    function (done) { browse.connectToFolders(client, done); },
+    function (done) { browse.makeFolder(client, "logs", done); },
+    function (done) { client.put({ name: "a", length: text.length }, obex.streamOfText(text), done); },
+    function (done) { browse.moveObject(client, "a", "b", done); },
+    function (done) { browse.listFolder(client, function (e) { print(e.name, e.size); }, done); },
+    function (done) { client.get({ name: "b" }, function () { return sink; }, done); },
+    function (done) { client.disconnect(done); },
+  ];
+  function next(error) {
+    if (error || !steps.length) print(error ? error.message : "done");
+    else steps.shift()(next);
+  }
+  next();`;
+
+test("the released client modules work the server", async () => {
+  const printed = [];
+  const modules = ["obex-client", "obex-browse", "obex-checked", "obex-password"];
+  const { board, time } = await rig("espruino", {
+    code: RELEASED_CLIENT,
+    files: Object.fromEntries(modules.map((name) => [name, fixtureText(`${name}.txt`)])),
+    storage: 100_000,
+    onPrint: (text) => printed.push(text.trim()),
+  });
+  startServer(obex, board.uart.transport());
+  time.advance(10_000);
+  assert.equal([printed, board.errors], [["b 1500", "same", "done"], []]);
+});
+
+test.run();
