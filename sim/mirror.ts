@@ -52,6 +52,8 @@ export function mirrorFolder(board: Board, root: string): void {
       if (!content) continue;
       const mode = path === ".obex-keys" ? 0o600 : undefined;
       fs.writeFileSync(join(root, ".obex-mirror"), content, { mode });
+      const replaced = fs.statSync(join(root, path), { throwIfNoEntry: false });
+      if (replaced && !mode) fs.chmodSync(join(root, ".obex-mirror"), replaced.mode & 0o777);
       fs.renameSync(join(root, ".obex-mirror"), join(root, path));
     }
     // Children first. A folder stays if it holds something that the board never saw.

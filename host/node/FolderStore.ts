@@ -1,32 +1,35 @@
 import fs from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { AutoCloseInputStream } from "../../src/io/AutoCloseInputStream";
 import { obexError } from "../../src/io/error";
 import { Entry, Names, ObjectStore } from "../../src/stores/ObjectStore";
+import { MAX_DEPTH } from "../../src/profiles/fileTransfer";
 import { Code } from "../../src/protocol/codes";
 import { ObjectSink } from "../../src/session/IncomingBody";
-import { isPortableName, openFile, StagedFile } from "./files";
+import { isPortableName } from "./files";
+import { openFile } from "./openFile";
+import { clearLeftovers, isArriving, isStaged, StagedFile } from "./StagedFile";
+import { StandIns } from "./StandIns";
 
-const STAGED = /^\.obex-part-(\d+)-\d+$/;
 const CODES: Record<string, Code> = {
   ENOENT: Code.NotFound,
   EACCES: Code.Forbidden,
   EPERM: Code.Forbidden,
   EROFS: Code.Forbidden,
+  EINVAL: Code.Forbidden,
+  ENOTDIR: Code.NotFound,
+  EISDIR: Code.Conflict,
+  EBUSY: Code.Conflict,
+  EFBIG: Code.TooLarge,
   EEXIST: Code.Conflict,
   ENOTEMPTY: Code.PreconditionFailed,
   ENAMETOOLONG: Code.NameTooLong,
   ENOSPC: Code.StoreFull,
   EDQUOT: Code.StoreFull,
 };
-
-/** Staged files of this process, with the paths that they are bound for. */
-const arriving = new Map<string, string>();
-let stagedCount = 0;
-
-function removeStaged(): void {
-  for (const stage of arriving.keys()) fs.rmSync(stage, { force: true });
-}
+/** The search for leftovers ends after so many names, so that a huge tree starts quickly. */
+const MOST_SWEPT_NAMES = 50_000;
+const COPY_STEP = 65536;
 
 function attempt<T>(action: () => T): T {
   try {
@@ -37,29 +40,64 @@ function attempt<T>(action: () => T): T {
   }
 }
 
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === "EPERM";
+function freeIn(folder: string): number {
+  const { bavail, bsize } = fs.statfsSync(folder);
+  return bavail * bsize;
+}
+
+/** Clears what a killed process has left, nearest the root first. */
+function sweep(root: string): void {
+  const folders = [{ path: root, depth: 0 }];
+  let seen = 0;
+  for (const { path, depth } of folders) {
+    try {
+      const entries = fs.readdirSync(path, { withFileTypes: true });
+      const names = entries.map(({ name }) => name);
+      for (const entry of depth < MAX_DEPTH ? entries : [])
+        if (entry.isDirectory()) folders.push({ path: join(path, entry.name), depth: depth + 1 });
+      clearLeftovers(path, names);
+      if ((seen += names.length) > MOST_SWEPT_NAMES) break;
+    } catch (error) {
+      // A subfolder that is closed to us does not close the rest.
+      if (!depth) throw error;
+    }
   }
 }
 
-/** A folder on the desktop. Links and devices in it are neither shown, followed nor replaced. */
+/** Moves a file to another file system. A power cut in between leaves both, never neither. */
+function moveAcross(from: string, to: string): void {
+  const stats = fs.lstatSync(from);
+  if (!stats.isFile())
+    throw obexError(Code.NotImplemented, "A folder cannot leave its file system");
+  const source = openFile(from);
+  let copy: StagedFile | undefined;
+  try {
+    copy = new StagedFile(to, false, stats.mode & 0o777);
+    const buffer = new Uint8Array(COPY_STEP);
+    for (let count; (count = source.read(buffer)) > 0;) copy.append(buffer, 0, count);
+    if (fs.lstatSync(from).size !== copy.size) throw obexError(Code.Conflict, "It has changed");
+    copy.commit();
+  } finally {
+    source.close();
+    copy?.discard();
+  }
+  fs.unlinkSync(from);
+}
+
+/**
+ * A folder on the desktop. Links and devices in it are neither shown, followed nor replaced.
+ * A file that is replaced keeps its mode, and a read-only one is not replaced.
+ */
 export class FolderStore implements ObjectStore {
   readonly maxName = 255;
-  readonly interrupted: boolean;
+  /** A server that was stopped cleanly in the middle of a PUT leaves no trace of that. */
+  readonly interrupted: boolean = true;
   private readonly root: string;
+  private readonly standIns = new StandIns();
 
   constructor(root: string) {
     this.root = fs.realpathSync(root);
-    const leftovers = fs.readdirSync(this.root).filter((name) => {
-      const pid = Number(STAGED.exec(name)?.[1]);
-      return pid === process.pid ? !arriving.has(this.onDisk(name)) : pid && !isRunning(pid);
-    });
-    leftovers.forEach((name) => fs.rmSync(this.onDisk(name), { force: true }));
-    this.interrupted = leftovers.length > 0;
-    process.off("exit", removeStaged).on("exit", removeStaged);
+    sweep(this.root);
   }
 
   exposes(name: string): boolean {
@@ -67,71 +105,83 @@ export class FolderStore implements ObjectStore {
   }
 
   stat(path: string): Entry | undefined {
-    const found = this.lstat(path);
+    const found = this.lstat(path) ?? this.standIns.behind(this.onDisk(path));
     if (found?.isDirectory()) return { size: 0, folder: true };
     return found?.isFile() ? { size: found.size } : undefined;
   }
 
   receiving(path: string): boolean {
-    // Some file systems ignore case.
-    const wanted = this.onDisk(path).toLowerCase();
-    return (
-      this.isForeign(path) || [...arriving.values()].some((other) => other.toLowerCase() === wanted)
-    );
+    return this.isForeign(path) || isArriving(this.onDisk(path));
   }
 
   create(path: string, length = 0): ObjectSink {
-    this.refuseForeign(path);
-    if (length > this.spaceLeft()) throw obexError(Code.StoreFull, "The disk is full");
-    const file = attempt(
-      () => new StagedFile(this.onDisk(`.obex-part-${process.pid}-${stagedCount++}`)),
-    );
-    arriving.set(file.stage, this.onDisk(path));
+    const target = this.reachable(path);
+    // A subfolder may be another file system.
+    if (length > attempt(() => freeIn(dirname(target))))
+      throw obexError(Code.StoreFull, "The disk is full");
+    const file = attempt(() => new StagedFile(target, true));
     return {
       synchronous: true,
       write(body) {
         attempt(() => file.append(body.bytes, body.start, body.end));
         body.drain();
       },
-      commit: (done) => {
-        attempt(() => file.commit(this.onDisk(path), true));
-        arriving.delete(file.stage);
+      commit(done) {
+        attempt(() => file.commit());
         done();
       },
-      abort() {
-        arriving.delete(file.stage);
-        file.discard();
-      },
+      abort: () => file.discard(),
     };
   }
 
   open(path: string): AutoCloseInputStream {
-    return attempt(() =>
-      openFile(this.onDisk(path), fs.constants.O_RDONLY | fs.constants.O_NOFOLLOW),
-    );
+    const flags = fs.constants.O_RDONLY | fs.constants.O_NOFOLLOW;
+    return attempt(() => openFile(this.reachable(path), flags));
   }
 
   remove(path: string): void {
-    attempt(() => (this.stat(path)?.folder ? fs.rmdirSync : fs.unlinkSync)(this.onDisk(path)));
+    const target = this.reachable(path);
+    attempt(() => {
+      if (!this.stat(path)?.folder) return fs.unlinkSync(target);
+      // Unfinished files are not listed, so they must not keep a folder from being empty.
+      const names = fs.readdirSync(target);
+      if (names.every(isStaged)) names.forEach((name) => fs.unlinkSync(join(target, name)));
+      fs.rmdirSync(target);
+    });
   }
 
   names(folder: string): Names {
-    const entries = attempt(() => fs.opendirSync(this.onDisk(folder)));
-    return { next: () => entries.readSync()?.name, close: () => entries.closeSync() };
+    const target = this.reachable(folder);
+    // As bytes, since a name need not be UTF-8.
+    const encoding = "buffer" as BufferEncoding;
+    const entries = attempt(() => fs.opendirSync(target, { encoding }));
+    return {
+      next: () => {
+        const entry = entries.readSync();
+        return entry ? this.standIns.nameFor(target, Buffer.from(entry.name)) : undefined;
+      },
+      close: () => entries.closeSync(),
+    };
   }
 
   mkdir(path: string): void {
-    attempt(() => fs.mkdirSync(this.onDisk(path)));
+    attempt(() => fs.mkdirSync(this.reachable(path)));
   }
 
   rename(from: string, to: string): void {
-    this.refuseForeign(to);
-    attempt(() => fs.renameSync(this.onDisk(from), this.onDisk(to)));
+    const [source, target] = [this.reachable(from), this.reachable(to)];
+    attempt(() => {
+      try {
+        fs.renameSync(source, target);
+      } catch (error) {
+        if ((error as NodeJS.ErrnoException).code !== "EXDEV") throw error;
+        moveAcross(source, target);
+      }
+    });
   }
 
   spaceLeft(): number {
-    const { bavail, bsize } = fs.statfsSync(this.root);
-    return bavail * bsize;
+    return freeIn(this.root);
   }
 
   private onDisk(path: string): string {
@@ -143,10 +193,16 @@ export class FolderStore implements ObjectStore {
   }
 
   private isForeign(path: string): boolean {
-    return !!this.lstat(path) && !this.stat(path);
+    const found = this.lstat(path);
+    return !!found && !found.isFile() && !found.isDirectory();
   }
 
-  private refuseForeign(path: string): void {
+  /** The path on the disk, unless peers are to keep off what is there. */
+  private reachable(path: string): string {
+    const target = this.onDisk(path);
     if (this.isForeign(path)) throw obexError(Code.Forbidden, `${path} is a link or a device`);
+    if (this.standIns.behind(target) && !this.lstat(path))
+      throw obexError(Code.Forbidden, `${path} has a name that OBEX cannot carry: rename it`);
+    return target;
   }
 }

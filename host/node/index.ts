@@ -2,7 +2,7 @@
 
 import { ConnectOptions } from "../client/Connection";
 import { ObexClient } from "../client/ObexClient";
-import { openTransport } from "./transports";
+import { isSocket, openTransport } from "./transports";
 
 export * from "../client/index";
 export { downloadTo, fileSource } from "./files";
@@ -14,5 +14,8 @@ export function connect(
   port: string,
   options: ConnectOptions & { baud?: number } = {},
 ): Promise<ObexClient> {
-  return ObexClient.connect(() => openTransport(port, options.baud), options);
+  return ObexClient.connect(() => openTransport(port, options.baud), {
+    serial: !isSocket(port),
+    ...options,
+  });
 }

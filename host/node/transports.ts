@@ -1,6 +1,6 @@
 import net from "node:net";
 import { Duplex } from "node:stream";
-import { Fault, obexError } from "../../src/io/error";
+import { demand, Fault, obexError } from "../../src/io/error";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { cannotOpen } from "../client/Connection";
 
@@ -53,7 +53,7 @@ function closeStream(stream: Duplex): void {
   else stream.destroy();
 }
 
-function parseAddress(text: string): { host: string; port: number } {
+export function parseAddress(text: string): { host: string; port: number } {
   const [, host, port] = /^(?:\[?(.*?)\]?:)?(\d+)$/.exec(text) ?? [];
   if (!port || +port > 65535) throw obexError(Fault.Usage, `"${text}" is not HOST:PORT`);
   return { host: host || "127.0.0.1", port: +port };
@@ -104,11 +104,19 @@ function adviceFor(message: string): string {
   return message.replace(/^Error:? /, "");
 }
 
-const isSocket = (port: string): boolean => /^(tcp:\/\/|unix:)/.test(port);
+export const isSocket = (port: string): boolean => /^(tcp:\/\/|unix:)/.test(port);
+
+/** Throws if this cannot be a port. Returns its address if it is a TCP one. */
+export function parsePort(port: string): { host: string; port: number } | undefined {
+  const address = port.startsWith("tcp://") ? parseAddress(port.slice(6)) : undefined;
+  const wrong = address ? !address.port : /^$|^unix:$|^\w+:\/\/|^[\w.-]+:\d+$/.test(port);
+  demand(!wrong, `"${port}" is neither a serial device nor tcp://HOST:PORT`);
+  return address;
+}
 
 /** Opens a serial device, tcp://HOST:PORT or unix:PATH. */
 export async function openStream(port: string, baud = 115200, rtscts = false): Promise<Duplex> {
-  const address = port.startsWith("tcp://") && parseAddress(port.slice(6));
+  const address = parsePort(port);
   try {
     return await (isSocket(port)
       ? connect(address || { path: port.slice(5) })
