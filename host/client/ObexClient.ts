@@ -1,19 +1,27 @@
-import { Fault, obexError } from "../../src/io/error";
-import {
-  changeFolder,
-  copyObject,
-  listFolder,
-  makeFolder,
-  moveObject,
-} from "../../src/profiles/browse";
-import { ListedEntry } from "../../src/formats/ListingParser";
+import { ListedEntry, ListingParser } from "../../src/formats/ListingParser";
 import { typeOfName, VCARD_TYPE } from "../../src/formats/mimeTypes";
-import { inPlainWords } from "../../src/profiles/push";
+import { Fault, ObexError, obexError } from "../../src/io/error";
+import { changeFolder, copyObject, makeFolder, moveObject } from "../../src/profiles/browse";
+import { LISTING_TYPE } from "../../src/profiles/listing";
+import { Code } from "../../src/protocol/codes";
 import { HeaderSet } from "../../src/protocol/HeaderSet";
-import { Request } from "../../src/session/ClientSession";
+import { ObjectSink } from "../../src/session/IncomingBody";
 import { ObexTransport } from "../../src/session/ObexTransport";
-import { Connection, ConnectOptions, isLinkFault, OpenTransport, Start } from "./Connection";
+import { ObjectInfo } from "../../src/session/ObjectInfo";
+import { Call } from "./Call";
+import { CAPABILITY_TYPE } from "./capability";
+import { carryOut } from "./carryOut";
+import { Connection, ConnectOptions, OpenTransport } from "./Connection";
+import { Diagnosis } from "./Diagnosis";
 import { Download, MemoryDownload, streamDownload } from "./downloads";
+import {
+  Allowance,
+  MOST_LISTED_ENTRIES,
+  MOST_LISTING_BYTES,
+  MOST_TEXT_BYTES,
+  MOST_UNDECLARED,
+  MOST_UNDECLARED_IN_MEMORY,
+} from "./limits";
 import { Body, prepare } from "./sources";
 
 export interface CallOptions {
@@ -26,6 +34,8 @@ export interface TransferOptions extends CallOptions {
   /** The exact size of a stream. Phones demand it. */
   length?: number;
   headers?: HeaderSet;
+  /** The most bytes to fetch of an object that has no Length: 4 GiB, or 256 MiB for `get`. */
+  maxUndeclared?: number;
   onProgress?(bytes: number, total: number | undefined): void;
 }
 
@@ -34,7 +44,10 @@ export class ObexClient {
   private queue: Promise<unknown> = Promise.resolve();
   private closed = false;
 
-  private constructor(private readonly connection: Connection) {}
+  private constructor(
+    private readonly connection: Connection,
+    private readonly diagnosis: Diagnosis,
+  ) {}
 
   /** @param transport as a function, it is called again when the link has been lost */
   static async connect(
@@ -42,18 +55,19 @@ export class ObexClient {
     options: ConnectOptions = {},
   ): Promise<ObexClient> {
     const connection = new Connection(transport, options);
+    const diagnosis = new Diagnosis(connection);
     try {
       await connection.prepare(options.signal);
     } catch (error) {
       connection.drop();
-      throw error;
+      throw options.signal?.aborted ? error : await diagnosis.explainFirst(error as ObexError);
     }
-    return new ObexClient(connection);
+    return new ObexClient(connection, diagnosis);
   }
 
   /** False if the server is an inbox only. */
   get browsing(): boolean {
-    return this.connection.browsing;
+    return this.connection.service !== "inbox";
   }
 
   /** Whether each packet is checked, and cut transfers go on from where they stopped. */
@@ -63,17 +77,21 @@ export class ObexClient {
 
   /** The names from the root to the current folder. */
   get folder(): string[] {
-    return [...this.connection.folder];
+    return this.connection.folder;
   }
 
   /** Stores a file in the current folder. File Transfer replaces an old one; an inbox does not. */
   async put(name: string, body: Body, options: TransferOptions = {}): Promise<void> {
-    const source = prepare(body);
-    const { type = typeOfName(name), length = source.length, headers, onProgress } = options;
-    const request: Request = { name, type, length, headers, onProgress };
-    const start: Start = (session, done) =>
-      session.put(request, source.open(), this.browsing ? done : inPlainWords(done));
-    await this.enqueue(() => this.retrying(start, () => source.repeatable, options.signal));
+    const { type = typeOfName(name), headers, onProgress, signal } = options;
+    const source = prepare(body, options.length);
+    const start: Call["start"] = (session, done, onProgress) => {
+      const { stream, length } = source.open();
+      session.put({ name, type, length, headers, onProgress }, stream, done);
+    };
+    const { length, repeatable } = source;
+    await this.call({ verb: "put", name, length, start, repeatable, onProgress, signal }).finally(
+      source.release,
+    );
   }
 
   async get(
@@ -81,7 +99,8 @@ export class ObexClient {
     options: TransferOptions = {},
   ): Promise<Uint8Array<ArrayBuffer>> {
     const download = new MemoryDownload();
-    await this.getInto(name, download, options);
+    const { maxUndeclared = MOST_UNDECLARED_IN_MEMORY } = options;
+    await this.getInto(name, download, { ...options, maxUndeclared });
     return download.bytes();
   }
 
@@ -93,79 +112,93 @@ export class ObexClient {
     });
   }
 
-  async getInto(
+  getInto(
     name: string | undefined,
     download: Download,
     options: TransferOptions = {},
   ): Promise<void> {
-    const { type, headers, onProgress, signal } = options;
-    let begun = false;
-    const start: Start = (session, done) => {
-      const request = {
-        name,
-        type,
-        headers,
-        onProgress,
-        have: begun ? download.have?.() : undefined,
-      };
-      session.get(request, (object) => ((begun = true), download.open(object.resumeAt ?? 0)), done);
-    };
-    await this.enqueue(() => this.retrying(start, () => !begun || !!download.have, signal));
+    const { maxUndeclared = MOST_UNDECLARED } = options;
+    const allowance = new Allowance("This object, whose size the peer did not give,");
+    return this.fetch(name, download, options, allowance, ({ length }) => length ?? maxUndeclared);
   }
 
   /** The entries of the current folder. */
-  async list({ signal }: CallOptions = {}): Promise<ListedEntry[]> {
+  async list(options: Pick<TransferOptions, "signal" | "onProgress"> = {}): Promise<ListedEntry[]> {
+    const allowance = new Allowance("The folder's listing");
     let entries: ListedEntry[] = [];
-    const start: Start = (session, done) => {
+    const openSink = (): ObjectSink => {
       entries = [];
-      listFolder(session, (entry) => entries.push(entry), done);
+      const parser = new ListingParser((entry) => {
+        // A copy's name holds on to none of the text that it was cut from.
+        allowance.check(entries.push(structuredClone(entry)), MOST_LISTED_ENTRIES, "entries");
+      });
+      return allowance.around(parser, MOST_LISTING_BYTES);
     };
-    await this.enqueue(() => this.retrying(start, () => true, signal));
+    await allowance.over(
+      this.call({
+        verb: "list",
+        start: (session, done, onProgress) =>
+          session.get({ type: LISTING_TYPE, onProgress }, openSink, done),
+        repeatable: () => !allowance.exceeded,
+        onProgress: options.onProgress,
+        signal: options.signal,
+      }),
+    );
     return entries;
   }
 
   /** Follows a path from the current folder or, after a "/", from the root. */
   cd(path: string, { create, signal }: CallOptions & { create?: boolean } = {}): Promise<void> {
     const steps = path.split("/").filter((step, index) => (step ? step !== "." : !index && path));
+    const { connection } = this;
     return this.enqueue(async () => {
       for (const name of steps) {
-        const enter = create && name && name !== ".." ? makeFolder : changeFolder;
-        await this.retrying(
-          (session, done) => enter(session, name, done),
-          () => true,
-          signal,
-        );
-        const { folder } = this.connection;
-        this.connection.folder =
-          name === ".." ? folder.slice(0, -1) : name ? [...folder, name] : [];
+        const leaving = !name || name === "..";
+        const creating = create && !leaving;
+        // The next CONNECT need not find a folder that is being left, and may have gone.
+        const moot = (): boolean => leaving && !connection.usable && connection.folder.length > 0;
+        if (!moot()) {
+          await carryOut(connection, this.diagnosis, {
+            verb: creating ? "create" : "enter",
+            name,
+            start: (session, done) => (creating ? makeFolder : changeFolder)(session, name, done),
+            repeatable: () => true,
+            signal,
+          }).catch((error: ObexError) => {
+            if (error?.code !== Code.NotFound || !moot()) throw error;
+          });
+        }
+        connection.entered(name);
       }
     });
   }
 
   /** Deletes a file or an empty folder. */
-  remove(name: string, options?: CallOptions): Promise<void> {
-    return this.once((session, done) => session.remove({ name }, done), options);
+  remove(name: string, { signal }: CallOptions = {}): Promise<void> {
+    const start: Call["start"] = (session, done) => session.remove({ name }, done);
+    return this.call({ verb: "remove", name, start, signal });
   }
 
-  /** `to` is a name or a path. It is never overwritten on a tiny-obex server. */
+  /**
+   * `to` is a name or a path, and a folder if it ends in "/". It is never overwritten on a
+   * tiny-obex server.
+   */
   move(name: string, to: string, options?: CallOptions): Promise<void> {
-    return this.once((session, done) => moveObject(session, name, to, done), options);
+    return this.act("move", name, to, options);
   }
 
   copy(name: string, to: string, options?: CallOptions): Promise<void> {
-    return this.once((session, done) => copyObject(session, name, to, done), options);
+    return this.act("copy", name, to, options);
   }
 
   /** The owner's vCard, from an inbox. */
   pullCard(options?: CallOptions): Promise<Uint8Array> {
-    return this.get(undefined, { ...options, type: VCARD_TYPE });
+    return this.fetchByType(VCARD_TYPE, options);
   }
 
   /** The capability object's XML. */
   async capability(options?: CallOptions): Promise<string> {
-    return new TextDecoder().decode(
-      await this.get(undefined, { ...options, type: "x-obex/capability" }),
-    );
+    return new TextDecoder().decode(await this.fetchByType(CAPABILITY_TYPE, options));
   }
 
   /** Disconnects after the calls made so far, and closes the transport. */
@@ -183,36 +216,46 @@ export class ObexClient {
     return result;
   }
 
-  /** For what must not be done twice: after a lost reply, nobody knows whether it was done. */
-  private async once(start: Start, options: CallOptions = {}): Promise<void> {
-    await this.enqueue(() => this.retrying(start, () => false, options.signal));
+  private call(call: Call): Promise<void> {
+    return this.enqueue(() => carryOut(this.connection, this.diagnosis, call));
   }
 
-  private async retrying(
-    start: Start,
-    repeatable: () => boolean,
-    signal?: AbortSignal,
+  private act(
+    verb: "move" | "copy",
+    name: string,
+    place: string,
+    options?: CallOptions,
   ): Promise<void> {
-    const { connection } = this;
-    const { retries = 3, onRetry } = connection.options;
-    for (let attempt = 1; ; attempt++) {
-      let started = false;
-      try {
-        await connection.prepare(signal);
-        started = true;
-        await connection.run(start, signal);
-        return;
-      } catch (error) {
-        // Without checks, a line that damages bytes would be tried until the damage goes unseen.
-        const safe = connection.checked || (error as { code?: number }).code === Fault.LinkLost;
-        if (!isLinkFault(error) || !safe || attempt > retries || (started && !repeatable()))
-          throw error;
-        onRetry?.(error as Error, attempt);
-        await new Promise<void>((resolve) =>
-          connection.after(Math.min(attempt, 3) * 1000, resolve),
-        );
-        signal?.throwIfAborted();
-      }
-    }
+    const to = place.endsWith("/") ? place + name : place;
+    const start: Call["start"] = (session, done) =>
+      (verb === "move" ? moveObject : copyObject)(session, name, to, done);
+    return this.call({ verb, name, to, start, signal: options?.signal });
+  }
+
+  private async fetchByType(type: string, options?: CallOptions): Promise<Uint8Array> {
+    const download = new MemoryDownload();
+    const allowance = new Allowance(`The ${type} object`);
+    await this.fetch(undefined, download, { ...options, type }, allowance, () => MOST_TEXT_BYTES);
+    return download.bytes();
+  }
+
+  private fetch(
+    name: string | undefined,
+    download: Download,
+    { type, headers, onProgress, signal }: TransferOptions,
+    allowance: Allowance,
+    mostOf: (object: ObjectInfo) => number,
+  ): Promise<void> {
+    let begun = false;
+    const openSink = (object: ObjectInfo): ObjectSink => {
+      begun = true;
+      return allowance.around(download.open(object.resumeAt ?? 0), mostOf(object));
+    };
+    const start: Call["start"] = (session, done, onProgress) => {
+      const have = begun ? download.have?.() : undefined;
+      session.get({ name, type, headers, onProgress, have }, openSink, done);
+    };
+    const repeatable = (): boolean => !allowance.exceeded && (!begun || !!download.have);
+    return allowance.over(this.call({ verb: "get", name, start, repeatable, onProgress, signal }));
   }
 }

@@ -13,28 +13,39 @@ export interface Download {
 }
 
 export class MemoryDownload implements Download {
-  private pieces: Uint8Array[] = [];
+  private buffer = new Uint8Array(0);
+  private size = 0;
 
   open(resumeAt: number): ObjectSink {
-    if (!resumeAt) this.pieces = [];
+    this.size = resumeAt;
     return {
       inMemory: true,
       synchronous: true,
       write: (body) => {
-        this.pieces.push(body.bytes.slice(body.start, body.end));
+        this.append(body.bytes.subarray(body.start, body.end));
         body.drain();
       },
     };
   }
 
   have(): InputStream {
-    return streamOfBytes(this.bytes());
+    return streamOfBytes(this.buffer.subarray(0, this.size));
   }
 
   bytes(): Uint8Array<ArrayBuffer> {
-    const whole = new Uint8Array(this.pieces.reduce((sum, piece) => sum + piece.length, 0));
-    this.pieces.reduce((at, piece) => (whole.set(piece, at), at + piece.length), 0);
-    return whole;
+    return this.buffer.slice(0, this.size);
+  }
+
+  // One array, since a list of pieces would cost far more than their bytes if they are small.
+  private append(piece: Uint8Array): void {
+    const size = this.size + piece.length;
+    if (size > this.buffer.length) {
+      const larger = new Uint8Array(Math.min(Math.ceil(size * 1.5), Math.max(size, 2 ** 32 - 1)));
+      larger.set(this.buffer);
+      this.buffer = larger;
+    }
+    this.buffer.set(piece, this.size);
+    this.size = size;
   }
 }
 

@@ -1,92 +1,85 @@
 // Bodies to send, from whatever a host program has at hand.
 
 import { streamOfBytes } from "../../src/io/AutoCloseInputStream";
-import { InputStream, Read } from "../../src/io/InputStream";
+import { demand } from "../../src/io/error";
+import { InputStream } from "../../src/io/InputStream";
+import { bytesOf, iterate, Pieces, PiecewiseStream } from "./PiecewiseStream";
 
 /** A body that can be read again from its start, so that a cut transfer can go on. */
 export interface Source {
+  /** It is read after each `open`, so a source that changes can give the length of what it opened. */
   length: number;
   open(): InputStream;
 }
 
 export type Body =
-  | Uint8Array
-  | string
-  | Source
-  | InputStream
-  | ReadableStream<Uint8Array>
-  | AsyncIterable<Uint8Array>;
+  ArrayBufferView | ArrayBufferLike | Blob | string | Source | InputStream | Pieces;
 
-// Safari's streams are not iterable.
-function piecesOf(
-  stream: ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>,
-): AsyncIterator<Uint8Array> {
-  if (!("getReader" in stream)) return stream[Symbol.asyncIterator]();
-  const reader = stream.getReader();
+export interface PreparedBody {
+  length?: number;
+  /** For each attempt. */
+  open(): { stream: InputStream; length?: number };
+  repeatable(): boolean;
+  /** Closes a stream that no attempt has come to. */
+  release(): void;
+}
+
+function ofSource(source: Source, declared: number | undefined): PreparedBody {
   return {
-    next: () => reader.read() as Promise<IteratorResult<Uint8Array>>,
-    return: () => reader.cancel().then(() => ({ done: true, value: undefined })),
+    length: source.length,
+    repeatable: () => true,
+    release() {},
+    open() {
+      const stream = source.open();
+      const { length } = source;
+      const fits = declared === undefined || declared === length;
+      if (!fits) stream.close();
+      demand(fits, `The body has ${length} bytes, not the length of ${declared} that was given`);
+      return { stream, length };
+    },
   };
 }
 
-/** Asks for one piece at a time, and only when the last has been sent. */
-class PiecewiseStream extends InputStream {
-  private piece: Uint8Array = new Uint8Array(0);
-  private state: "idle" | "waiting" | "ended" | { error: unknown } = "idle";
-
-  constructor(private readonly pieces: AsyncIterator<Uint8Array>) {
-    super();
-  }
-
-  override close(): void {
-    // The transfer's own outcome is what the caller hears of.
-    this.pieces.return?.().catch(() => {});
-  }
-
-  protected readByte(): number {
-    const one = new Uint8Array(1);
-    const count = this.readBytes(one, 0, 1);
-    return count > 0 ? one[0] : count || Read.NothingYet;
-  }
-
-  protected override readBytes(buffer: Uint8Array, offset: number, length: number): number {
-    const part = this.piece.subarray(0, length);
-    this.piece = this.piece.subarray(part.length);
-    buffer.set(part, offset);
-    if (part.length || !length) return part.length;
-    if (typeof this.state === "object") throw this.state.error;
-    if (this.state === "idle") void this.fetch();
-    return this.state === "ended" ? Read.End : 0;
-  }
-
-  private async fetch(): Promise<void> {
-    this.state = "waiting";
-    try {
-      const { done, value } = await this.pieces.next();
-      if (!done && !ArrayBuffer.isView(value))
-        throw new TypeError("A body's pieces must be Uint8Arrays");
-      if (!done) this.piece = value;
-      this.state = done ? "ended" : "idle";
-    } catch (error) {
-      this.state = { error };
-    }
-    this.onReadable?.();
-  }
+function ofPieces(pieces: Pieces, length: number | undefined): PreparedBody {
+  let touched = false;
+  const begin = (): AsyncIterator<unknown> => ((touched = true), iterate(pieces));
+  return {
+    length,
+    repeatable: () => !touched,
+    open: () => ({ stream: new PiecewiseStream(begin, length), length }),
+    release() {
+      if (!touched) void (async () => begin().return?.())().catch(() => {});
+    },
+  };
 }
 
-export interface OpenedBody {
-  length?: number;
-  repeatable: boolean;
-  open(): InputStream;
+function ofStream(stream: InputStream, length: number | undefined): PreparedBody {
+  let opened = false;
+  return {
+    length,
+    repeatable: () => false,
+    open: () => ((opened = true), { stream, length }),
+    release: () => void (opened || stream.close()),
+  };
 }
 
-export function prepare(body: Body): OpenedBody {
-  const given = typeof body === "string" ? new TextEncoder().encode(body) : body;
-  if (ArrayBuffer.isView(given))
-    return { length: given.length, repeatable: true, open: () => streamOfBytes(given) };
-  if (given instanceof InputStream) return { repeatable: false, open: () => given };
-  if ("getReader" in given || Symbol.asyncIterator in given) {
-    return { repeatable: false, open: () => new PiecewiseStream(piecesOf(given)) };
+/** @param length what the caller says that the body has */
+export function prepare(body: Body, length?: number): PreparedBody {
+  // A copy, so that a caller who fills its array again cannot mix two versions.
+  const bytes = typeof body === "string" ? new TextEncoder().encode(body) : bytesOf(body)?.slice();
+  if (bytes) return ofSource({ length: bytes.length, open: () => streamOfBytes(bytes) }, length);
+  if (body instanceof InputStream) return ofStream(body, length);
+  const given: object = Object(body);
+  if ("getReader" in given || Symbol.asyncIterator in given)
+    return ofPieces(body as Pieces, length);
+  if ("stream" in given && "size" in given) {
+    const blob = body as Blob;
+    const open = (): InputStream => new PiecewiseStream(() => iterate(blob.stream()), blob.size);
+    return ofSource({ length: blob.size, open }, length);
   }
-  return { length: given.length, repeatable: true, open: () => given.open() };
+  demand(
+    "open" in given && typeof given.open === "function",
+    "A body is text, a typed array, an ArrayBuffer, a Blob, a stream or a fileSource",
+  );
+  return ofSource(body as Source, length);
 }
