@@ -1,9 +1,8 @@
 import { Command } from "commander";
-import { Fault, ObexError } from "../../src/io/error";
-import { Code } from "../../src/protocol/codes";
-import { isLinkFault } from "../client/Connection";
+import { demand, Fault } from "../../src/io/error";
+import { ClientError, isLinkFault, Remedy } from "../client/faults";
 import { ObexClient } from "../client/ObexClient";
-import { openTransport } from "../node/transports";
+import { isSocket, openTransport, parsePort } from "../node/transports";
 import { Exit } from "./exit";
 import { integer, passwordOption, withTap } from "./options";
 import { ProgressBar } from "./ProgressBar";
@@ -12,12 +11,17 @@ import { say, sayJson, warn } from "./terminal";
 
 export { Exit };
 
+/** A phone gives its user 50 s to accept. */
+const TIMEOUT_SECONDS = 60;
+const STALL_SECONDS = 5;
+const MOST_USER_BYTES = 20;
+
 export interface JobFlags extends TapOptions {
   port: string;
   baud: number;
   password?: string;
   user?: string;
-  timeout: number;
+  timeout?: number;
   retries: number;
   maxPacket?: number;
   checked?: boolean;
@@ -37,8 +41,17 @@ export function clientCommand(program: Command, usage: string, description: stri
         passwordOption("the board's password; the environment keeps it out of the process list"),
       )
       .option("--user <id>", "a user id, for a server that asks for one")
-      .option("--timeout <seconds>", "how long the peer may be silent", integer(1), 60)
-      .option("--retries <count>", "how often to connect again after a lost link", integer(0), 3)
+      .option(
+        "--timeout <seconds>",
+        `how long the peer may be silent (default: ${TIMEOUT_SECONDS}, or ${STALL_SECONDS} in the middle of an unchecked transfer)`,
+        integer(1),
+      )
+      .option(
+        "--retries <count>",
+        "how often to connect again after a lost link or a restart",
+        integer(0),
+        3,
+      )
       .option("--max-packet <bytes>", "the largest packet", integer(255, 65534))
       .option("--checked", "fail unless the peer offers checked transfers")
       .option("--no-checked", "do not ask for checked transfers")
@@ -47,17 +60,24 @@ export function clientCommand(program: Command, usage: string, description: stri
   );
 }
 
-function advice({ code }: ObexError, flags: JobFlags): string {
-  if (code === Code.Unauthorized)
-    return flags.password ? "Check the password" : "Set TINY_OBEX_PASSWORD";
-  if (code === Code.NameTooLong) return "Espruino takes 28 bytes in a name";
-  if (code === Code.StoreFull) return 'Make room with "tiny-obex rm"';
-  if (code === Code.PreconditionFailed) return "Add --recursive to delete what is in it";
-  if (code === Fault.Timeout)
-    return `Check that OBEX firmware is running on ${flags.port}, its wiring and its baud rate`;
-  if (code === Fault.Protocol)
-    return "Check the baud rate; on a noisy line, flash the board with --checked";
-  return "";
+function advice(remedy: Remedy, flags: JobFlags, mayUseInbox: boolean): string {
+  return {
+    password: flags.password ? "Check TINY_OBEX_PASSWORD or --password" : "Set TINY_OBEX_PASSWORD",
+    room: 'Make room with "tiny-obex rm"',
+    recursive: "Add --recursive to delete what is in it",
+    inbox: mayUseInbox ? '"push --inbox" asks for its inbox instead' : "",
+    timeout: "For a slow peer, raise --timeout",
+  }[remedy];
+}
+
+/** A failure after which the rest of the command would only fail in the same way. */
+export class FinalError extends Error {
+  constructor(
+    message: string,
+    readonly code?: number,
+  ) {
+    super(message);
+  }
 }
 
 /** One run of a client command: its connection, its results and its exit code. */
@@ -67,23 +87,31 @@ export class Job {
   private readonly results: object[] = [];
   readonly signal = this.interrupt.signal;
 
-  private constructor(private readonly flags: JobFlags) {}
+  private constructor(
+    private readonly flags: JobFlags,
+    private readonly service: "files" | "inbox" | undefined,
+  ) {}
 
   static async run(
     flags: JobFlags,
     service: "files" | "inbox" | undefined,
     work: (job: Job) => Promise<void>,
   ): Promise<void> {
-    const job = new Job(flags);
+    parsePort(flags.port);
+    demand(
+      Buffer.byteLength(flags.user ?? "") <= MOST_USER_BYTES,
+      `A user id has at most ${MOST_USER_BYTES} bytes`,
+    );
+    const job = new Job(flags, service);
     // The first Ctrl-C sends ABORT. A second does not wait for the answer.
     const stop = (): void =>
       job.signal.aborted ? process.exit(Exit.Interrupted) : job.interrupt.abort();
     process.on("SIGINT", stop).on("SIGTERM", stop);
     try {
-      await job.connect(service);
+      await job.connect();
       await work(job);
     } catch (error) {
-      job.reportFailure(undefined, error as ObexError);
+      job.reportFailure(undefined, error as ClientError);
     }
     await job.client?.close();
     if (flags.json) sayJson(job.results);
@@ -95,9 +123,13 @@ export class Job {
     try {
       await work();
     } catch (error) {
-      if (this.signal.aborted || isLinkFault(error)) throw error;
-      this.reportFailure(path, error as ObexError);
+      if (this.isEndedBy(error)) throw error;
+      this.reportFailure(path, error as ClientError);
     }
+  }
+
+  isEndedBy(error: unknown): boolean {
+    return this.signal.aborted || isLinkFault(error) || error instanceof FinalError;
   }
 
   async withProgress<T>(
@@ -115,40 +147,50 @@ export class Job {
   /** Goes to a folder by the shortest way. */
   async enter(folder: string[], create = false): Promise<void> {
     const current = this.client.folder;
-    const inside = current.every((name, index) => name === folder[index]);
-    const path = inside ? folder.slice(current.length).join("/") : "/" + folder.join("/");
+    let shared = 0;
+    while (shared < current.length && current[shared] === folder[shared]) shared++;
+    const up: string[] = Array(current.length - shared).fill("..");
+    const path = (
+      up.length > shared ? ["", ...folder, "."] : [...up, ...folder.slice(shared)]
+    ).join("/");
     await this.client.cd(path, { create, signal: this.signal });
   }
 
   report(line: string, result: object): void {
-    this.results.push(result);
-    if (!this.flags.json) say(line);
+    if (this.flags.json) this.results.push(result);
+    else say(line);
   }
 
-  private reportFailure(path: string | undefined, error: ObexError): void {
+  private reportFailure(path: string | undefined, error: ClientError): void {
     const interrupted = this.signal.aborted;
     const message = interrupted
       ? "Interrupted"
-      : [error.message, advice(error, this.flags)].filter(Boolean).join(". ");
+      : [error.message, error.remedy && advice(error.remedy, this.flags, !this.service)]
+          .filter(Boolean)
+          .join(". ");
     process.exitCode = interrupted
       ? Exit.Interrupted
       : isLinkFault(error)
         ? Exit.Link
         : Exit.Failed;
-    this.results.push({ path, error: message, code: interrupted ? Fault.Aborted : error.code });
+    if (this.flags.json)
+      this.results.push({ path, error: message, code: interrupted ? Fault.Aborted : error.code });
     warn(`tiny-obex: ${path === undefined ? "" : path + ": "}${message}`);
   }
 
-  private async connect(service: "files" | "inbox" | undefined): Promise<void> {
+  private async connect(): Promise<void> {
     const { port, baud, password, user, timeout, retries, maxPacket, checked, srm } = this.flags;
     const tap = new Tap(this.flags);
     this.client = await ObexClient.connect(
       async () => tap.around(await openTransport(port, baud), "client"),
       {
-        service,
+        service: this.service,
+        serial: !isSocket(port),
         password: password ? { password, userId: user } : undefined,
         checked: checked && "required",
-        timeout: timeout * 1000,
+        timeout: (timeout ?? TIMEOUT_SECONDS) * 1000,
+        stallTimeout: timeout ? undefined : STALL_SECONDS * 1000,
+        onInbox: () => warn("The peer has no File Transfer: using its inbox"),
         signal: this.signal,
         onRetry: ({ message }, attempt) =>
           warn(`${message}: trying again (${attempt} of ${retries})`),

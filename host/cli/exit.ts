@@ -1,7 +1,7 @@
 // How a command ends.
 
 import { Fault, ObexError } from "../../src/io/error";
-import { isLinkFault } from "../client/Connection";
+import { isLinkFault } from "../client/faults";
 
 export const enum Exit {
   Failed = 1,

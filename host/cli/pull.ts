@@ -1,18 +1,24 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
-import { ObexError } from "../../src/io/error";
-import { isPlainName } from "../../src/stores/names";
+import { ListedEntry } from "../../src/formats/ListingParser";
 import { Code } from "../../src/protocol/codes";
+import { isPlainName } from "../../src/stores/names";
+import { ClientError } from "../client/faults";
+import { MEBIBYTE } from "../client/limits";
 import { downloadTo, isPortableName } from "../node/files";
+import { clearLeftovers } from "../node/StagedFile";
 import { clientCommand, Job, JobFlags, stepsOf } from "./Job";
+import { RemoteTree } from "./RemoteTree";
 import { formatSize } from "./terminal";
-import { eachChild, entryAt } from "./tree";
 
 interface PullFlags extends JobFlags {
   out: string;
   force?: boolean;
 }
+
+/** How far a file that comes without a Length may have outgrown its listing. */
+const GROWTH = 64 * MEBIBYTE;
 
 function localPath(folder: string, name: string): string {
   if (!isPlainName(name) || !isPortableName(name))
@@ -20,53 +26,102 @@ function localPath(folder: string, name: string): string {
   return join(folder, name);
 }
 
-async function pullFile(
-  job: Job,
-  steps: string[],
-  folder: string,
-  { force = false }: PullFlags,
-): Promise<void> {
-  const name = steps.at(-1)!;
-  const local = localPath(folder, name);
-  if (!force && fs.lstatSync(local, { throwIfNoEntry: false }))
-    throw new Error(`${local} exists: add --force to replace it`);
-  await job.enter(steps.slice(0, -1));
-  const size = await job.withProgress(name, (onProgress) =>
-    downloadTo(local, force, (download) =>
-      job.client.getInto(name, download, { signal: job.signal, onProgress }),
-    ),
-  );
-  job.report(`pulled ${local} (${formatSize(size)})`, {
-    path: steps.join("/"),
-    local,
-    size,
-    checked: job.client.checked,
-  });
+/** Tells files apart also where the file system ignores case. */
+function identityOf(path: string): string | undefined {
+  const found = fs.lstatSync(path, { bigint: true, throwIfNoEntry: false });
+  return found && `${found.dev}:${found.ino || path}`;
 }
 
-async function pullFolder(
-  job: Job,
-  steps: string[],
-  parent: string,
-  flags: PullFlags,
-): Promise<void> {
-  const local = steps.length ? localPath(parent, steps.at(-1)!) : parent;
-  // A link here would let the board's names reach beyond the target folder.
-  if (steps.length && fs.lstatSync(local, { throwIfNoEntry: false })?.isDirectory() === false) {
-    throw new Error(`${local} is in the way: it is not a folder`);
+/** Of a folder. A link would let the board's names reach beyond the target folder. */
+function isInTheWay(path: string): boolean {
+  try {
+    return !fs.lstatSync(path).isDirectory();
+  } catch (_absent) {
+    return false;
   }
-  fs.mkdirSync(local, { recursive: true });
-  await eachChild(job, steps, (child, { folder }) =>
-    (folder ? pullFolder : pullFile)(job, child, local, flags),
-  );
 }
 
-async function pullPath(job: Job, steps: string[], flags: PullFlags): Promise<void> {
-  // Not every server has listings, and a file needs none.
-  const entry = await entryAt(job, steps).catch((error: ObexError) => {
-    if (!(error.code >= Code.BadRequest)) throw error;
-  });
-  await (entry?.folder ? pullFolder : pullFile)(job, steps, flags.out, flags);
+function prepareFolder(path: string): void {
+  fs.mkdirSync(path, { recursive: true });
+  try {
+    clearLeftovers(path);
+  } catch (_notOurs) {
+    // Another user's leftovers are no reason to fail.
+  }
+}
+
+class Pull {
+  private readonly tree: RemoteTree;
+  /** The path on the board of each file that this command has written. */
+  private readonly written = new Map<string | undefined, string>();
+
+  constructor(
+    private readonly job: Job,
+    private readonly flags: PullFlags,
+  ) {
+    this.tree = new RemoteTree(job);
+  }
+
+  async path(steps: string[]): Promise<void> {
+    let unlisted: ClientError | undefined;
+    // Not every server has listings, and a file needs none.
+    const entry = await this.tree.entryAt(steps).catch((error: ClientError) => {
+      if (this.job.isEndedBy(error)) throw error;
+      if (error.contained || error.code === Code.TooLarge) unlisted = error;
+      return undefined;
+    });
+    if (entry?.folder) {
+      const below = (folder: string[]): string[] => folder.slice(Math.max(steps.length - 1, 0));
+      await this.tree.survey(
+        steps,
+        (folder) => !folder.length || !isInTheWay(join(this.flags.out, ...below(folder))),
+      );
+      return this.folder(steps, this.flags.out);
+    }
+    await this.file(steps, this.flags.out, entry).catch((error: ClientError) => {
+      // It may be a folder, which the listing would have shown.
+      throw (error.code === Code.NotFound && unlisted) || error;
+    });
+  }
+
+  private async folder(steps: string[], parent: string): Promise<void> {
+    const local = steps.length ? localPath(parent, steps.at(-1)!) : parent;
+    if (steps.length && isInTheWay(local))
+      throw new Error(`${local} is in the way: it is not a folder`);
+    // No empty folder is made for one that cannot be listed.
+    await this.tree.entriesOf(steps);
+    prepareFolder(local);
+    await this.tree.eachChild(steps, (child, entry) =>
+      entry.folder ? this.folder(child, local) : this.file(child, local, entry),
+    );
+  }
+
+  private async file(steps: string[], folder: string, listed?: ListedEntry): Promise<void> {
+    const { job } = this;
+    const { force = false } = this.flags;
+    const [name, path] = [steps.at(-1)!, steps.join("/")];
+    const local = localPath(folder, name);
+    const old = identityOf(local);
+    const other = this.written.get(old) ?? path;
+    if (other !== path)
+      throw new Error(`${local} has just been pulled from ${other}: use another --out`);
+    if (old && !force) throw new Error(`${local} exists: add --force to replace it`);
+    await job.enter(steps.slice(0, -1));
+    const maxUndeclared = listed?.size === undefined ? undefined : listed.size + GROWTH;
+    const size = await job.withProgress(name, (onProgress) =>
+      downloadTo(local, force, (download) =>
+        job.client.getInto(name, download, { signal: job.signal, onProgress, maxUndeclared }),
+      ),
+    );
+    this.written.delete(old);
+    this.written.set(identityOf(local) ?? local, path);
+    job.report(`pulled ${local} (${formatSize(size)})`, {
+      path,
+      local,
+      size,
+      checked: job.client.checked,
+    });
+  }
 }
 
 export function addPull(program: Command): void {
@@ -75,9 +130,9 @@ export function addPull(program: Command): void {
     .option("-f, --force", "replace local files")
     .action((paths: string[], flags: PullFlags) =>
       Job.run(flags, undefined, async (job) => {
-        fs.mkdirSync(flags.out, { recursive: true });
-        for (const path of paths)
-          await job.attempt(path, () => pullPath(job, stepsOf(path), flags));
+        const pull = new Pull(job, flags);
+        prepareFolder(flags.out);
+        for (const path of paths) await job.attempt(path, () => pull.path(stepsOf(path)));
       }),
     );
 }

@@ -10,7 +10,14 @@ import { ObexTransport } from "../../src/session/ObexTransport";
 import { ServerOptions, ServerSession } from "../../src/session/ServerSession";
 import { passwordServer } from "../client/password";
 import { FolderStore } from "../node/FolderStore";
-import { formatAddress, listen, openStream, streamTransport } from "../node/transports";
+import {
+  formatAddress,
+  listen,
+  openStream,
+  parseAddress,
+  parsePort,
+  streamTransport,
+} from "../node/transports";
 import { Exit } from "./exit";
 import { integer, passwordOption, readCard, withTap } from "./options";
 import { Tap, TapOptions } from "./Tap";
@@ -59,6 +66,8 @@ function sessionFactory(
 }
 
 async function serve(folder: string, flags: ServeFlags): Promise<void> {
+  if (flags.port === undefined) parseAddress(flags.listen);
+  else parsePort(flags.port);
   fs.mkdirSync(folder, { recursive: true });
   const startSession = sessionFactory(folder, flags);
   let address = flags.port;
@@ -76,7 +85,7 @@ async function serve(folder: string, flags: ServeFlags): Promise<void> {
     await listen(server, flags.listen);
     address = formatAddress(server);
   }
-  // An exit, unlike a signal, lets unfinished files be removed.
+  // These are how a server is meant to end.
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(0));
   if (flags.json) sayJson({ listening: address });
   else say(`listening on ${address}`);

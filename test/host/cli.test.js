@@ -5,23 +5,12 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import * as p from "../support/packets.js";
 import { CLI, cli, listening, serveTcp, start, stopAll, until } from "../support/processes.js";
-import { sameBytes, tempFolder } from "../support/rig.js";
+import { sameBytes } from "../support/rig.js";
+import { folderWith, tree } from "./support.js";
 
 const DATA = p.sample(20_000);
 
 test.after.each(stopAll);
-
-function folderWith(files) {
-  const root = tempFolder();
-  for (const [path, content] of Object.entries(files)) {
-    fs.mkdirSync(join(root, path, ".."), { recursive: true });
-    if (content === null) fs.mkdirSync(join(root, path));
-    else fs.writeFileSync(join(root, path), content);
-  }
-  return root;
-}
-
-const tree = (root) => fs.readdirSync(root, { recursive: true }).sort();
 
 /** A server on `dir`, and the command run in `cwd` against it. */
 async function setUp(server, { here = {}, there = {} } = {}) {
@@ -74,15 +63,16 @@ for (const server of [["kaluma"], "serve"]) {
 }
 
 test("a refusal is exit 1 and the rest goes on; bad usage is 2; no link is 3", async () => {
+  const long = "n".repeat(25) + ".bin";
   const { command, dir } = await setUp(["espruino"], {
-    here: { a: "1", big: p.sample(50_000), ["n".repeat(29)]: "1" },
+    here: { "a.bin": "1", "big.bin": p.sample(50_000), [long]: "1" },
   });
-  const { code, out, err } = await command(`push missing big ${"n".repeat(29)} a --json`);
+  const { code, out, err } = await command(`push missing big.bin ${long} a.bin --json`);
   assert.equal(
     [code, tree(dir), JSON.parse(out).map((result) => result.code ?? result.size)],
-    [1, ["a"], [undefined, 0xe0, 0xce, 1]],
+    [1, ["a.bin"], [undefined, 0xe0, 0xce, 1]],
   );
-  assert.match(err, /missing: There is no such file[^]*big: .*full.*tiny-obex rm[^]*28 bytes/);
+  assert.match(err, /missing: There is no such file[^]*big.bin: .*full.*tiny-obex rm[^]*28 bytes/);
   assert.equal(
     [
       (await command("ls none")).code,
@@ -101,15 +91,18 @@ test("a refusal is exit 1 and the rest goes on; bad usage is 2; no link is 3", a
     "--port",
     `tcp://${await serveTcp((socket) => socket.resume())}`,
   ]);
-  assert.equal([silent.code, /does not answer.*baud rate/.test(silent.err)], [3, true]);
+  assert.equal([silent.code, /does not answer.*OBEX is running/.test(silent.err)], [3, true]);
+  assert.not.match(silent.err, "baud");
 });
 
 test("an inbox gets pushes, and says what it is to the rest", async () => {
-  const { command, succeeds, dir } = await setUp(["espruino", "--firmware", "ble"], {
-    here: { a: "1" },
+  const { command, dir } = await setUp(["espruino", "--firmware", "ble"], {
+    here: { "a.txt": "1" },
   });
-  await succeeds("push a a");
-  assert.equal(tree(dir), ["a", "a-1"]);
+  const { code, out, err } = await command("push a.txt a.txt");
+  assert.equal([code, tree(dir)], [0, ["a-1.txt", "a.txt"]]);
+  assert.match(err, "no File Transfer: using its inbox");
+  assert.match(out, /^pushed a.txt .* to the inbox, which may store it under another name/);
   assert.match((await command("ls")).err, "inbox only");
 });
 
@@ -144,9 +137,12 @@ test("sim loses power when told to, and keeps the old file", async () => {
     here: { a: DATA },
     there: { a: "old" },
   });
-  assert.is((await command("push a --timeout 1")).code, 3);
+  assert.is((await command("push a --timeout 1 --retries 0")).code, 3);
   await running.prints(/power lost/);
   assert.equal([await succeeds("ls"), tree(dir)], ["        3  a\n", ["a"]]);
+  fs.chmodSync(join(dir, "a"), 0o700);
+  await succeeds("push a");
+  assert.is(fs.statSync(join(dir, "a")).mode & 0o777, 0o700);
 });
 
 test("the password comes from the environment", async () => {

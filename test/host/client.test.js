@@ -30,6 +30,53 @@ test("bodies come from bytes, text, web streams and Node's, and calls take turns
   sameBytes(board.files().get("text"), "é");
 });
 
+test("a Blob, an ArrayBuffer and any typed array are sent whole, as they were at the call", async () => {
+  const { client, drive, board } = await connected();
+  const { buffer } = Uint8Array.of(9, 9, 1, 2, 3, 4, 9, 9);
+  const bodies = [
+    new Uint16Array(buffer, 2, 2),
+    new DataView(buffer, 2, 4),
+    buffer.slice(2, 6),
+    new Float32Array(buffer.slice(2, 6)),
+    new Blob([buffer.slice(2, 3), buffer.slice(3, 6)]),
+    Readable.from([new Uint16Array(buffer.slice(2, 4)), buffer.slice(4, 6)]),
+  ];
+  const sent = Promise.all(bodies.map((body, index) => client.put(`f${index}`, body)));
+  new Uint8Array(buffer).fill(0);
+  await drive(sent);
+  bodies.forEach((_, index) => sameBytes(board.files().get(`f${index}`), [1, 2, 3, 4]));
+  await drive(client.put("empty", new Blob([])));
+  sameBytes(board.files().get("empty"), "");
+});
+
+test("what is no body, or has not its given length, is a usage error and stores nothing", async () => {
+  const { client, drive, board } = await connected();
+  const pieces = (...texts) => Readable.from(texts.map((text) => Buffer.from(text)));
+  for (const [body, length] of [
+    [undefined],
+    [null],
+    [7],
+    [[1, 2]],
+    [{ length: 2 }],
+    [Readable.from([7])],
+    ["abc", 2],
+    ["abc", 4],
+    [pieces("abc"), 2],
+    [pieces("ab", "c"), 2],
+    [pieces("ab"), 3],
+  ])
+    assert.is((await rejection(drive(client.put("b", body, { length })))).code, Faults.USAGE);
+  assert.equal(board.rawNames(), ["a"]);
+});
+
+test("a destination that ends in a slash is a folder", async () => {
+  const { client, drive, board } = await connected();
+  assert.is((await rejection(drive(client.move("a", "x/")))).code, 0xc4);
+  await drive(client.cd("x/..", { create: true }));
+  await drive(client.move("a", "x/"));
+  assert.equal([...board.files().keys()].sort(), ["x", "x/a"]);
+});
+
 test("a stream that fails stores nothing", async () => {
   const { client, drive, board } = await connected();
   const failing = (async function* () {
@@ -94,7 +141,10 @@ test("a console that echoes is no OBEX server, and no refusal either", async () 
     code: 'Serial1.on("data", function (d) { Serial1.write(d); });',
   });
   const { code, message } = await rejection(connect());
-  assert.equal([code, message], [Faults.PROTOCOL, "The peer's reply is not valid OBEX"]);
+  assert.equal(
+    [code, message],
+    [Faults.PROTOCOL, "The peer's reply is not valid OBEX. Check that OBEX is running on it"],
+  );
 });
 
 test.run();
