@@ -1,0 +1,125 @@
+// Espruino's ARM firmware for a Puck.js or an MDBT42Q, in the emulator of nrf52/.
+
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { ROOT, start } from "../support/processes.js";
+
+/** The adapter is wired to the pins of the board's own serial console. */
+const BOARDS = {
+  "Puck.js": { file: "puckjs.elf", tx: 28, rx: 29 },
+  MDBT42Q: { file: "mdbt42q.elf", tx: 6, rx: 8 },
+};
+/** Debian's, which sees python3-unicorn. */
+const PYTHON = "/usr/bin/python3";
+const STORAGE_END = 118 * 4096;
+
+function findElf(ending) {
+  const folder = process.env.ESPRUINO_ELFS;
+  // A build leaves its bootloader beside the firmware.
+  const name = readdirSync(folder).find((file) => file.endsWith(ending) && !/^boot/.test(file));
+  if (!name) throw new Error(`ESPRUINO_ELFS has no *${ending}`);
+  return join(folder, name);
+}
+
+function storageEntry([name, content]) {
+  const bytes = Buffer.from(content, "latin1");
+  const header = Buffer.alloc(32);
+  header.writeUint32LE(bytes.length);
+  header.write(name, 4, "latin1");
+  return Buffer.concat([header, bytes, Buffer.alloc(-bytes.length & 3, 0xff)]);
+}
+
+/** Each method resolves when the board is asleep again. Its time stands still unless told otherwise. */
+export class Nrf52 {
+  onUart;
+  onBle;
+  #child;
+  #storageSize;
+  #waiting = [];
+  #listeners = {};
+  #heard = { uart: [], ble: [] };
+
+  constructor(name) {
+    const { file, tx, rx } = BOARDS[name];
+    const program = join(ROOT, "test/engines/nrf52");
+    this.#child = start(PYTHON, ["-B", program, findElf(file), tx, rx]);
+    createInterface(this.#child.stdout).on("line", (line) => this.#hear(JSON.parse(line)));
+    this.#child.ended.then((code) => {
+      if (code === "SIGKILL") return;
+      const error = new Error(`The emulator ended:\n${this.#child.err}`);
+      if (!this.#waiting.length) throw error;
+      for (const { reject } of this.#waiting) reject(error);
+    });
+  }
+
+  powerCycle = () => this.#call("power_cycle");
+  followRealTime = () => this.#call("follow_real_time");
+  wait = (milliseconds) => this.#call("wait", milliseconds / 1000);
+  /** The adapter's rate, at first 9600. At any other than the board's, nothing gets through. */
+  setBaud = (baud) => this.#call("set_baud", baud);
+  connectBle = () => this.#call("connect");
+  disconnectBle = () => this.#call("disconnect");
+  /** The most bytes of C stack in use since power came on, or since `forgetStack`. */
+  stackUsed = () => this.#call("stack_used");
+  forgetStack = () => this.#call("forget_stack");
+  /** Starts to count the bytes of Thumb code that run, which `workDone` gives. */
+  countWork = () => this.#call("count_work");
+  workDone = () => this.#call("work_done");
+  stop = () => this.#child.kill("SIGKILL");
+
+  /** Sends bytes on "uart" or "ble", and returns those that come back there. */
+  async exchange(port, bytes) {
+    const heard = (this.#heard[port] = []);
+    await this.#call(`write_${port}`, Buffer.from(bytes).toString("hex"));
+    return Buffer.concat(heard);
+  }
+
+  /** The value of an expression at the console. */
+  evaluate = async (expression, port = "ble") => {
+    const line = `\x10print("\\n="+JSON.stringify(${expression}))\n`;
+    const printed = (await this.exchange(port, Buffer.from(line, "latin1"))).toString("latin1");
+    const [, json] = /^=(.*)\r/m.exec(printed) ?? [];
+    if (!json) throw new Error(`${expression} gave ${JSON.stringify(printed)}`);
+    return json === "undefined" ? undefined : JSON.parse(json);
+  };
+
+  /** Makes a map of names and byte strings all that Storage holds, and starts the board. */
+  async install(files) {
+    if (!this.#storageSize) {
+      await this.connectBle();
+      this.#storageSize = await this.evaluate("process.env.STORAGE");
+    }
+    const room = this.#storageSize;
+    const entries = Buffer.concat([...files].map(storageEntry));
+    if (entries.length > room) throw new Error(`${entries.length} bytes do not fit in ${room}`);
+    const image = Buffer.concat([entries, Buffer.alloc(room - entries.length, 0xff)]);
+    await this.#call("write_flash", STORAGE_END - room, image.toString("hex"));
+    await this.powerCycle();
+  }
+
+  /** A transport for the project's client and uploader, on "uart" or "ble". */
+  transport(port) {
+    return {
+      // The board's answer is there before `exchange` resolves, however slow the emulator is.
+      after: (milliseconds, callback) =>
+        setTimeout(() => this.workDone().then(callback), milliseconds).unref(),
+      listen: (onData) => (this.#listeners[port] = onData),
+      write: (bytes, length) => void this.exchange(port, bytes.subarray(0, length)),
+    };
+  }
+
+  #call(...command) {
+    this.#child.stdin.write(JSON.stringify(command) + "\n");
+    return new Promise((resolve, reject) => this.#waiting.push({ resolve, reject }));
+  }
+
+  #hear(message) {
+    if ("result" in message) return this.#waiting.shift().resolve(message.result);
+    const [[port, hex]] = Object.entries(message);
+    const bytes = Buffer.from(hex, "hex");
+    this.#heard[port].push(bytes);
+    this.#listeners[port]?.(bytes);
+    (port === "uart" ? this.onUart : this.onBle)?.(bytes);
+  }
+}
