@@ -24,6 +24,8 @@ interface FirmwareSettings {
 // Espruino
 
 interface EspruinoSerial {
+  /** What `setup` was last given, and uses again if it is given nothing. */
+  _options?: EspruinoSerialOptions;
   setup(baud: number, options?: EspruinoSerialOptions): void;
   unsetup(): void;
   write(bytes: Uint8Array): void;
@@ -41,10 +43,17 @@ interface EspruinoStorage {
   read(name: string, offset?: number, length?: number): string | undefined;
   write(name: string, data: string | Uint8Array, offset?: number, size?: number): boolean;
   erase(name: string): void;
-  list(): string[];
+  /** With `part`, the names that contain it. */
+  list(part?: string): string[];
+  open(name: string, mode: "r"): EspruinoStorageFile;
   compact(): void;
-
   getStats(): { totalBytes: number; fileBytes: number; freeBytes: number };
+}
+
+interface EspruinoStorageFile {
+  read(length: number): string | undefined;
+  getLength(): number;
+  erase(): void;
 }
 
 interface EspruinoFile {
@@ -56,7 +65,7 @@ interface EspruinoFile {
 
 interface EspruinoFs {
   readdirSync(path: string): string[] | undefined;
-  statSync(path: string): { size: number; dir: boolean } | undefined;
+  statSync(path: string): { size: number; dir: boolean; mtime: Date } | undefined;
   readFileSync(path: string): string | undefined;
   writeFileSync(path: string, data: string): boolean;
   unlinkSync(path: string): boolean;
@@ -64,10 +73,19 @@ interface EspruinoFs {
   getFree?(path: string): { freeSectors: number; sectorSize: number } | undefined;
 }
 
-declare const global: Record<string, unknown>;
+declare const global: {
+  [name: string]: unknown;
+  // Each is there on some boards only.
+  USB?: EspruinoSerial;
+  Serial2?: EspruinoSerial;
+  NRF?: object;
+  ESP32?: object;
+  Bangle?: object;
+};
 declare const Serial1: EspruinoSerial;
 declare const Bluetooth: EspruinoSerial;
-declare const USB: EspruinoSerial | undefined;
+declare const process: { env: { BOARD: string } };
+declare function getTime(): number;
 declare const BTN1: unknown;
 declare const Modules: { getCached(): string[] };
 declare const NRF: {

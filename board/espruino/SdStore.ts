@@ -6,6 +6,7 @@ import { obexError } from "../../src/io/error";
 import { Entry, Names, namesIn, ObjectStore } from "../../src/stores/ObjectStore";
 import { Code } from "../../src/protocol/codes";
 import { ObjectSink } from "../../src/session/IncomingBody";
+import { openFile, streamOfCardFile } from "./cardFiles";
 
 // Short names, for builds without long ones.
 const STAGED = "OBEX.TMP";
@@ -13,18 +14,13 @@ const JOURNAL = "OBEX.JNL";
 /** Espruino's buffer for a path, less its terminator. */
 const MAX_PATH = 63;
 const COPY_STEP = 512;
+const ODD_SIGNS = '~:*?"<>|';
 
 const fs = require<EspruinoFs>("fs");
 let busy: boolean | undefined;
 
 function full(): Error {
   return obexError(Code.StoreFull, "Card full");
-}
-
-function openFile(path: string, mode: "r" | "w"): EspruinoFile {
-  const file = E.openFile(path, mode);
-  if (!file) throw obexError(Code.InternalError, "Cannot open " + path);
-  return file;
 }
 
 function writeAll(file: EspruinoFile, data: string | Uint8Array): void {
@@ -83,7 +79,10 @@ export class SdStore implements ObjectStore {
   exposes(name: string): boolean {
     const upper = name.toUpperCase();
     // FAT ignores case and trailing dots and spaces, and "~" spells another name's short form.
-    const alias = /[~:*?"<>|]/.test(name) || /[. ]$/.test(name) || name.charAt(0) === " ";
+    for (let at = 0; at < ODD_SIGNS.length; at++)
+      if (name.indexOf(ODD_SIGNS[at]) >= 0) return false;
+    const alias = name.charAt(0) === " " || ". ".indexOf(name.substr(-1)) >= 0;
+    // All that Espruino runs from a card is node_modules/NAME.js.
     return !alias && upper.substr(-3) !== ".JS" && upper !== STAGED && upper !== JOURNAL;
   }
 
@@ -130,20 +129,7 @@ export class SdStore implements ObjectStore {
   }
 
   open(path: string): AutoCloseInputStream {
-    const entry = this.stat(path);
-    const file = openFile(this.onCard(path), "r");
-    const readAt = (
-      position: number,
-      buffer: Uint8Array,
-      offset: number,
-      length: number,
-    ): number => {
-      file.seek(position);
-      const piece = file.read(length) || "";
-      buffer.set(piece as unknown as Uint8Array, offset);
-      return piece.length;
-    };
-    return new AutoCloseInputStream({ readAt, close: () => file.close() }, 0, entry!.size);
+    return streamOfCardFile(this.onCard(path));
   }
 
   remove(path: string): void {

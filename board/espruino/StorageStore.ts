@@ -6,16 +6,20 @@
 //
 // While the journal exists, the file that it names is not to be trusted. `settle` rebuilds
 // it from the parts, or erases it if there are none. That one step commits, aborts and recovers.
+//
+// A log that a program writes through `Storage.open` lies in NAME\1, NAME\2, …, and is one file here.
 
 import { AutoCloseInputStream } from "../../src/io/AutoCloseInputStream";
 import { obexError } from "../../src/io/error";
-import { Entry, Names, namesIn, ObjectStore } from "../../src/stores/ObjectStore";
+import { Entry, Names, ObjectStore } from "../../src/stores/ObjectStore";
 import { Code } from "../../src/protocol/codes";
 import { ObjectSink } from "../../src/session/IncomingBody";
 import { isCode } from "./code";
+import { mayRun } from "./runnable";
+import { steadyStream } from "./steadyStream";
 
 export interface StorageOptions {
-  /** Opens boot files, *.js and modules to peers, for the names that it returns true for. */
+  /** Opens names that the board may run to peers, if it returns true for them. */
   allow?(name: string): boolean;
   /**
    * Writes a new file of known length under its own name, which halves the space and the
@@ -24,10 +28,16 @@ export interface StorageOptions {
   inPlace?: boolean;
 }
 
+interface StoreSettings extends StorageOptions {
+  /** Tells more names that peers may read but not change. */
+  alsoRuns?(name: string): boolean;
+}
+
 const Storage = require("Storage");
 const PART = ".obex";
 const JOURNAL = ".obex!";
 const EMPTY = ".obex=";
+const FIRST_CHUNK = "\x01";
 /** A file's header and padding. */
 const OVERHEAD = 36;
 /** Room for the journal and two headers. */
@@ -37,8 +47,17 @@ const COPY_STEP = 512;
 
 let busy: boolean | undefined;
 
+function forbidden(): Error {
+  return obexError(Code.Forbidden, "Could be code");
+}
+
 function sizeOf(name: string): number {
   return (Storage.read(name) || "").length;
+}
+
+/** A plain file of the same name hides the log. */
+function logOf(name: string): EspruinoStorageFile | false {
+  return !sizeOf(name) && sizeOf(name + FIRST_CHUNK) > 0 && Storage.open(name, "r");
 }
 
 function emptyMarker(name: string): string {
@@ -66,8 +85,8 @@ function settle(): boolean {
   let size = 0;
   while (sizeOf(PART + parts)) size += sizeOf(PART + parts++);
   const found = !!(name || parts);
-  // A journal that was cut short ends in erased flash. `substr` takes the name off the flash.
-  if (name && name.substr(-1) !== "\xff") rebuild(name.substr(0), parts, size);
+  // A journal that was cut short ends in erased flash.
+  if (name && name.substr(-1) !== "\xff") rebuild(name, parts, size);
   Storage.erase(JOURNAL);
   // Last first, so that an interruption leaves no gap.
   while (parts--) Storage.erase(PART + parts);
@@ -91,7 +110,7 @@ export class StorageStore implements ObjectStore {
   readonly maxName = 28;
   readonly interrupted?: boolean;
 
-  constructor(private readonly options: StorageOptions = {}) {
+  constructor(private readonly options: StoreSettings) {
     try {
       this.interrupted = !busy && settle();
     } catch (_noRoom) {
@@ -102,16 +121,20 @@ export class StorageStore implements ObjectStore {
   exposes(name: string): boolean {
     // Storage reads "C:name" as a drive and another name.
     if (name.charAt(1) === ":") return false;
-    return !isCode(name) || (!!this.options.allow && this.options.allow(name));
+    return !isCode(name) || this.allows(name);
   }
 
   stat(name: string): Entry | undefined {
+    const log = logOf(name);
+    if (log) return { size: log.getLength() };
     const size = sizeOf(name);
     const exists = size ? Storage.read(JOURNAL) !== name : Storage.read(emptyMarker(name)) === name;
     return exists ? { size } : undefined;
   }
 
   create(name: string, length?: number): ObjectSink {
+    if (this.guards(name)) throw forbidden();
+    if (logOf(name)) throw obexError(Code.Conflict, "It is a log");
     if (busy) throw obexError(Code.Unavailable, "Store busy");
     settle();
     const old = sizeOf(name);
@@ -160,37 +183,50 @@ export class StorageStore implements ObjectStore {
   }
 
   open(name: string): AutoCloseInputStream {
-    const size = sizeOf(name);
-    const readAt = (
-      position: number,
-      buffer: Uint8Array,
-      offset: number,
-      length: number,
-    ): number => {
-      // Storage has no descriptors, so the name may have been given to another file meanwhile.
-      if (sizeOf(name) !== size) return 0;
-      buffer.set(Storage.read(name, position, length) as unknown as Uint8Array, offset);
-      return length;
-    };
-    return new AutoCloseInputStream({ readAt }, 0, size);
+    let log = logOf(name);
+    if (!log) return steadyStream(sizeOf(name), Storage.read.bind(Storage, name));
+    return steadyStream(log.getLength(), (position, length) => {
+      if (!position) log = Storage.open(name, "r");
+      return (log as EspruinoStorageFile).read(length);
+    });
   }
 
   remove(name: string): void {
+    const log = logOf(name);
+    if (log) log.erase();
+    // Nothing runs a log, or an empty file.
+    if (sizeOf(name) && this.guards(name)) throw forbidden();
     Storage.erase(emptyMarker(name));
     Storage.erase(name);
   }
 
   names(): Names {
     const list = Storage.list();
-    list.forEach((file, index) => {
-      const name = file.indexOf(EMPTY) === 0 && Storage.read(file)!.substr(0);
-      if (name && !sizeOf(name)) list[index] = name;
-    });
-    return namesIn(list);
+    let index = 0;
+    return {
+      next() {
+        const file = list[index] || "";
+        let name = file.substr(-1) === FIRST_CHUNK && file.slice(0, -1);
+        // Joining takes the text off the flash.
+        if (file.indexOf(EMPTY) === 0) name = "" + Storage.read(file);
+        if (name && list.indexOf(name) < 0) list[index] = name;
+        return list[index++];
+      },
+    };
   }
 
   spaceLeft(): number {
     const stats = Storage.getStats();
     return stats.totalBytes - stats.fileBytes;
+  }
+
+  private allows(name: string): boolean {
+    return !!this.options.allow && this.options.allow(name);
+  }
+
+  /** Peers may have stored such a file once, so it is still listed and sent. */
+  private guards(name: string): boolean {
+    const runs = mayRun(name) || (!!this.options.alsoRuns && this.options.alsoRuns(name));
+    return runs && !this.allows(name);
   }
 }

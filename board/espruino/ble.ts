@@ -40,8 +40,10 @@ export function ble(): ObexTransport {
 
   function listen(onData: (chunk: string) => void, onDisconnect: () => void): void {
     const current = E.getConsole();
+    // For a second after power-on, a board with USB has its console in "Limbo", which is no device.
+    const homeless = current === "Bluetooth" || current === "Limbo";
+    const wired = homeless ? !!global.USB && "USB" : current;
     // Forced, or the next connection takes the console back.
-    const wired = current !== "Bluetooth" ? current : null;
     E.setConsole(wired || (hasButton ? null : "Serial1"), { force: true });
     // This turns XON/XOFF off, which would put 0x11 and 0x13 into the replies.
     Bluetooth.unsetup();

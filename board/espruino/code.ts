@@ -1,4 +1,4 @@
-/** Whether Espruino may run a file of this name: a boot file, a script or a loaded module. */
+/** Whether a file is certainly code, and may hold a password: a boot file, a script or a module in use. */
 export function isCode(name: string): boolean {
   return (
     name.charAt(0) === "." ||

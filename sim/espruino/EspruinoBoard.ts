@@ -1,16 +1,21 @@
 import { makeCrc32 } from "../../src/protocol/crc32";
 import { Board, ModelOptions } from "../Board";
-import { asByteString, bytesOf, fromBytes } from "../../bundler/byteStrings";
+import { asByteString, bytesOf, fromBytes, latin1 } from "../../bundler/byteStrings";
 import { Files, Realm } from "../runtime";
 import { Wire } from "../Wire";
+import { BoardId, Traits, TRAITS } from "./boards";
+import { ConsolePlace } from "./ConsolePlace";
 import { Emitter } from "./Emitter";
 import { bendLanguage } from "./language";
 import { Repl } from "./Repl";
 import { SdCard } from "./SdCard";
 import { footprint, Storage, toBytes } from "./Storage";
+import { Pins, Uart } from "./Uart";
 
 export interface EspruinoOptions extends ModelOptions {
-  /** False for a board with Bluetooth alone, such as a Puck.js. */
+  /** Whose console and pins to model. By default it is a Puck.js that also has USB. */
+  boardId?: BoardId;
+  /** False for a board without USB. */
   usb?: boolean;
   /** False for a board without BTN1. */
   button?: boolean;
@@ -31,27 +36,38 @@ const BLE_CHUNK = 20;
 const crc32 = makeCrc32();
 const crcOf = (data: unknown): number => crc32(toBytes(data), (data as string).length);
 
-/** A model of Espruino on an nRF52. */
+function traitsOf({ boardId, usb }: EspruinoOptions): Traits {
+  const traits: Traits | undefined = TRAITS[boardId ?? "PUCKJS"];
+  if (!traits)
+    throw new Error(`There is no model of ${boardId}: choose ${Object.keys(TRAITS).join(", ")}`);
+  return { ...traits, usb: usb ?? (traits.usb || !boardId) };
+}
+
+/** A model of Espruino, with an nRF52's Storage and queues. */
 export class EspruinoBoard extends Board {
   readonly uart: Wire;
   readonly console: Wire;
   /** The Nordic UART service. It carries nothing until `connectBle`. */
   readonly ble: Wire;
   readonly sdCard?: SdCard;
-  /** @internal */ readonly storage: Storage;
+  readonly storage: Storage;
 
   private readonly wires: Record<string, Wire>;
-  private readonly repl = new Repl(this);
+  private readonly traits: Traits;
+  private readonly place: ConsolePlace;
+  private readonly repl = new Repl({
+    toConsole: (text) => this.toConsole(text),
+    turn: (action) => this.turn(action),
+    evaluate: (code) => this.evaluate(code),
+  });
+  private serial1: Uart;
   private devices: Record<string, Emitter> = {};
   private queue: { device: string; bytes: Uint8Array }[] = [];
-  private consoleDevice: string | null;
-  private consoleForced = false;
   private bleConnected = false;
   private bleFlowControl = true;
   private bleStopped = false;
   private watches = new Map<number, (event: object) => void>();
 
-  /** @internal */
   constructor(protected override readonly options: EspruinoOptions) {
     super(options);
     const program = bytesOf(asByteString(options.program));
@@ -63,7 +79,9 @@ export class EspruinoBoard extends Board {
     this.ble = wire("Bluetooth", { ...options, mtu: true, chunk: options.chunk ?? BLE_CHUNK });
     this.console = wire("USB", {});
     this.wires = { Serial1: this.uart, Bluetooth: this.ble, USB: this.console };
-    this.consoleDevice = this.defaultConsole();
+    this.traits = traitsOf(options);
+    this.place = new ConsolePlace(this.traits);
+    this.serial1 = new Uart(!!this.traits.nordic);
     this.storage = new Storage(this, capacity, (text) => this.print(text));
     if (options.sdCard) this.sdCard = new SdCard(this, options.sdCard);
     if (program.length) this.setFile(".bootcde", program);
@@ -72,13 +90,17 @@ export class EspruinoBoard extends Board {
   files(): Files {
     const files: Files = new Map();
     const unfinished = this.storage.read(".obex!");
-    for (const [name, content] of this.storage.files) {
-      if (name.startsWith(".obex=")) {
+    for (const name of this.storage.list()) {
+      if (name.endsWith("\x01")) {
+        const log = name.slice(0, -1);
+        const content = bytesOf(this.storage.open(log, "r").read(Infinity) ?? "");
+        if (!this.storage.files.has(log)) files.set(fromBytes(log), content);
+      } else if (name.startsWith(".obex=")) {
         const empty = this.storage.read(name)!;
         if (!this.storage.files.has(empty) && name === ".obex=" + crcOf(empty))
           files.set(fromBytes(empty), NOTHING);
       } else if (name !== ".bootcde" && name !== unfinished && !name.startsWith(".obex")) {
-        files.set(fromBytes(name), content);
+        files.set(fromBytes(name), this.storage.files.get(name)!);
       }
     }
     return files;
@@ -101,13 +123,13 @@ export class EspruinoBoard extends Board {
 
   connectBle(): void {
     this.bleConnected = true;
-    if (!this.consoleForced) this.consoleDevice = "Bluetooth";
+    this.place.followBluetooth(true);
     this.turn(() => this.devices.NRF.emit("connect"));
   }
 
   disconnectBle(): void {
     this.bleConnected = false;
-    if (!this.consoleForced) this.consoleDevice = this.defaultConsole();
+    this.place.followBluetooth(false);
     this.turn(() => this.devices.NRF.emit("disconnect"));
   }
 
@@ -118,27 +140,29 @@ export class EspruinoBoard extends Board {
 
   override boot(): void {
     this.bleConnected = false;
-    this.consoleDevice = this.defaultConsole();
+    this.serial1 = new Uart(!!this.traits.nordic);
+    this.place.powerOn();
     super.boot();
+    this.place.leaveLimbo();
   }
 
-  /** @internal */
   runStoredProgram(): void {
-    for (const name of [".boot0", ".boot1", ".boot2", ".boot3", ".bootcde"]) {
+    const last = this.storage.files.has(".bootrst") ? ".bootrst" : ".bootcde";
+    for (const name of [".boot0", ".boot1", ".boot2", ".boot3", last]) {
       const code = this.storage.read(name);
       if (code && this.powered) this.turn(() => this.evaluate(code));
     }
   }
 
-  /** @internal */
-  print(text: string): void {
+  private print(text: string): void {
     this.onPrint?.(fromBytes(text));
     this.toConsole(text);
   }
 
-  /** @internal */
-  toConsole(text: string): void {
-    if (this.consoleDevice && this.powered) this.write(this.consoleDevice, bytesOf(text));
+  private toConsole(text: string): void {
+    const device = this.place.device === "Limbo" ? "USB" : this.place.device;
+    if (device === "Serial1") this.serial1.noteConsole(text.length, this.localTime());
+    if (device && this.powered) this.write(device, bytesOf(text));
   }
 
   protected printUncaught(error: unknown): void {
@@ -146,22 +170,24 @@ export class EspruinoBoard extends Board {
   }
 
   protected install(realm: Realm): void {
-    const { usb = true, button = true } = this.options;
+    const { boardId = "PUCKJS", button = true } = this.options;
+    const { usb, bluetooth, global: mark } = this.traits;
     const print = (...values: unknown[]): void => this.print(values.map(String).join(" ") + "\r\n");
     const timer = (repeat: boolean) => (callback: () => void, delay: number) =>
       this.startTimer(callback, this.localTime(), delay, repeat);
     const later = (action: () => void) => () => this.time.after(0, action);
     this.queue = [];
     this.watches = new Map();
-    this.consoleForced = false;
+    this.place.release();
     this.bleFlowControl = true;
-    this.devices = { NRF: new Emitter(), E: Object.assign(new Emitter(), this.utilities()) };
-    for (const name of ["Serial1", "Serial2", "Bluetooth", ...(usb ? ["USB"] : [])])
-      this.devices[name] = this.serial(name);
+    this.devices = { E: Object.assign(new Emitter(), this.utilities()) };
+    for (const name of ["Serial1", "Serial2", bluetooth && "Bluetooth", usb && "USB"])
+      if (name) this.devices[name] = this.serial(name);
+    for (const name of [bluetooth && "NRF", mark]) if (name) this.devices[name] = new Emitter();
     bendLanguage(realm, this.options.unicode);
     Object.assign(realm.global, this.devices, this.modules(realm), button && { BTN1: 0 }, {
       global: realm.evaluate("this"),
-      process: { env: { BOARD: "MODEL", VERSION: "2v29" } },
+      process: { env: { BOARD: boardId, VERSION: "2v29" } },
       print,
       console: { log: print },
       atob,
@@ -184,12 +210,14 @@ export class EspruinoBoard extends Board {
       hwRand: () => crypto.getRandomValues(new Int32Array(1))[0],
       getTemperature: () => 21.5,
       toUint8Array: (data: unknown) => new this.realm.global.Uint8Array(toBytes(data)),
-      getConsole: () => this.consoleDevice,
+      getConsole: () => this.place.device,
       setConsole: (device: string | null, options?: { force?: boolean }) => {
         if (device !== null && !this.devices[device])
           throw new Error(`Unknown device type ${device}`);
-        this.consoleDevice = device;
-        this.consoleForced = !!options?.force;
+        // Espruino says where the console has gone. At 9600 baud that is noise, so only its time counts.
+        if (this.place.device === "Serial1" && device !== "Serial1")
+          this.serial1.noteConsole(`-> ${device}\r\n`.length, this.localTime());
+        this.place.move(device, !!options?.force);
       },
       openFile: this.sdCard?.open.bind(this.sdCard),
     };
@@ -200,7 +228,8 @@ export class EspruinoBoard extends Board {
     const load = (name: string): unknown => {
       if (name === "Storage") return this.storage.api();
       if (name === "fs" && this.sdCard) return this.sdCard.api();
-      const code = this.storage.read(name);
+      const onCard = this.sdCard?.contents().get(`node_modules/${name}.js`);
+      const code = this.storage.read(name) ?? (onCard && latin1(onCard));
       if (!code) throw new Error(`Module "${name}" not found`);
       const module = { exports: {} };
       (realm.evaluate(`(function(exports,module){${code}\n})`) as (...values: unknown[]) => void)(
@@ -216,23 +245,32 @@ export class EspruinoBoard extends Board {
   }
 
   private serial(name: string): Emitter {
-    return Object.assign(new Emitter(), {
-      setup: (baud: number, pins?: object) => void (this.uartSettings = { baud, ...pins }),
+    const serial = Object.assign(new Emitter(), {
+      _options: undefined as Pins | undefined,
+      setup: (baud: number, pins: Pins | undefined = serial._options): void => {
+        serial._options = pins;
+        this.uartSettings = { baud, ...pins };
+        const complaint = name === "Serial1" && this.serial1.setUp(pins, this.localTime());
+        if (complaint) this.print(complaint);
+      },
       unsetup: () => void (this.bleFlowControl &&= name !== "Bluetooth"),
       write: (data: unknown) => this.write(name, toBytes(data)),
       print: (text: unknown) => this.write(name, bytesOf(String(text))),
     });
+    return serial;
   }
 
   private write(device: string, bytes: Uint8Array): void {
     // Bluetooth discards what nobody listens to.
     if (!this.wires[device] || (device === "Bluetooth" && !this.bleConnected)) return;
+    if (device === "Serial1" && !this.serial1.sends) return;
     this.transmit(this.wires[device], bytes, TRANSMIT_QUEUE);
   }
 
   // One queue serves all devices, and drops what it has no room for.
   private receive(device: string, bytes: Uint8Array): void {
     if (!this.powered || (device === "Bluetooth" && !this.bleConnected)) return;
+    if (device === "Serial1" && !this.serial1.receives) return;
     const used = this.queue.reduce((sum, event) => sum + event.bytes.length + 2, bytes.length + 2);
     if (used > RECEIVE_QUEUE)
       return this.whenFree(0, () =>
@@ -246,7 +284,7 @@ export class EspruinoBoard extends Board {
     const { device, bytes } = this.queue.shift()!;
     const text = String.fromCharCode(...bytes);
     const more = this.queue.length > 0;
-    if (device === this.consoleDevice) this.repl.type(text);
+    if (device === this.place.device) this.repl.type(text);
     else this.turn(() => this.devices[device]?.emit("data", text));
     if (more) this.whenFree(0, () => this.serveQueue());
     else this.signal(false);
@@ -256,10 +294,6 @@ export class EspruinoBoard extends Board {
     if (!this.bleFlowControl || stop === this.bleStopped || !this.powered) return;
     this.bleStopped = stop;
     this.ble.writeFromBoard(Uint8Array.of(stop ? XOFF : XON), this.time.now());
-  }
-
-  private defaultConsole(): string {
-    return this.options.usb === false ? "Bluetooth" : "USB";
   }
 }
 

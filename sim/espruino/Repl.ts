@@ -1,4 +1,9 @@
-import type { EspruinoBoard } from "./EspruinoBoard";
+/** What the console needs of its board. */
+export interface Interpreter {
+  toConsole(text: string): void;
+  turn(action: () => void): void;
+  evaluate(code: string): unknown;
+}
 
 const CLEAR_LINE = "\x03";
 const NO_ECHO = "\x10";
@@ -7,7 +12,7 @@ const NO_ECHO = "\x10";
 export class Repl {
   private line = "";
 
-  constructor(private readonly board: EspruinoBoard) {}
+  constructor(private readonly board: Interpreter) {}
 
   type(text: string): void {
     for (const sign of text) {

@@ -5,11 +5,14 @@ import { toBytes } from "./Storage";
 
 const MAX_PATH = 63;
 const SECTOR = 512;
+/** FAT keeps times to two seconds. */
+const TICK = 2000;
 
 interface Item {
   path: string;
   /** Null for a folder. */
   content: Uint8Array | null;
+  modified: number;
 }
 
 /** FAT compares names without case, and without their trailing dots and spaces. */
@@ -35,16 +38,21 @@ export class SdCard {
     return new Map([...this.items.values()].map(({ path, content }) => [path, content]));
   }
 
-  /** @internal */
+  /** The module as the program sees it. */
   api(): object {
     const item = (path: string): Item | undefined => this.items.get(keyOf(path));
     return {
       readdirSync: (path = "") =>
         this.children(keyOf(path)).map((child) => child.path.split("/").pop()),
       statSync: (path: string) =>
-        item(path) && { size: item(path)!.content?.length ?? 0, dir: !item(path)!.content },
+        item(path) && {
+          size: item(path)!.content?.length ?? 0,
+          dir: !item(path)!.content,
+          mtime: new Date(item(path)!.modified),
+        },
       readFileSync: (path: string) => item(path)?.content && latin1(item(path)!.content!),
       writeFileSync: (path: string, data: unknown) => this.open(path, "w").write(data) >= 0,
+      appendFileSync: (path: string, data: unknown) => this.open(path, "a").write(data) >= 0,
       mkdirSync: (path: string) => !!this.add(path, null),
       unlinkSync: (path: string) => {
         if (!item(path) || this.children(keyOf(path)).length)
@@ -56,19 +64,20 @@ export class SdCard {
     };
   }
 
-  /** @internal */
+  /** `E.openFile`. */
   open(
     path: string,
     mode: string,
   ): Record<"read" | "seek" | "close", unknown> & { write(data: unknown): number } {
-    const item = mode === "w" ? this.add(path, new Uint8Array(0)) : this.items.get(keyOf(path));
+    const old = this.items.get(keyOf(path));
+    const item = mode === "w" || (mode === "a" && !old) ? this.add(path, new Uint8Array(0)) : old;
     if (!item?.content) throw new Error("Could not open file: NO_FILE");
     let position = 0;
     const append = (bytes: Uint8Array): void => {
       const longer = new Uint8Array(item.content!.length + bytes.length);
       longer.set(item.content!);
       longer.set(bytes, item.content!.length);
-      item.content = longer;
+      Object.assign(item, { content: longer, modified: this.now() });
     };
     return {
       read: (length: number) => {
@@ -96,9 +105,14 @@ export class SdCard {
       throw new Error("Could not open file: INVALID_NAME");
     }
     this.board.changeFlash(5);
-    const item = { path: old?.path ?? path, content };
+    // Whoever has the old file open reads on in the new one.
+    const item = Object.assign(old ?? { path }, { content, modified: this.now() });
     this.items.set(key, item);
     return item;
+  }
+
+  private now(): number {
+    return Math.floor(this.board.time.now() / TICK) * TICK;
   }
 
   private children(folder: string): Item[] {

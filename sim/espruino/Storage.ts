@@ -1,5 +1,6 @@
 import type { Board } from "../Board";
 import { bytesOf, latin1 } from "../../bundler/byteStrings";
+import { Chunks, StorageFile } from "./StorageFile";
 
 const NAME_LENGTH = 28;
 const HEADER = 32;
@@ -27,6 +28,7 @@ const isErased = (bytes: Uint8Array): boolean => bytes.every((byte) => byte === 
 /** require("Storage"): a journal of flat files, in which erasing only makes trash. */
 export class Storage {
   readonly files = new Map<string, Uint8Array>();
+  private readonly laterChunks = new Set<string>();
   private trash: number[] = [];
 
   constructor(
@@ -44,12 +46,30 @@ export class Storage {
       compact: this.compact.bind(this),
       getStats: this.getStats.bind(this),
       getFree: () => this.getStats().freeBytes,
-      list: (pattern?: RegExp) =>
-        [...this.files.keys()].filter((name) => !pattern || name.match(pattern)),
+      list: this.list.bind(this),
+      open: this.open.bind(this),
       writeJSON: (name: string, value: unknown) => this.write(name, JSON.stringify(value)),
       readJSON: (name: string) =>
         this.files.has(stored(name)) ? JSON.parse(this.read(name)!) : undefined,
     };
+  }
+
+  /** Of a log, only the first chunk is listed. */
+  list(pattern: RegExp | string = ""): string[] {
+    return [...this.files.keys()].filter(
+      (name) =>
+        !this.laterChunks.has(name) &&
+        (typeof pattern === "string" ? name.includes(pattern) : name.match(pattern)),
+    );
+  }
+
+  open(name: string, mode: string): StorageFile {
+    const write: Chunks["write"] = (chunk, ...rest) => {
+      this.write(chunk, ...rest);
+      if (!chunk.endsWith("\x01")) this.laterChunks.add(chunk);
+    };
+    const chunks = { write, read: this.read.bind(this), erase: this.erase.bind(this) };
+    return new StorageFile(chunks, name, mode);
   }
 
   read(name: string, offset = 0, length = 0): string | undefined {
@@ -87,6 +107,7 @@ export class Storage {
     if (!file) return;
     this.board.changeFlash(0);
     this.files.delete(stored(name));
+    this.laterChunks.delete(stored(name));
     this.trash.push(file.length);
   }
 

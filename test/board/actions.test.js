@@ -10,32 +10,32 @@ const freeSpace = (raw) => +/<Free>(\d+)/.exec(raw.fetch(p.type("x-obex/capabili
 
 for (const name of BOARDS) {
   test(`${name}: copy and move, which never overwrite`, async () => {
-    const { raw, board } = await rig(name, { files: { a: DATA, empty: "" } });
-    raw.browse().expect(copy("a", "b"), 0xa0);
-    raw.expect(move("a", "/c"), 0xa0);
-    raw.expect(move("empty", "void"), 0xa0);
-    raw.expect(move("b", "c"), 0xc9);
-    raw.expect(copy("b", "b"), 0xc9);
-    raw.expect(move("a", "d"), 0xc4);
-    raw.expect(move("b", "nowhere/d"), 0xc4);
-    raw.expect(setPermissions("b", "d"), 0xd1);
-    raw.expect(p.packet(0x86, p.name("b")), 0xc0);
-    assert.equal(raw.list(), ["b", "c", "void"]);
-    for (const file of ["b", "c"]) sameBytes(board.files().get(file), DATA);
+    const { raw, board } = await rig(name, { files: { "a.bin": DATA, "empty.bin": "" } });
+    raw.browse().expect(copy("a.bin", "b.bin"), 0xa0);
+    raw.expect(move("a.bin", "/c.bin"), 0xa0);
+    raw.expect(move("empty.bin", "void.bin"), 0xa0);
+    raw.expect(move("b.bin", "c.bin"), 0xc9);
+    raw.expect(copy("b.bin", "b.bin"), 0xc9);
+    raw.expect(move("a.bin", "d.bin"), 0xc4);
+    raw.expect(move("b.bin", "nowhere/d.bin"), 0xc4);
+    raw.expect(setPermissions("b.bin", "d.bin"), 0xd1);
+    raw.expect(p.packet(0x86, p.name("b.bin")), 0xc0);
+    assert.equal(raw.list(), ["b.bin", "c.bin", "void.bin"]);
+    for (const file of ["b.bin", "c.bin"]) sameBytes(board.files().get(file), DATA);
     assert.not(board.openFiles);
   });
 
   test(`${name}: a copy with no room, or a move with no power, loses nothing`, async () => {
     const full = await rig(name, {
-      files: { a: p.sample(9000) },
+      files: { "a.bin": p.sample(9000) },
       storage: name === "kaluma" ? 24576 : 12_000,
     });
-    full.raw.browse().expect(copy("a", "b"), 0xe0);
-    assert.equal(full.raw.list(), ["a"]);
+    full.raw.browse().expect(copy("a.bin", "b.bin"), 0xe0);
+    assert.equal(full.raw.list(), ["a.bin"]);
     for (let write = 0, failed = true; failed; write++) {
-      const { raw, board } = await rig(name, { files: { a: DATA } });
+      const { raw, board } = await rig(name, { files: { "a.bin": DATA } });
       board.losePowerAt(write);
-      failed = !raw.browse().ask(move("a", "b"));
+      failed = !raw.browse().ask(move("a.bin", "b.bin"));
       board.losePowerAt(Infinity);
       board.boot();
       assert.ok(raw.browse().list().length);
@@ -46,7 +46,7 @@ for (const name of BOARDS) {
   test(`${name}: the capability object has the free space`, async () => {
     const { raw } = await rig(name);
     const before = freeSpace(raw.browse());
-    raw.put("a", DATA);
+    raw.put("a.bin", DATA);
     assert.is(before - freeSpace(raw), name === "kaluma" ? 4096 : 3032);
   });
 

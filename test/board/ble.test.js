@@ -47,12 +47,12 @@ test("browsing is the owner's choice", async () => {
 test("a busy board puts no XOFF or XON into its replies", async () => {
   const { raw, board } = await puck();
   board.stall(1000);
-  assert.is(p.toHex(raw.ask(p.putPackets("a", p.sample(900), { size: 512 })[0])), "900003");
+  assert.is(p.toHex(raw.ask(p.putPackets("a.bin", p.sample(900), { size: 512 })[0])), "900003");
 });
 
 test("a disconnect drops the half packet and the open file at once", async () => {
   const { raw, board, time } = await puck();
-  const [first, second] = p.putPackets("a", p.sample(900), { size: 512 });
+  const [first, second] = p.putPackets("a.bin", p.sample(900), { size: 512 });
   raw.expect(first, 0x90);
   raw.write(second.subarray(0, 100));
   time.advance(100);

@@ -53,7 +53,7 @@ test("an exception in the program's callback is printed, and the file is stored 
   const code =
     'var obex = require("obex"); obex.inbox(obex.uart(Serial1), function () { throw new Error("mine"); });';
   const { raw, board } = await rig("espruino", { code, onPrint: (text) => printed.push(text) });
-  assert.is(raw.put("a", "1"), 0xa0);
+  assert.is(raw.put("a.txt", "1"), 0xa0);
   assert.equal([printed, board.errors, raw.next()], [["obex: Error: mine\r\n"], [], undefined]);
 });
 

@@ -61,10 +61,10 @@ for (const name of BOARDS) {
 
   test(`${name}: names stay text in listings`, async () => {
     const { raw } = await rig(name);
-    raw.browse().put(`<a b="c">&'é😀`, "x");
+    raw.browse().put(`<a b="c">&'.é😀`, "x");
     assert.match(
       String(raw.fetch(p.LISTING)),
-      `<file name="&lt;a b=&quot;c&quot;&gt;&amp;'é😀" size="1"/>`,
+      `<file name="&lt;a b=&quot;c&quot;&gt;&amp;'.é😀" size="1"/>`,
     );
   });
 
@@ -74,11 +74,11 @@ for (const name of BOARDS) {
       ["a.tar.gz", ""],
       ["a.tar.gz", "2"],
       ["a.tar.gz", "3"],
-      ["plain", "4"],
-      ["plain", "5"],
+      ["unnamed", "4"],
+      ["unnamed", "5"],
     ])
       raw.put(file, content);
-    assert.equal(names(board), ["a.tar.gz", "a.tar-1.gz", "a.tar-2.gz", "plain", "plain-1"]);
+    assert.equal(names(board), ["a.tar.gz", "a.tar-1.gz", "a.tar-2.gz", "unnamed", "unnamed-1"]);
     sameBytes(board.files().get("a.tar.gz"), "");
   });
 }

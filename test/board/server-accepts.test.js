@@ -114,7 +114,7 @@ for (const name of BOARDS) {
       .expect(
         p.packet(
           0x82,
-          p.packet(0x01, p.utf16("ab")),
+          p.packet(0x01, p.utf16("a.b")),
           p.hex("cf6d656d6f b007 3000050041 5100040a 44000478"),
           p.endOfBody("x"),
         ),
@@ -123,7 +123,7 @@ for (const name of BOARDS) {
     for (const empty of ["", "010003", "0100050000"]) {
       assert.match(
         String(raw.fetch(p.packet(0x42, "x-obex/folder-listing"), p.hex(empty))),
-        'name="ab"',
+        'name="a.b"',
       );
     }
   });

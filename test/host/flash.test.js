@@ -142,7 +142,7 @@ test("a board with Bluetooth alone is flashed over it, also through noise, and a
   board.ble.faults.flip = 0.0001;
   await flashIt();
   board.ble.faults.flip = 0;
-  assert.is(rawClientOn(board.ble, time).put("a", "1"), 0xa0);
+  assert.is(rawClientOn(board.ble, time).put("a.txt", "1"), 0xa0);
   assert.match((await rejection(flashIt())).message, /silent/);
   for (let press = 0; press < 3; press++) board.pressButton();
   await flashIt();

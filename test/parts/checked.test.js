@@ -36,11 +36,11 @@ for (const name of BOARDS) {
       const { connect, put, get } = session(all, { required: true, onResend: () => resends++ });
       const sink = collector();
       assert.equal(
-        [connect(), put("a", DATA), get("a", sink)],
+        [connect(), put("a.bin", DATA), get("a.bin", sink)],
         [undefined, undefined, undefined],
         `seed ${seed}`,
       );
-      sameBytes(all.board.files().get("a"), DATA);
+      sameBytes(all.board.files().get("a.bin"), DATA);
       sameBytes(sink.data, DATA);
     }
     assert.ok(resends > 1500, "the line was noisy");
@@ -59,7 +59,7 @@ for (const name of BOARDS) {
       const { connect, put, get } = session(all, { required: true });
       const [data, sink] = [p.sample(3000, seed), collector()];
       assert.equal(
-        [connect(), put("a", data), get("a", sink)],
+        [connect(), put("a.bin", data), get("a.bin", sink)],
         [undefined, undefined, undefined],
         `seed ${seed}`,
       );
@@ -70,10 +70,10 @@ for (const name of BOARDS) {
   test(`${name}: a PUT and a GET cut at 90% resend under 15%`, async () => {
     const all = await roomy(name);
     const client = await all.connect();
-    const put = await trafficOf(all, () => all.time.drive(client.put("a", DATA)), 90_000);
+    const put = await trafficOf(all, () => all.time.drive(client.put("a.bin", DATA)), 90_000);
     const get = await trafficOf(
       all,
-      async () => sameBytes(await all.time.drive(client.get("a")), DATA),
+      async () => sameBytes(await all.time.drive(client.get("a.bin")), DATA),
       90_000,
     );
     assert.is(all.board.uart.faults.cutAfter, undefined, "the link was cut");
@@ -84,14 +84,18 @@ for (const name of BOARDS) {
   test(`${name}: another client resumes a PUT, but never onto different content`, async () => {
     const changed = Buffer.from(DATA).fill(0, 10, 11);
     for (const [next, file, resumed] of [
-      [DATA, "a", true],
-      [changed, "a", false],
-      [DATA, "b", false],
+      [DATA, "a.bin", true],
+      [changed, "a.bin", false],
+      [DATA, "b.bin", false],
     ]) {
       const all = await roomy(name);
       const first = session(all);
       first.connect();
-      await trafficOf(all, () => assert.is(first.put("a", DATA).code, Faults.LINK_LOST), 50_000);
+      await trafficOf(
+        all,
+        () => assert.is(first.put("a.bin", DATA).code, Faults.LINK_LOST),
+        50_000,
+      );
       all.time.advance(60_000);
       assert.equal([...all.board.files().keys()], []);
       const second = session(all);
@@ -106,12 +110,12 @@ for (const name of BOARDS) {
   });
 
   test(`${name}: a GET starts again if the file has changed meanwhile`, async () => {
-    const all = await roomy(name, { files: { a: DATA } });
+    const all = await roomy(name, { files: { "a.bin": DATA } });
     const changed = Buffer.from(DATA).fill(0, 10, 11);
-    const client = await all.connect({ onRetry: () => all.board.setFile("a", changed) });
+    const client = await all.connect({ onRetry: () => all.board.setFile("a.bin", changed) });
     await trafficOf(
       all,
-      async () => sameBytes(await all.time.drive(client.get("a")), changed),
+      async () => sameBytes(await all.time.drive(client.get("a.bin")), changed),
       50_000,
     );
     assert.not(all.board.openFiles);
@@ -124,13 +128,13 @@ for (const name of BOARDS) {
     connect();
     finish(all.time, (done) =>
       client.put(
-        { name: "a", length: 1e5, onProgress: (bytes) => bytes > 5000 && client.abort() },
+        { name: "a.bin", length: 1e5, onProgress: (bytes) => bytes > 5000 && client.abort() },
         streamOfBytes(DATA),
         done,
       ),
     );
     assert.is(stored(), 0);
-    await trafficOf(all, () => put("a", DATA), 5000);
+    await trafficOf(all, () => put("a.bin", DATA), 5000);
     all.time.advance(200_000);
     assert.ok(stored());
     all.time.advance(140_000);
@@ -147,7 +151,7 @@ for (const name of BOARDS) {
       assert.not(session(all, { required: true }).connect());
       all.board.uart.onData = onData;
       assert.match(p.toHex(all.raw.ask(opening)), reply);
-      assert.is(p.toHex(all.raw.ask(p.packet(0x82, p.name("a"), p.endOfBody("1")))), "a00003");
+      assert.is(p.toHex(all.raw.ask(p.packet(0x82, p.name("a.bin"), p.endOfBody("1")))), "a00003");
     }
   });
 }
@@ -155,12 +159,12 @@ for (const name of BOARDS) {
 test("the wire format: a seal on each packet, a repeat answered from memory, and 'again'", async () => {
   const { raw, board } = await roomy("kaluma");
   sameBytes(raw.ask(p.sealed(p.connect(), 1)), p.sealed(p.hex("a0000c10000400cb00000001"), 1));
-  const put = p.sealed(p.packet(0x82, p.name("a"), p.endOfBody("1")), 2);
+  const put = p.sealed(p.packet(0x82, p.name("a.bin"), p.endOfBody("1")), 2);
   for (let count = 0; count < 2; count++) {
     sameBytes(raw.ask(put), p.sealed(p.packet(0xa0), 2));
     sameBytes(raw.ask(Buffer.from(put).fill(0x62, 7, 8)), p.sealed(p.packet(0xc0), 0));
   }
-  assert.equal(board.rawNames(), ["a"]);
+  assert.equal(board.rawNames(), ["a.bin"]);
 });
 
 test("no single fault in the first CONNECT or its reply ends in a plain session", async () => {
@@ -183,7 +187,7 @@ test("no single fault in the first CONNECT or its reply ends in a plain session"
         );
         const { connect, put } = session(all, { required: true });
         assert.equal(
-          [connect(), put("a", p.sample(9))],
+          [connect(), put("a.bin", p.sample(9))],
           [undefined, undefined],
           `${method} ${faults.indexOf(fault)} at ${at}`,
         );
@@ -201,10 +205,10 @@ test("files that end in their own CRC-32 are told apart", async () => {
   const all = await roomy("kaluma");
   const { connect, put } = session(all);
   connect();
-  await trafficOf(all, () => put("a", one), 3000);
+  await trafficOf(all, () => put("a.bin", one), 3000);
   all.time.advance(5000);
-  assert.equal([connect(), put("a", two)], [undefined, undefined]);
-  sameBytes(all.board.files().get("a"), two);
+  assert.equal([connect(), put("a.bin", two)], [undefined, undefined]);
+  sameBytes(all.board.files().get("a.bin"), two);
 });
 
 test("against a plain board it falls back, unless checks are required", async () => {
@@ -214,7 +218,7 @@ test("against a plain board it falls back, unless checks are required", async ()
     /does not offer checked/,
   );
   const client = await connect();
-  await time.drive(client.put("a", "1"));
+  await time.drive(client.put("a.bin", "1"));
   assert.is(client.checked, false);
 });
 

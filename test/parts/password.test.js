@@ -100,9 +100,9 @@ for (const name of BOARDS) {
     assert.is((await rejection(connect({ password: "wrong" }))).code, 0xc1);
     const client = await connect({ password: { password: "x", mutual: true } });
     time.advance(40_000);
-    await time.drive(client.put("a", p.sample(3000)));
+    await time.drive(client.put("a.bin", p.sample(3000)));
     time.advance(40_000);
-    sameBytes(await time.drive(client.get("a")), p.sample(3000));
+    sameBytes(await time.drive(client.get("a.bin")), p.sample(3000));
     assert.ok(client.checked);
   });
 }

@@ -135,10 +135,10 @@ for (const name of BOARDS) {
   test(`${name}: never into flash over a bare UART, but out of it`, async () => {
     const { connect, time, board } = await rig(name, { srm: true, baud: 115200 });
     const client = await connect();
-    await time.drive(client.put("a", p.sample(9000)));
+    await time.drive(client.put("a.bin", p.sample(9000)));
     const { bytesToBoard, bytesToHost } = board.uart;
     assert.is(bytesToHost, 31 + 10 * 3, "a reply for each packet");
-    sameBytes(await time.drive(client.get("a")), p.sample(9000));
+    sameBytes(await time.drive(client.get("a.bin")), p.sample(9000));
     assert.ok(board.uart.bytesToBoard - bytesToBoard < 25, "two requests");
   });
 }

@@ -56,8 +56,8 @@ for (const [store, open] of Object.entries(STORES)) {
         sameBytes(raw.get(name), bytes, `${name} of ${context}`);
       const leftovers = names().filter((name) => /^(\.obex(!|\d|-part)|OBEX\.)/.test(name));
       assert.equal(leftovers, [], context);
-      assert.is(raw.put("a", "later"), 0xa0, context);
-      sameBytes(raw.get("a"), "later", context);
+      assert.is(raw.put("a.bin", "later"), 0xa0, context);
+      sameBytes(raw.get("a.bin"), "later", context);
       assert.equal(board?.errors ?? [], [], context);
     }
   });
@@ -71,7 +71,7 @@ for (const name of BOARDS) {
     time.advance(200_000);
     for (const { address, key } of phones) {
       const phone = newPhone({ address, key: p.hex(key) });
-      assert.equal([await phone.share("a", "1"), phone.pairings], [0xa0, 0]);
+      assert.equal([await phone.share("a.bin", "1"), phone.pairings], [0xa0, 0]);
     }
   });
 }

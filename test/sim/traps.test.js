@@ -148,16 +148,16 @@ test("behind the mocked serial port, a folder holds whole files from one run to 
     const board = await simulate(name, { dir });
     const client = await ObexClient.connect(streamTransport(await openMockPort(board.uart)));
     const seen = new Set();
-    await client.put(`${name}-é`, p.sample(3000), {
-      onProgress: () => seen.add(fs.existsSync(join(dir, `${name}-é`))),
+    await client.put(`${name}-é.bin`, p.sample(3000), {
+      onProgress: () => seen.add(fs.existsSync(join(dir, `${name}-é.bin`))),
     });
-    await client.put("empty", "");
-    if (name === "kaluma") await client.move("espruino-é", "moved");
+    await client.put("empty.txt", "");
+    if (name === "kaluma") await client.move("espruino-é.bin", "moved");
     await client.close();
     board.time.stop();
     assert.equal([...seen], [false]);
   }
-  assert.equal(fs.readdirSync(dir), ["empty", "kaluma-é", "moved"]);
+  assert.equal(fs.readdirSync(dir), ["empty.txt", "kaluma-é.bin", "moved"]);
   sameBytes(fs.readFileSync(join(dir, "moved")), p.sample(3000));
   fs.mkdirSync(join(dir, "folder"));
   assert.match((await rejection(simulate("espruino", { dir }))).message, /has no folders/);

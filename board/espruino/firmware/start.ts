@@ -3,14 +3,17 @@ import { ObexService } from "../../../src/session/ObexService";
 import { ObexTransport } from "../../../src/session/ObexTransport";
 import { run, settings } from "../../firmware";
 import { crc32, random } from "../native";
-import { uart } from "../serial";
+import { defaultPins, keepConsoleOff, serialTransport } from "../serial";
 import { StorageStore } from "../StorageStore";
 
 /** Serial1 at 115200 baud, unless the settings say otherwise. */
 export function configuredUart(): ObexTransport {
   const { tx, rx } = settings;
   const serial = settings.uart ? (global[settings.uart] as EspruinoSerial) : Serial1;
-  return uart(serial, settings.baud || 115200, tx ? { tx, rx } : undefined);
+  const pins = tx ? { tx, rx } : defaultPins(serial);
+  keepConsoleOff(serial);
+  serial.setup(settings.baud || 115200, pins);
+  return serialTransport(serial);
 }
 
 export function firmwareStore(): ObjectStore {

@@ -1,0 +1,28 @@
+/** What sets one Espruino board apart, as far as its console and its UART go. */
+export interface Traits {
+  /** Where the console goes when neither USB nor Bluetooth is connected. */
+  fallback: "Serial1" | "Bluetooth";
+  /** An nRF52, whose UART has no default pins. */
+  nordic?: boolean;
+  usb?: boolean;
+  bluetooth?: boolean;
+  /** A global that only this kind of board has. */
+  global?: string;
+}
+
+const NRF52 = { fallback: "Serial1", nordic: true, bluetooth: true } as const;
+
+/** By `process.env.BOARD`. */
+export const TRAITS = {
+  PUCKJS: NRF52,
+  MDBT42Q: NRF52,
+  PIXLJS: NRF52,
+  MICROBIT2: NRF52,
+  JOLTJS: { ...NRF52, fallback: "Bluetooth", usb: true },
+  BANGLEJS2: { ...NRF52, fallback: "Bluetooth", global: "Bangle" },
+  PICO_R1_3: { fallback: "Serial1", usb: true },
+  ESP32: { fallback: "Serial1", bluetooth: true, global: "ESP32" },
+  ESP8266_4MB: { fallback: "Serial1", global: "ESP8266" },
+} satisfies Record<string, Traits>;
+
+export type BoardId = keyof typeof TRAITS;
