@@ -53,6 +53,11 @@ async function write(
   }
 }
 
+/** What goes into Storage, as byte strings by name. */
+export function filesOf(upload: Upload): Map<string, string> {
+  return new Map([...upload.modules, [BOOT_CODE, asByteString(upload.program)]]);
+}
+
 /** Saves what is there, then uploads, verifies and starts the program. */
 export async function flashEspruino(
   transport: ObexTransport,
@@ -66,7 +71,7 @@ export async function flashEspruino(
     throw new Error(`Espruino ${version} is too old: update it to 2v20 or later`);
   }
 
-  const files = new Map([...upload.modules, [BOOT_CODE, asByteString(upload.program)]]);
+  const files = filesOf(upload);
   const old = new Map<string, number>();
   for (const name of [...files.keys(), ...RIVALS]) {
     const size = await board.sizeOf(name);

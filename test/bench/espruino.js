@@ -1,209 +1,176 @@
-// Instructions and JsVars on the real interpreter. Each program is written to Storage and run
-// from there, as on a board, and a driver calls its "data" listener with 64-byte strings.
+// Stack, RAM and work on a Puck.js's own firmware. Programs lie in Storage, and bytes come through
+// Espruino's receive queue in pieces of 64.
 
-import { execFile } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { promisify } from "node:util";
+import { ObexClient } from "tiny-obex/node";
+import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
+import { loadProgram } from "../../dist/lib/bundler/program.js";
+import { filesOf } from "../../dist/lib/host/flash/espruino.js";
+import { Nrf52 } from "../engines/Nrf52.js";
+import { workout } from "../engines/workout.js";
 import * as p from "../support/packets.js";
+import { tempFolder } from "../support/rig.js";
 
-const CHUNK = 64;
+const BAUD = 115200;
 const BODY = 1018;
-const literal = (bytes) => `atob("${Buffer.from(bytes).toString("base64")}")`;
+/** The packets that are counted. They follow one that is not. */
+const PACKETS = 3;
+const JSVAR_STEP = 20;
 
-function chunksOf(bytes) {
-  const chunks = [];
-  for (let at = 0; at < bytes.length; at += CHUNK)
-    chunks.push(literal(bytes.subarray(at, at + CHUNK)));
-  return chunks;
+export const readyMade = async (choice) =>
+  filesOf({ program: await loadFirmware("espruino", choice), modules: new Map() });
+
+/** The files that `flash --entry` stores for this program. */
+export async function makers(code) {
+  const path = join(tempFolder(), "main.js");
+  writeFileSync(path, code);
+  return filesOf(await loadProgram("espruino", path));
 }
 
-const feed = (bytes) =>
-  chunksOf(bytes)
-    .map((chunk) => `h(${chunk});`)
-    .join("");
+export const sizeOf = (files) => [...files.values()].reduce((sum, { length }) => sum + length, 0);
 
-/** Feeds one packet `count` times, from strings made beforehand. */
-function repeat(bytes, count) {
-  const chunks = chunksOf(bytes);
-  const names = chunks.map((_, index) => `c${index}`);
-  return `(function(h,${names}){for(var i=0;i<${count};i++){${names.map((chunk) => `h(${chunk});`).join("")}}})(h,${chunks});`;
-}
-
-/** Runs `steps` after `program` has booted from Storage. Returns what was printed and counted. */
-async function run(program, steps, { count = false, before = "", end = "quit();" } = {}) {
-  const folder = mkdtempSync(join(tmpdir(), "obex-bench-"));
-  const binary = process.env.ESPRUINO_BIN;
-  const start = async (file, text, ...wrapper) => {
-    writeFileSync(join(folder, file), text);
-    const [command, ...args] = [...wrapper, binary, file];
-    const running = promisify(execFile)(command, args, { cwd: folder, timeout: 900_000 });
-    return (await running).stdout;
-  };
+async function onPuck(files, measure) {
+  const chip = new Nrf52("Puck.js");
   try {
-    const pieces = program
-      .match(/[^]{1,512}/g)
-      .map(
-        (piece, index) => `S.write("program",${literal(piece)},${index * 512},${program.length});`,
-      );
-    for (let at = 0; at < pieces.length; at += 8) {
-      await start("store.js", `var S=require("Storage");${pieces.slice(at, at + 8).join("")}`);
-    }
-    await start("before.js", `var S=require("Storage");${before}`);
-    const boot = `var h;Serial1.setup=function(){};Serial1.on=function(e,f){h=f};`;
-    const valgrind = [
-      "valgrind",
-      "-q",
-      "--tool=callgrind",
-      "--separate-threads=yes",
-      "--callgrind-out-file=count",
-    ];
-    const output = await start(
-      "run.js",
-      `${boot}${steps('eval(require("Storage").read("program"));')};${end}`,
-      ...(count ? valgrind : []),
-    );
-
-    const result = /RESULT (.*)/.exec(output);
-    if (!result || /Uncaught|ERROR/.test(output))
-      throw new Error(`The benchmark failed:\n${output}`);
-    const counted = count && /^totals: (\d+)/m.exec(readFileSync(join(folder, "count-01"), "utf8"));
-    return { result: JSON.parse(result[1]), instructions: counted && +counted[1] };
+    await chip.install(files);
+    await chip.setBaud(BAUD);
+    await chip.connectBle();
+    return await measure(chip);
   } finally {
-    rmSync(folder, { recursive: true });
+    chip.stop();
   }
 }
 
-const report = (value) => `print("RESULT",JSON.stringify(${value}));`;
-const data = p.sample(BODY);
-const bodyPacket = p.packet(0x02, p.body(data));
-const putStart = (packets) => feed(p.packet(0x02, p.name("a.bin"), p.length(packets * BODY)));
-const PUT_END = feed(p.packet(0x82, p.endOfBody()));
-const tailIs = (bytes) =>
-  report(`require("Storage").read("a.bin").substr(-${bytes.length})==${literal(bytes)}`);
-
-/**
- * Thousands of instructions for each KiB, as the difference between two sizes, so that start-up
- * cancels out. `scenario(packets)` gives the program, the steps and what Storage holds before.
- */
-export async function perKibibyte(scenario, [few, many]) {
-  const [small, large] = await Promise.all(
-    [few, many].map(async (packets) => {
-      const { program, steps, before } = scenario(packets);
-      const { result, instructions } = await run(program, (boot) => boot + steps, {
-        count: true,
-        before,
-      });
-      if (result !== true) throw new Error("The benchmark's data did not arrive");
-      return instructions;
-    }),
-  );
-  return (large - small) / (((many - few) * BODY) / 1024) / 1000;
-}
-
-export const bareHandler = (packets) => ({
-  program: `(function(){var s=require("Storage"),at=0;Serial1.on("data",function(d){s.write("a.bin",d,at,${packets * BODY});at+=d.length})})()`,
-  steps: repeat(data, packets) + tailIs(data.subarray(-8)),
-});
-
-/** What the IDE and the `espruino` command send: a statement with base64 for each piece. */
-export const consoleUpload = (packets) => ({
-  program: "0",
-  steps:
-    `for(var i=0;i<${packets};i++)eval('require("Storage").write("a.bin",${literal(data)},'+i*${BODY}+',${packets * BODY})');` +
-    tailIs(data.subarray(-8)),
-});
-
-export const put =
-  (program, { before, withId } = {}) =>
-  (packets) => ({
-    program,
-    before,
-    steps:
-      feed(before ? p.connectToFolders() : p.connect()) +
-      putStart(packets) +
-      repeat(
-        withId ? p.packet(0x02, p.connectionId(1), p.body(data.subarray(5))) : bodyPacket,
-        packets,
-      ) +
-      (withId ? feed(p.packet(0x02, p.body(Buffer.alloc(5 * packets)))) : "") +
-      PUT_END +
-      tailIs(withId ? Buffer.alloc(5) : data.subarray(-8)),
+/** Bytes of C stack at boot and in each step of the workout. */
+export const stackBySteps = (files, options) =>
+  onPuck(files, async (chip) => {
+    const used = {};
+    const note = async (step) => ((used[step] = await chip.stackUsed()), chip.forgetStack());
+    await note("boot");
+    const failure = await workout(chip, options, note).catch((error) => error);
+    return { used, failure };
   });
 
-const storedFile = (packets) => `S.write("a.bin","x",0,${packets * BODY});`;
-// The port is left out of both: it costs the same for each byte, whoever writes.
-const countSent = "var sent=0;Serial1.write=function(d){sent+=d.length};";
-
-export const bareSender = (packets) => ({
-  program: `(function(){var s=require("Storage"),at=0;Serial1.on("data",function(){Serial1.write(E.toUint8Array(s.read("a.bin",at,${BODY})));at+=${BODY}})})()`,
-  before: storedFile(packets),
-  steps: countSent + repeat(p.packet(0x83), packets) + report(`sent==${packets * BODY}`),
-});
-
-export const get = (program) => (packets) => ({
-  program,
-  before: storedFile(packets),
-  steps:
-    countSent +
-    feed(p.connectToFolders()) +
-    feed(p.packet(0x83, p.name("a.bin"))) +
-    repeat(p.packet(0x83), packets) +
-    report(`sent>${packets * (BODY + 6)}`),
-});
-
-/** Two body packets take turns, because the same one again would count as a repeat. */
-export const checkedPut = (program) => (packets) => {
-  const body = data.subarray(7);
-  const [even, odd] = [3, 4].map((number) => p.sealed(p.packet(0x02, p.body(body)), number));
-  return {
-    program,
-    steps:
-      feed(p.sealed(p.connect(), 1)) +
-      feed(p.sealed(p.packet(0x02, p.name("a.bin"), p.length(packets * body.length)), 2)) +
-      repeat(Buffer.concat([even, odd]), packets / 2) +
-      feed(p.sealed(p.packet(0x82, p.endOfBody()), 5)) +
-      tailIs(data.subarray(-8)),
-  };
-};
-
-/** JsVars in use after `warmUp` rounds and after `rounds` more. Each reply is checked. */
-export async function heapKept(program, round, warmUp, rounds) {
-  const driver = `var asks=[${round.map(([request]) => literal(request))}],codes=[${round.map(([, code]) => code)}];
-    var n=0,wrong=0,first=0,last=0;
-    function next(){
-      if(n==${warmUp * round.length})first=process.memory().usage;
-      if(n==${(warmUp + rounds) * round.length}){last=process.memory().usage;${report("{kept:last-first,wrong:wrong}")}return quit()}
-      h(asks[n%asks.length])}
-    Serial1.write=function(d){if(d[0]!=codes[n++%codes.length])wrong++;setTimeout(next,0)};`;
-  const { result } = await run(program, (boot) => driver + boot, { end: "setTimeout(next,0);" });
-  if (result.wrong) throw new Error(`${result.wrong} replies were wrong`);
-  return result.kept;
+async function assertStored(chip, data) {
+  const crc = await chip.evaluate('E.CRC32(require("Storage").read("a.bin"))>>>0');
+  if (crc !== p.crc32(data).readUInt32BE()) throw new Error("The benchmark's data did not arrive");
 }
 
+/** The most JsVars that a program can hold while a PUT succeeds, by bisection. Undefined if none does. */
+export const jsVarsLeft = (files, options) =>
+  onPuck(files, async (chip) => {
+    const data = p.sample(2500);
+    const { free, blocksize } = await chip.evaluate("process.memory()");
+    async function holding(count) {
+      await chip.install(files);
+      await chip.connectBle();
+      // In small pieces, as a program's own data would be.
+      const held = await chip.evaluate(
+        `(function(u){for(held=[];held.length<${count / JSVAR_STEP};)held.push(new ArrayBuffer(${(JSVAR_STEP - 3) * blocksize}));return process.memory().usage-u})(process.memory().usage)`,
+      );
+      const limits = { timeout: 300, connectTimeout: 300, retries: 0 };
+      const client = await ObexClient.connect(chip.transport("uart"), { ...options, ...limits });
+      await client.put("a.bin", data);
+      await chip.evaluate("delete held");
+      await assertStored(chip, data);
+      return held;
+    }
+    let most;
+    for (let low = -1, high = Math.ceil(free / JSVAR_STEP); high - low > 1;) {
+      const middle = (low + high) >> 1;
+      const held = await holding(middle * JSVAR_STEP).catch(() => undefined);
+      if (held === undefined) high = middle;
+      else [low, most] = [middle, held];
+    }
+    return most;
+  });
+
 /**
- * JsVars in use above an idle interpreter. The peak is sampled inside each Storage call and
- * each reply, where the stack is deepest, with the incoming chunk alive. Garbage is what the
- * collector finds after a second, unsampled transfer: the rest is freed by reference count.
+ * Bytes of Thumb code run for each KiB of a file.
+ * @param script what to send `before`, `counted` and `after`, and `check` for the outcome
  */
-export async function memory(program, packets) {
-  const probe = `var peak=0,base=0,idle=0,left=0,S=require("Storage");
-    function look(){peak=Math.max(peak,process.memory().usage)}
-    function spy(name){var real=S[name].bind(S);S[name]=function(a,b,c,d){look();return real(a,b,c,d)}}
-    ["write","read","erase","getStats"].forEach(spy);Serial1.write=look;`;
-  const transfer = `function send(s){for(var at=0;at<s.length;at+=64)h(s.substr(at,64))}
-    var full=${literal(bodyPacket)};function transfer(){
-    ${feed(p.connect())}${putStart(packets)}
-    process.memory();for(var i=0;i<${packets};i++)send(full);left=process.memory().gc;${PUT_END}}`;
-  const { result } = await run(
-    program,
-    (boot) =>
-      `${probe}${transfer}base=process.memory().usage;${boot}idle=process.memory().usage;transfer();look=function(){};Serial1.write=look;transfer();` +
-      report(
-        `{size:process.memory().blocksize,idle:idle-base,peak:peak-base,garbage:left/${packets},stored:S.read("a.bin").length}`,
-      ),
+export const workPerKibibyte = (files, { before, counted, after = [], check, body = BODY }) =>
+  onPuck(files, async (chip) => {
+    const replies = [];
+    async function send(packets) {
+      for (const packet of packets) {
+        replies.push(await chip.exchange("uart", packet));
+        // Timers run as often as they would on the line.
+        await chip.wait(((packet.length + replies.at(-1).length) * 10_000) / BAUD);
+      }
+    }
+    await send(before);
+    await chip.countWork();
+    await send(counted);
+    const work = await chip.workDone();
+    await send(after);
+    await check(chip, replies);
+    return work / ((counted.length * body) / 1024);
+  });
+
+function pieces(body) {
+  const data = p.sample((PACKETS + 1) * body);
+  const list = Array.from({ length: PACKETS + 1 }, (_, at) =>
+    data.subarray(at * body, (at + 1) * body),
   );
-  if (result.stored !== packets * BODY) throw new Error("The benchmark's data did not arrive");
-  return result;
+  return { data, list, check: (chip) => assertStored(chip, data) };
+}
+
+/** @param seal for checked packets, which like a Connection ID leave less room for the body */
+export function put({ seal = (packet) => packet, extra = [], body = BODY } = {}) {
+  const { data, list, check } = pieces(body);
+  const [connect, start, first, ...rest] = [
+    p.connect(),
+    p.packet(0x02, p.name("a.bin"), p.length(data.length)),
+    ...list.map((piece) => p.packet(0x02, ...extra, p.body(piece))),
+    p.packet(0x82, p.endOfBody()),
+  ].map((packet, index) => seal(packet, index + 1));
+  const after = rest.splice(-1);
+  return { before: [connect, start, first], counted: rest, after, check, body };
+}
+
+const SET_UP = `E.setConsole("Bluetooth",{force:true});for(var t=getTime()+.1;getTime()<t;);Serial1.setup(${BAUD},{tx:D28,rx:D29});`;
+const program = (code) => new Map([[".bootcde", SET_UP + code]]);
+const SIZE = (PACKETS + 1) * BODY;
+
+export const BARE_RECEIVER = program(
+  `(function(){var s=require("Storage"),at=0;Serial1.on("data",function(d){s.write("a.bin",d,at,${SIZE});at+=d.length})})()`,
+);
+
+export function rawBytes(wrap = (piece) => piece) {
+  const { list, check } = pieces(BODY);
+  const [first, ...counted] = list.map(wrap);
+  return { before: [first], counted, check };
+}
+
+/** What the IDE and the `espruino` command send: a statement with base64 for each piece. */
+export const CONSOLE = program("Serial1.setConsole();");
+
+export function base64Statements() {
+  const { check, ...script } = rawBytes((piece, index) =>
+    Buffer.from(
+      `\x10require("Storage").write("a.bin",atob("${piece.toString("base64")}"),${index * BODY},${SIZE})\n`,
+    ),
+  );
+  const before = [Buffer.from("\n"), ...script.before];
+  return { ...script, before, after: [Buffer.from("Bluetooth.setConsole()\n")], check };
+}
+
+export const BARE_SENDER = program(
+  `(function(){var s=require("Storage"),at=0;Serial1.on("data",function(){Serial1.write(E.toUint8Array(s.read("a.bin",at,${BODY})));at+=${BODY}})})()`,
+);
+
+/** The whole of a GET is counted, since opening a file and its last packet cost more than the rest. */
+export function get(files, { bare } = {}) {
+  // The first reply of OBEX has a Length too.
+  const data = p.sample(SIZE - 5);
+  const more = Array(PACKETS).fill(p.packet(0x83));
+  const check = (_, replies) => {
+    const got = bare ? Buffer.concat(replies) : p.bodyOf(replies.slice(1));
+    if (!got.equals(data)) throw new Error("The benchmark's data did not arrive");
+  };
+  const before = bare ? [] : [p.connectToFolders()];
+  const counted = [p.packet(0x83, p.name("a.bin")), ...more];
+  return [new Map([...files, ["a.bin", data.toString("latin1")]]), { before, counted, check }];
 }

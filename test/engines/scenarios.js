@@ -94,9 +94,9 @@ const SCENARIOS = {
     const first = await client();
     await first.put(NAME, p.sample(3000));
     await first.put(NAME, new Blob([p.sample(2500, 2)]).stream());
-    await first.put("empty<&>", "");
-    await first.copy(NAME, "copy");
-    await first.move("copy", "moved");
+    await first.put("empty<&>.txt", "");
+    await first.copy(NAME, "copy.bin");
+    await first.move("copy.bin", "moved.bin");
     assert.match(await first.capability(), /<Free>\d+</);
     assert.is((await rejection(first.put(".obex0", "x"))).code, 0xc3);
     await first.close();
@@ -104,11 +104,11 @@ const SCENARIOS = {
     const second = await client();
     assert.equal((await second.list()).map(({ name, size }) => `${name} ${size}`).sort(), [
       `${NAME} 2500`,
-      "empty<&> 0",
-      "moved 2500",
+      "empty<&>.txt 0",
+      "moved.bin 2500",
     ]);
-    for (const name of [NAME, "moved"]) sameBytes(await second.get(name), p.sample(2500, 2));
-    await second.remove("empty<&>");
+    for (const name of [NAME, "moved.bin"]) sameBytes(await second.get(name), p.sample(2500, 2));
+    await second.remove("empty<&>.txt");
     assert.is((await second.list()).length, 2);
     await second.close();
   },
@@ -122,7 +122,7 @@ const SCENARIOS = {
     await flash([]);
     const { ask, socket } = await raw();
     await ask(p.connectToFolders());
-    await ask(p.putPackets("a", p.sample(500))[0]);
+    await ask(p.putPackets("a.bin", p.sample(500))[0]);
     for (const [bytes, code] of [
       ["020000", 0xc0],
       ["820007 480010 01", 0xc0],
@@ -133,15 +133,15 @@ const SCENARIOS = {
     socket.write(p.hex("020100 01"));
     await sleep(100);
     await device.idle(2000);
-    for (const name of ["a", "new"]) {
+    for (const name of ["a.bin", "new.bin"]) {
       assert.is((await ask(p.connectToFolders()))[0], 0xa0);
       assert.is((await ask(p.putPackets(name, p.sample(3000, 2))[0]))[0], 0x90);
       await device.reboot();
     }
     socket.destroy();
     const after = await client();
-    assert.equal(await after.list(), [{ name: "a", folder: false, size: 500 }]);
-    sameBytes(await after.get("a"), p.sample(500));
+    assert.equal(await after.list(), [{ name: "a.bin", folder: false, size: 500 }]);
+    sameBytes(await after.get("a.bin"), p.sample(500));
     await after.close();
     assert.not.match(device.printed(), /Uncaught|Error/);
   },
@@ -155,8 +155,8 @@ const SCENARIOS = {
       checked: "required",
     });
     for (const transfer of [
-      (options) => checked.put("a", data, options),
-      async (options) => sameBytes(await checked.get("a", options), data),
+      (options) => checked.put("a.bin", data, options),
+      async (options) => sameBytes(await checked.get("a.bin", options), data),
     ]) {
       const progress = [];
       const onProgress = (bytes) => progress.push(bytes) === 4 && device.uart.cut();
@@ -168,7 +168,7 @@ const SCENARIOS = {
     }
     await checked.close();
     const streaming = await client({ password: "pä", checked: false });
-    sameBytes(await streaming.get("a"), data);
+    sameBytes(await streaming.get("a.bin"), data);
     await streaming.close();
   },
 
@@ -320,16 +320,16 @@ const WITH_PEERS = {
   },
 };
 
-export function runScenarios(targets, { withPeers } = {}) {
+export function runScenarios(targets, { withPeers, scenarios = SCENARIOS } = {}) {
   for (const { title, board, missing, open } of targets) {
     const test = suite(title);
     if (missing.length) console.log(`Skipping ${title}: set ${missing.join(" and ")}`);
-    for (const [name, scenario] of Object.entries({ ...SCENARIOS, ...(withPeers && WITH_PEERS) })) {
+    for (const [name, scenario] of Object.entries({ ...scenarios, ...(withPeers && WITH_PEERS) })) {
       if (!`${title} ${name}`.match(process.env.SCENARIO ?? "")) continue;
       (missing.length ? test.skip : test)(name, async () => {
         const device = await open();
         try {
-          await scenario(tools(board, device), board);
+          await scenario({ ...tools(board, device), title }, board);
         } catch (error) {
           error.message += `\nThe board printed: ${JSON.stringify(device.printed().slice(-400))}`;
           throw error;

@@ -8,6 +8,7 @@ import { stripVTControlCharacters } from "node:util";
 import { RealTime, simulate } from "tiny-obex/sim";
 import { pty, start, tcpPipe, until } from "../support/processes.js";
 import { tempFolder } from "../support/rig.js";
+import { Nrf52 } from "./Nrf52.js";
 import { Pico } from "./Pico.js";
 
 /** `connect` gets the two functions that carry bytes from the board. */
@@ -69,6 +70,22 @@ async function realEspruino(fromConsole, fromUart) {
   };
 }
 
+/** Its console is on Bluetooth, where a central stays connected. */
+const armEspruino = (name) => async (fromConsole, fromUart) => {
+  const chip = Object.assign(new Nrf52(name), { onBle: fromConsole, onUart: fromUart });
+  await chip.setBaud(115200);
+  await chip.connectBle();
+  await chip.followRealTime();
+  return {
+    chip,
+    reboot: () => chip.powerCycle().then(chip.connectBle),
+    idle: chip.wait,
+    stop: chip.stop,
+    writeConsole: (bytes) => chip.exchange("ble", bytes),
+    writeUart: (bytes) => chip.exchange("uart", bytes),
+  };
+};
+
 function realKaluma(fromConsole, fromUart) {
   const pico = Object.assign(new Pico(), {
     onConsole: fromConsole,
@@ -126,7 +143,12 @@ export const MODELS = [
   target("Espruino model", "espruino", model("espruino")),
   target("Kaluma model", "kaluma", model("kaluma")),
 ];
-export const RUNTIMES = [
-  target("real Espruino", "espruino", realEspruino, "ESPRUINO_BIN"),
-  target("real Kaluma", "kaluma", realKaluma, "KALUMA_IMAGE", "RP2040_BOOTROM"),
-];
+export const LINUX = target("real Espruino", "espruino", realEspruino, "ESPRUINO_BIN");
+export const PUCK = target("Puck.js firmware", "espruino", armEspruino("Puck.js"), "ESPRUINO_ELFS");
+export const MDBT42Q = target(
+  "MDBT42Q firmware",
+  "espruino",
+  armEspruino("MDBT42Q"),
+  "ESPRUINO_ELFS",
+);
+export const PICO = target("real Kaluma", "kaluma", realKaluma, "KALUMA_IMAGE", "RP2040_BOOTROM");

@@ -1,0 +1,4 @@
+import { runScenarios } from "./scenarios.js";
+import { MODELS } from "./targets.js";
+
+runScenarios(MODELS);

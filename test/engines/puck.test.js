@@ -1,0 +1,97 @@
+import fs from "node:fs";
+import { join } from "node:path";
+import * as assert from "uvu/assert";
+import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
+import * as p from "../support/packets.js";
+import { ROOT } from "../support/processes.js";
+import { rejection } from "../support/rig.js";
+import { ON_EVERY_BOARD } from "./nrf52Scenarios.js";
+import { runScenarios } from "./scenarios.js";
+import { peerOn, STORAGE_SCENARIOS } from "./storageScenarios.js";
+import { PUCK } from "./targets.js";
+
+async function install(chip, choice) {
+  await chip.install(new Map([[".bootcde", await loadFirmware("espruino", choice)]]));
+  await chip.connectBle();
+}
+
+const answers = async (chip) => (await chip.exchange("uart", p.connect()))[0] === 0xa0;
+
+const onStorage = Object.entries(STORAGE_SCENARIOS).map(([name, scenario]) => [
+  name,
+  async ({ device: { chip } }) => {
+    await install(chip);
+    await scenario(await peerOn((bytes) => chip.exchange("uart", bytes)), chip.evaluate);
+  },
+]);
+
+runScenarios([PUCK], {
+  scenarios: {
+    ...ON_EVERY_BOARD,
+    ...Object.fromEntries(onStorage),
+
+    async "the UART carries nothing on other pins, at another rate, or when set up in mid-byte"({
+      device: { chip },
+    }) {
+      const reply = 'Serial1.on("data",function(){Serial1.write(0xa0)});';
+      const move = 'E.setConsole("Bluetooth",{force:true});';
+      const wait = "for(var t=getTime()+.1;getTime()<t;);";
+      for (const [code, works] of [
+        [`${move}${wait}Serial1.setup(115200,{tx:D28,rx:D29});`, true],
+        [`${move}${wait}Serial1.setup(115200,{tx:D30,rx:D29});`, false],
+        [`${move}${wait}Serial1.setup(115200,{tx:D28,rx:D31});`, false],
+        [`${move}${wait}Serial1.setup(57600,{tx:D28,rx:D29});`, false],
+        [`${move}${wait}Serial1.setup(115200);`, false],
+        [`${move}Serial1.setup(115200,{tx:D28,rx:D29});`, false],
+      ]) {
+        await chip.install(new Map([[".bootcde", code + reply]]));
+        assert.is(await answers(chip), works, code);
+      }
+    },
+
+    async "flash.sh works through Serial1's own console, which then serves OBEX"({
+      device,
+      flash,
+    }) {
+      const { chip } = device;
+      await chip.disconnectBle();
+      await chip.setBaud(9600);
+      await flash(["--firmware", "inbox"], device.uart.port);
+      await chip.setBaud(115200);
+      assert.ok(await answers(chip));
+      await chip.connectBle();
+      assert.is(await chip.evaluate("6*7"), 42);
+    },
+
+    async "flash.sh fails on an ERROR line, and when the board is out of memory"({ flashCode }) {
+      for (const [code, words] of [
+        ["Serial1.setup(115200);", /ERROR: Invalid RX or TX pins/],
+        ["var all = []; for (;;) all.push(new Uint8Array(500));", /out of memory/],
+      ])
+        assert.match((await rejection(flashCode({ espruino: code }))).message, words);
+    },
+
+    async "tokenised code, a module and a save() image go back as they were, and run"({
+      device,
+      flash,
+    }) {
+      const { chip } = device;
+      const sums = () =>
+        chip.evaluate(
+          'require("Storage").list().sort().map(function(n){return n+E.CRC32(require("Storage").read(n))})',
+        );
+      await chip.evaluate('(global.saved="\\xb0C",save())');
+      // 0xAA is the token of "function", and 0xAB that of "return".
+      await chip.evaluate('require("Storage").write(".bootcde","\\xaa f(){\\xab 42}")');
+      await chip.evaluate('require("Storage").write("obex","exports.a=\'\\xb0\'")');
+      const before = await sums();
+      assert.is(before.length, 3);
+      const folder = await flash(["--entry", join(ROOT, "examples/espruino/inbox.js")]);
+      const backup = fs.readdirSync(folder).find((name) => name.includes("bootcde"));
+      await flash(["--entry", join(folder, backup)]);
+      await device.reboot();
+      assert.equal(await sums(), before);
+      assert.equal(await chip.evaluate("[f(),saved.charCodeAt(0)]"), [42, 0xb0]);
+    },
+  },
+});

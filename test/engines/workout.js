@@ -1,0 +1,56 @@
+// Every kind of request, by the project's client, for a server on the nRF52 emulator.
+
+import * as assert from "uvu/assert";
+import { ObexClient } from "tiny-obex/node";
+import * as p from "../support/packets.js";
+import { rejection, sameBytes } from "../support/rig.js";
+
+/** What is left of an MDBT42Q's 7,672 bytes when the SoftDevice's interrupts have theirs. */
+export const STACK_BUDGET = 6100;
+export const PASSWORD = "pä";
+export const EVERY_PART = { checked: true, srm: true, password: PASSWORD };
+
+const NAME = "é<日>.bin";
+const DATA = p.sample(1200);
+
+/** `onStep` hears of each step when it is done. */
+export async function workout(chip, options, onStep = () => {}) {
+  const connect = (more) =>
+    ObexClient.connect(chip.transport("uart"), {
+      password: options.password && { password: options.password, mutual: true },
+      timeout: 2000,
+      retries: 0,
+      ...more,
+    });
+  let client;
+  let printed = "";
+  chip.transport("ble").listen((bytes) => (printed += bytes));
+  const steps = {
+    connect: async () =>
+      (client = await connect({ checked: options.checked ? "required" : false })),
+    put: () => client.put(NAME, p.sample(1100, 2)),
+    "replace, without a Length": () => client.put(NAME, new Blob([DATA]).stream()),
+    "put an empty file": () => client.put("empty.txt", ""),
+    list: async () => assert.is((await client.list()).length, 2),
+    get: async () => sameBytes(await client.get(NAME), DATA),
+    move: () => client.move(NAME, "moved.bin"),
+    capability: async () => assert.match(await client.capability(), /<Free>\d+</),
+    "connect unchecked": async () => (client = await connect({ checked: false })),
+    "get unchecked": async () => sameBytes(await client.get("moved.bin"), DATA),
+    remove: () => client.remove("moved.bin"),
+    async "push to the inbox"() {
+      client = await connect({ service: "inbox" });
+      await client.put("é".repeat(20) + ".txt", DATA);
+    },
+    refusal: async () => {
+      const { code, message } = await rejection(client.put("locale", "x"));
+      assert.is(code, 0xc3, `${code} ${message}`);
+    },
+  };
+  for (const [name, step] of Object.entries(steps)) {
+    await step().catch((error) => {
+      throw new Error(`${name}: ${error.message}\nThe board printed: ${printed.slice(0, 1000)}`);
+    });
+    await onStep(name);
+  }
+}
