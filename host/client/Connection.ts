@@ -32,6 +32,7 @@ export interface ConnectOptions {
   /**
    * A shorter timeout for the middle of an unchecked transfer, where silence means a lost byte or
    * a restart. A first or last packet gets three times as long, and an inbox's user `timeout`.
+   * A peer that turns out to be only slow is asked again, and given `timeout` from then on.
    */
   stallTimeout?: number;
   maxPacket?: number;
@@ -67,6 +68,7 @@ export class Connection {
   private readonly settings: ClientOptions = {};
   private link?: { session: ClientSession; line: WatchedLine };
   private ready = false;
+  private slow = false;
   private agreed: { service?: Service; checked?: boolean; id?: number } = {};
   private steps: string[] = [];
   private last: { resent?: boolean; alarm?: Alarm } = {};
@@ -119,6 +121,11 @@ export class Connection {
   /** Makes the next `prepare` connect again. */
   distrust(): void {
     this.ready = false;
+  }
+
+  /** From now on only `timeout` counts, and not `stallTimeout`. */
+  allowSlowness(): void {
+    this.slow = true;
   }
 
   /** Notes a SETPATH that has succeeded: ".." is up, and "" the root. */
@@ -181,7 +188,8 @@ export class Connection {
     const question = Uint8Array.of(Op.ActionFinal, 0, 8, Header.ConnectionId, 0, 0, 0, 0);
     writeUint32(question, 4, this.agreed.id!);
     const code = await this.link!.line.ask(question);
-    if (code === undefined || code === Code.TooLarge) return undefined;
+    // Those two answer other bytes: stray ones, or the packet that was given up.
+    if (code === undefined || code === Code.TooLarge || code === Code.Continue) return undefined;
     return code !== Code.Unavailable && code !== Code.Unauthorized;
   }
 
@@ -207,7 +215,8 @@ export class Connection {
     return {
       deadline: Math.max(4 * timeout, transfer ? LONGEST_PACKET_MILLISECONDS : 0),
       // A checked session sends a lost packet again by itself.
-      stall: this.checked || verb === "connect" ? undefined : this.options.stallTimeout,
+      stall:
+        this.checked || this.slow || verb === "connect" ? undefined : this.options.stallTimeout,
       asksUser: verb === "put" && this.service !== "files",
     };
   }

@@ -9,7 +9,7 @@ import { clientError, isLinkFault, isRefusal } from "./faults";
 import { Mishap } from "./mishaps";
 
 /** The refusals whose cause depends on what the peer is. */
-const WORTH_ASKING = [Code.Forbidden, Code.NameTooLong, Code.StoreFull];
+const WORTH_ASKING = [Code.Forbidden, Code.Conflict, Code.NameTooLong, Code.StoreFull];
 
 /** Gives each error its cause and the way out, since the wire has only a code. The code stays. */
 export class Diagnosis {
@@ -20,6 +20,8 @@ export class Diagnosis {
   /** For the very first CONNECT, before which nothing is known to work. */
   explainFirst(error: ObexError): Promise<Error> | Error {
     if (isRefusal(error)) return this.explain(error, "refused", { verb: "connect" });
+    if (error?.code === Fault.Usage && error.message.includes("checked transfers"))
+      return clientError(error.code, `${error.message}: flash the board with --checked`);
     if (error?.code !== Fault.Timeout && error?.code !== Fault.Protocol) return error;
     const endless = this.connection.lastRun.alarm === "endless";
     const what = endless ? "The peer keeps sending, but no answer in OBEX" : error.message;
@@ -57,7 +59,11 @@ export class Diagnosis {
     if (connection.service === "presumed" && unlisted && NO_SUCH_SERVICE.includes(error.code))
       connection.turnToInbox();
     const { service, checked, folder, options } = connection;
-    const ask = WORTH_ASKING.includes(error.code) && service === "files" && connection.usable;
+    const ask =
+      WORTH_ASKING.includes(error.code) &&
+      !(midway && intent.verb === "get") &&
+      service === "files" &&
+      connection.usable;
     // Free space changes; the rest does not.
     if (ask && (!this.facts || error.code === Code.StoreFull))
       this.facts = askFacts(connection, signal);

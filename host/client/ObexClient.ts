@@ -1,6 +1,7 @@
 import { ListedEntry, ListingParser } from "../../src/formats/ListingParser";
 import { typeOfName, VCARD_TYPE } from "../../src/formats/mimeTypes";
 import { Fault, ObexError, obexError } from "../../src/io/error";
+import { InputStream } from "../../src/io/InputStream";
 import { changeFolder, copyObject, makeFolder, moveObject } from "../../src/profiles/browse";
 import { LISTING_TYPE } from "../../src/profiles/listing";
 import { Code } from "../../src/protocol/codes";
@@ -14,6 +15,7 @@ import { carryOut } from "./carryOut";
 import { Connection, ConnectOptions, OpenTransport } from "./Connection";
 import { Diagnosis } from "./Diagnosis";
 import { Download, MemoryDownload, streamDownload } from "./downloads";
+import { ifTimedOut } from "./faults";
 import {
   Allowance,
   MOST_LISTED_ENTRIES,
@@ -22,6 +24,7 @@ import {
   MOST_UNDECLARED,
   MOST_UNDECLARED_IN_MEMORY,
 } from "./limits";
+import { PiecewiseStream } from "./PiecewiseStream";
 import { Body, prepare } from "./sources";
 
 export interface CallOptions {
@@ -84,14 +87,20 @@ export class ObexClient {
   async put(name: string, body: Body, options: TransferOptions = {}): Promise<void> {
     const { type = typeOfName(name), headers, onProgress, signal } = options;
     const source = prepare(body, options.length);
+    let sending: InputStream | undefined;
     const start: Call["start"] = (session, done, onProgress) => {
       const { stream, length } = source.open();
-      session.put({ name, type, length, headers, onProgress }, stream, done);
+      session.put({ name, type, length, headers, onProgress }, (sending = stream), done);
     };
     const { length, repeatable } = source;
-    await this.call({ verb: "put", name, length, start, repeatable, onProgress, signal }).finally(
-      source.release,
-    );
+    try {
+      await this.call({ verb: "put", name, length, start, repeatable, onProgress, signal });
+    } catch (error) {
+      const starved = sending instanceof PiecewiseStream && sending.starved;
+      throw starved ? ifTimedOut(error, "The body's stream gave nothing") : error;
+    } finally {
+      source.release();
+    }
   }
 
   async get(

@@ -30,6 +30,7 @@ export class PiecewiseStream extends InputStream {
   private pieces?: AsyncIterator<unknown>;
   private piece: Uint8Array = new Uint8Array(0);
   private taken = 0;
+  private closedWaiting = false;
   private state: "idle" | "waiting" | "ended" | { error: unknown } = "idle";
 
   /**
@@ -43,7 +44,13 @@ export class PiecewiseStream extends InputStream {
     super();
   }
 
+  /** Whether it was closed while a piece that had been asked for had not come. */
+  get starved(): boolean {
+    return this.closedWaiting;
+  }
+
   override close(): void {
+    this.closedWaiting = this.state === "waiting";
     // The transfer's own outcome is what the caller hears of.
     this.pieces?.return?.().catch(() => {});
   }

@@ -133,6 +133,8 @@ const RULES: Record<number, Rule[]> = {
     (of) => isForFolder(of) && FILE_IN_THE_WAY,
     ({ verb }) =>
       verb === "get" && "The file changed on the peer while it was sent: fetch it again",
+    (of) =>
+      of.verb === "put" && isFlat(of) && "A log of the board's own has that name: delete it first",
     ({ verb }) => verb === "put" && "A folder of that name is in the way: choose another name",
     ({ to }) =>
       !!to && "The destination exists, or lies inside what is moved: nothing is overwritten",

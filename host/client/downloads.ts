@@ -3,6 +3,7 @@
 import { streamOfBytes } from "../../src/io/AutoCloseInputStream";
 import { InputStream } from "../../src/io/InputStream";
 import { ObjectSink } from "../../src/session/IncomingBody";
+import { ifTimedOut } from "./faults";
 
 /** Takes a body, perhaps over several attempts. */
 export interface Download {
@@ -68,7 +69,8 @@ export function streamDownload(
       };
       finished = run({ open: () => ({ write }) }, cancel.signal).then(
         () => cancel.signal.aborted || controller.close(),
-        (error) => controller.error(error),
+        (error) =>
+          controller.error(proceed ? ifTimedOut(error, "The download was not read") : error),
       );
     },
     pull: () => proceed?.(),

@@ -30,3 +30,9 @@ export function isRefusal(error: unknown, codes?: number[]): boolean {
   const { code, message } = (error ?? {}) as ObexError;
   return typeof code === "number" && message === explain(code) && (codes?.includes(code) ?? true);
 }
+
+/** For a call that was waiting for the caller, whose timeout the peer is not to be blamed for. */
+export function ifTimedOut(error: unknown, cause: string): unknown {
+  if ((error as ObexError)?.code !== Fault.Timeout) return error;
+  return clientError(Fault.Timeout, `${cause} for longer than the timeout`, { remedy: "timeout" });
+}

@@ -62,8 +62,11 @@ export async function judgeOperation(connection: Connection, error: unknown): Pr
   if (!connection.identified) return "unknown";
   const late = (await connection.settle()) && code === Fault.Timeout;
   const remembered = await connection.isRemembered();
-  if (remembered) return late ? "late" : "damaged";
-  return remembered === false ? "restarted" : "gone";
+  if (remembered === false) return "restarted";
+  if (remembered && !late) return "damaged";
+  if (alarm !== "stalled") return remembered ? "late" : "gone";
+  connection.allowSlowness();
+  return "gone";
 }
 
 async function judgeRefusal(connection: Connection, error: unknown): Promise<Mishap> {

@@ -1,6 +1,6 @@
 // Runs clean-up code when the process ends, by an exit or by any signal that can be caught.
 
-/** Those that end a process, less faults of the processor and the ones that Node itself uses. */
+/** Those that end a process, less the processor's faults and SIGPROF, which profilers own. */
 const SIGNALS: NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
 if (process.platform === "win32") SIGNALS.push("SIGBREAK");
 else
@@ -15,9 +15,6 @@ else
     "SIGTRAP",
   );
 if (process.platform === "linux") SIGNALS.push("SIGIO", "SIGPWR", "SIGSTKFLT");
-// A profiler's samples are this signal.
-if (process.platform !== "win32" && !/prof|inspect/.test(process.execArgv.join()))
-  SIGNALS.push("SIGPROF");
 
 /** Listeners outlast the last duty by this long, as a signal that is on its way would be lost. */
 const LINGER_MILLISECONDS = 1000;
