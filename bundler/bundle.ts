@@ -47,7 +47,7 @@ function constants(board: BoardName, features: Features): Plugin {
     [inDist("es5/board/features.js"), flags.join("\n")],
     [
       inDist("es5/src/io/quirks.js"),
-      `export var BYTE_STRINGS = ${quirky}, SET_TRUNCATES = ${quirky};`,
+      `export var BYTE_STRINGS = ${quirky}, SET_TRUNCATES = ${quirky}, SHORT_TURNS = true;`,
     ],
   ]);
   return {
@@ -144,7 +144,7 @@ async function optimiseFirmware(linked: string, board: BoardName, entry: string)
   const dissolved = dissolveClasses(await dropUnused(linked, runtime), [...runtime, ...open]);
   const tuned = tuneHotPath(shortenProperties([dissolved], runtime)[0]);
   const nested =
-    board === "espruino" ? nestHelpers(tuned.code, [...HOT, "ServerSession_dispatch"]) : tuned.code;
+    board === "espruino" ? nestHelpers(tuned.code, [...HOT, "ServerMachine_parse"]) : tuned.code;
   const small = await compress(nested, (all) => declarationOrder(all, tuned.hotNames, board));
   const code = wrap(releaseStartup(small));
   assertRunnable(code, board, entry);

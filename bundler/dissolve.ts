@@ -16,6 +16,7 @@ const SINGLE = [
   "IncomingBody",
   "PrivateInputStream",
   "ServerSession",
+  "ServerMachine",
   "StorageStore",
   "FsStore",
   "H4Reader",
@@ -30,7 +31,11 @@ const SINGLE = [
 /** TypeScript's name for `this` inside nested functions. */
 const ALIAS = "_this";
 
+/** A base class that is dissolved with its subclass, as one. */
+const BASES: Record<string, string> = { ServerMachine: "Machine" };
+
 interface Class {
+  /** The class that is instantiated. */
   name: string;
   constructor: FunctionDeclaration;
   prototype: AnyNode;
@@ -38,12 +43,13 @@ interface Class {
 }
 
 function singleClasses({ body }: Program, code: string): Class[] {
+  const single = SINGLE.filter((name) => code.split(`new ${name}(`).length === 2);
   return body.flatMap((prototype) => {
-    const { owner: name = "", member, methods = [] } = classMember(prototype, code) ?? {};
-    if (member !== "prototype" || !SINGLE.includes(name)) return [];
-    if (code.split(`new ${name}(`).length !== 2) return [];
+    const { owner = "", member, methods = [] } = classMember(prototype, code) ?? {};
+    const name = single.find((one) => one === owner || BASES[one] === owner);
+    if (member !== "prototype" || !name) return [];
     const constructor = body.find(
-      (node) => node.type === "FunctionDeclaration" && node.id.name === name,
+      (node) => node.type === "FunctionDeclaration" && node.id.name === owner,
     ) as FunctionDeclaration;
     return [{ name, constructor, prototype, methods }];
   });
@@ -73,9 +79,9 @@ function chooseVariables(
   selves: Map<AnyNode, Class>,
   open: string[],
 ): (name: string, owner?: Class) => string | undefined {
-  const owners = new Map<string, Set<Class | undefined>>();
+  const owners = new Map<string, Set<string | undefined>>();
   const own = (name: string, owner?: Class): unknown =>
-    owners.set(name, (owners.get(name) ?? new Set()).add(owner));
+    owners.set(name, (owners.get(name) ?? new Set()).add(owner?.name));
   const reachedFromOutside = new Set<string>();
   open.forEach((name) => own(name));
   eachNode(program, (node) => {
@@ -97,8 +103,9 @@ function chooseVariables(
   return (name, owner) => {
     const all = [...(owners.get(name) ?? [])];
     // From outside, only the name tells whose member is meant.
-    if (reachedFromOutside.has(name)) owner = all.length === 1 ? all[0] : undefined;
-    return owner && `${owner.name}_${name}`;
+    const only = all.length === 1 ? all[0] : undefined;
+    const prefix = reachedFromOutside.has(name) ? only : owner?.name;
+    return prefix && `${prefix}_${name}`;
   };
 }
 
@@ -126,10 +133,13 @@ export function dissolveClasses(code: string, open: string[]): string {
       if (binds) text = variableAt(node.callee.object);
     }
     if (node.type === "VariableDeclaration") {
-      // The only base class, InputStream, has an empty constructor.
+      // The other base class, InputStream, has an empty constructor.
       const [{ id, init }] = node.declarations;
       const self = init?.type === "LogicalExpression" ? init.right : init;
-      if (id.type === "Identifier" && id.name === ALIAS && selves.has(self!)) text = ";";
+      if (id.type === "Identifier" && id.name === ALIAS && selves.has(self!)) {
+        const calls = init?.type === "LogicalExpression" && selves.get(self!)!.name in BASES;
+        text = calls ? `${result.slice(init.left.start, init.left.end)};` : ";";
+      }
     }
     if (text) result.overwrite(node.start, node.end, text);
   });
@@ -145,7 +155,8 @@ export function dissolveClasses(code: string, open: string[]): string {
       if (variable) functions.push(source.replace("function", `function ${variable}`));
       else kept.push(`${name}: ${source}`);
     }
-    if (kept.length) functions.push(`${target.name}.prototype = {${kept.join(",\n")}}`);
+    if (kept.length)
+      functions.push(`${target.constructor.id.name}.prototype = {${kept.join(",\n")}}`);
     result.appendLeft(target.constructor.body.start + 1, `${target.name}_ = this;`);
     result.overwrite(target.prototype.start, target.prototype.end, functions.join("\n") + ";");
   }

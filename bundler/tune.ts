@@ -8,27 +8,29 @@ import { eachNode, parseProgram } from "./ast";
 /** The functions that run for each packet of a body, those that run for each chunk first. */
 const CALLED = [
   "InputStreamBuffer_feed",
-  "InputStreamBuffer_wake",
   "PacketLink_serve",
   "PacketLink_readLength",
-  "ServerSession_onPacket",
-  "ServerSession_route",
+  "ServerMachine_run",
+  "ServerMachine_route",
+  "ServerMachine_isOwnId",
   "IncomingBody_take",
   "PrivateInputStream_lend",
-  "PacketLink_send",
-  "ServerSession_sendBody",
-  "PacketLink_beginFull",
+  "ServerMachine_transmit",
+  "PacketLink_release",
+  "InputStreamBuffer_dropFront",
+  "ServerMachine_screen",
+  "ServerMachine_amend",
+  "ServerMachine_give",
+  "ServerMachine_beginFull",
   "PacketWriter_putPrefix",
 ];
 /** More of them, which are copied into their hot callers. */
 const COPIED = [
-  "IncomingBody_proceed",
-  "ServerSession_onBodyTaken",
+  "InputStreamBuffer_want",
   "PacketWriter_begin",
-  "PacketLink_release",
-  "InputStreamBuffer_dropFront",
-  "PacketLink_transmit",
+  "PacketLink_write",
   "PacketWriter_finishPacket",
+  "ServerMachine_sent",
 ];
 
 /** Bluetooth's share of each packet. It is not tuned, but its names are found first. */

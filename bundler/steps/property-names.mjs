@@ -6,9 +6,12 @@ import ts from "typescript";
 function interfaceNames(program, declared) {
   const names = new Set(["__proto__"]);
   const visit = (node) => {
-    // Only the library's own classes implement its internal interfaces.
+    // Only the library's own classes implement its closed and its internal interfaces.
     const internal =
-      ts.isMethodSignature(node) && ts.isInternalDeclaration(node.parent, node.getSourceFile());
+      ts.isTypeElement(node) &&
+      (ts.getJSDocTags(node.parent).some(({ tagName }) => tagName.text === "closed") ||
+        (ts.isMethodSignature(node) &&
+          ts.isInternalDeclaration(node.parent, node.getSourceFile())));
     if (ts.isTypeElement(node) && node.name?.text && !internal) names.add(node.name.text);
     ts.forEachChild(node, visit);
   };

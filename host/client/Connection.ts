@@ -99,7 +99,7 @@ export class Connection {
 
   /** Whether an operation can start without a new CONNECT. */
   get usable(): boolean {
-    return this.ready && !this.link!.session.outOfStep;
+    return this.ready && this.link!.session.inStep();
   }
 
   /** How the last operation went. */
@@ -145,7 +145,7 @@ export class Connection {
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
       let running = true;
-      const giveUp = (): void => void (running && session.onFault(Fault.Timeout));
+      const giveUp = (): void => void (running && session.interrupt(Fault.Timeout));
       const abort = (): void => {
         session.abort();
         line.transport.after(ABORT_MILLISECONDS, giveUp);

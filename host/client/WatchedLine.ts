@@ -25,7 +25,6 @@ export class WatchedLine {
   ) {
     this.transport = {
       flowControlled: inner.flowControlled,
-      settleTime: inner.settleTime,
       maxReceivePacketSize: inner.maxReceivePacketSize,
       maxTransmitPacketSize: inner.maxTransmitPacketSize,
       whenWritable: inner.whenWritable?.bind(inner),

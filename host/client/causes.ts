@@ -1,7 +1,7 @@
 // What a refusal means, from its code, the request, the name and the capability object.
 
 import { ObexError } from "../../src/io/error";
-import { MAX_DEPTH } from "../../src/profiles/fileTransfer";
+import { MAX_DEPTH } from "../../src/profiles/folders";
 import { inPlainWords } from "../../src/profiles/push";
 import { Code } from "../../src/protocol/codes";
 import { HeaderSet } from "../../src/protocol/HeaderSet";

@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { AutoCloseInputStream } from "../../src/io/AutoCloseInputStream";
 import { obexError } from "../../src/io/error";
 import { Entry, Names, ObjectStore } from "../../src/stores/ObjectStore";
-import { MAX_DEPTH } from "../../src/profiles/fileTransfer";
+import { MAX_DEPTH } from "../../src/profiles/folders";
 import { Code } from "../../src/protocol/codes";
 import { ObjectSink } from "../../src/session/IncomingBody";
 import { isPortableName } from "./files";

@@ -17,13 +17,12 @@ export class H4Reader {
   ) {
     const { input } = this;
     this.received = input.slots;
-    input.onData = this.cut.bind(this);
-    uart.listen(input.feed.bind(input), onGarbage);
+    uart.listen(input.inlet(this.cut.bind(this), onGarbage), onGarbage);
   }
 
   /** Forgets any half packet, and listens again. */
   startOver(): void {
-    this.input.tailSlot = this.input.wakeAt = 0;
+    this.input.keepFront(0);
     this.deaf = false;
   }
 
@@ -43,13 +42,11 @@ export class H4Reader {
     const { input } = this;
     while (!this.deaf && input.tailSlot) {
       const length = input.wakeAt || this.measure(input.tailSlot);
-      input.wakeAt = length;
-      if (!length || input.tailSlot < length) break;
-      input.wakeAt = 0;
+      if (!length || !input.want(length)) break;
       this.onWhole(length);
       input.dropFront(length);
     }
-    if (this.deaf) input.tailSlot = input.wakeAt = 0;
+    if (this.deaf) input.keepFront(0);
   }
 
   /** The length of the first packet, or 0 if that cannot be told. */

@@ -30,11 +30,11 @@ export class InputStreamBuffer {
   base = 0;
   /** @internal The slot after the last byte; past `slotCount` while the content wraps. */
   tailSlot = 0;
-  /** @internal `feed` stays silent while `tailSlot` is below this. At most `slotCount`. */
+  /** @internal What `want` was last given, or 0 since bytes were dropped. */
   wakeAt = 0;
-  /** @internal */ onData: () => void = ignore;
-  /** @internal */ onOverflow?: () => void;
 
+  private onData: () => void = ignore;
+  private onOverflow?: () => void;
   private slotCount!: number;
   private headSlot = 0;
   /** Bytes that `advanceTo` passed over before they arrived. */
@@ -120,18 +120,19 @@ export class InputStreamBuffer {
     return `+${this.head()}+${this.slotCount} [${cells.join(",")}${this.source ? "..." : ""}]`;
   }
 
-  /** @internal A transport's way in: the hottest code of the library. */
-  feed(chunk: Chunk): void {
-    if (SET_TRUNCATES) {
-      // What does not fit is cut off, so the check can wait for `wake`.
-      this.copy(chunk, this.tailSlot);
-      if ((this.tailSlot += chunk.length) >= this.wakeAt) this.wake(chunk);
-    } else {
-      const slot = this.tailSlot;
-      const end = (this.tailSlot = slot + chunk.length);
-      if (end <= this.slotCount) this.copy(chunk, slot);
-      if (end >= this.wakeAt) this.wake(chunk);
-    }
+  /**
+   * @internal Makes the ring a reader's of packets, which then always begin at slot 0.
+   * Returns the transport's way in.
+   */
+  inlet(onData: () => void, onOverflow: () => void): (chunk: Chunk) => void {
+    this.onData = onData;
+    this.onOverflow = onOverflow;
+    return this.feed.bind(this);
+  }
+
+  /** @internal Keeps `onData` silent below `count` bytes, which must fit. Says if they are here. */
+  want(count: number): boolean {
+    return this.tailSlot >= (this.wakeAt = count);
   }
 
   /** @internal Drops `count` bytes from slot 0 and moves the rest there, so packets never wrap. */
@@ -139,17 +140,34 @@ export class InputStreamBuffer {
     if (count < this.tailSlot) this.copy(this.slots.subarray(count, this.tailSlot), 0);
     this.base += count;
     this.tailSlot -= count;
+    this.wakeAt = 0;
   }
 
-  private wake(chunk: Chunk): void {
-    if (this.tailSlot <= this.slotCount) return this.onData();
-    // It did not fit in one piece.
-    this.tailSlot -= chunk.length;
-    this.feedInParts(chunk);
+  /** @internal Drops all but the first `count` bytes. */
+  keepFront(count: number): void {
+    this.tailSlot = count;
+    this.wakeAt = 0;
+  }
+
+  /** The hottest code of the library. */
+  private feed(chunk: Chunk): void {
+    if (SET_TRUNCATES) {
+      // What does not fit is cut off, so the check can wait.
+      this.copy(chunk, this.tailSlot);
+      if ((this.tailSlot += chunk.length) < this.wakeAt) return;
+    } else {
+      const slot = this.tailSlot;
+      const end = (this.tailSlot = slot + chunk.length);
+      if (end <= this.slotCount) this.copy(chunk, slot);
+      if (end < this.wakeAt) return;
+    }
+    if (this.tailSlot > this.slotCount) this.feedInParts(chunk);
+    else this.onData();
   }
 
   // The reader gets each part in turn, so a chunk may be larger than the ring.
   private feedInParts(chunk: Chunk): void {
+    this.tailSlot -= chunk.length;
     for (let done = 0; done < chunk.length;) {
       const count = Math.min(chunk.length - done, this.room());
       if (!count) return this.onOverflow!();

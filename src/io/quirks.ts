@@ -1,4 +1,4 @@
-// Where Espruino differs at the root. A build for a known runtime replaces this
+// Where the boards differ at the root. A build for a known runtime replaces this
 // module with the answers, and the other branch drops out.
 
 function setTruncates(): boolean {
@@ -15,3 +15,6 @@ export const BYTE_STRINGS: boolean = String.fromCharCode(0x100).charCodeAt(0) !=
 
 /** Whether a typed array's `set()` stops at its end and does not throw. */
 export const SET_TRUNCATES: boolean = setTruncates();
+
+/** Whether the processor is so slow that long work must be spread over turns. */
+export const SHORT_TURNS: boolean = false;

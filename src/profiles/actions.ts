@@ -1,8 +1,11 @@
 import { obexError } from "../io/error";
 import { bodyStream } from "../io/PrivateInputStream";
+import { SHORT_TURNS } from "../io/quirks";
 import { Action, Code, Header } from "../protocol/codes";
-import { ObexService } from "../session/ObexService";
-import { enter, existing, MAX_DEPTH, parentOf } from "./fileTransfer";
+import { ObjectSink } from "../session/IncomingBody";
+import { Work } from "../session/ObexService";
+import { ObjectInfo } from "../session/ObjectInfo";
+import { enter, existing, MAX_DEPTH, parentOf } from "./folders";
 import { pathOf } from "../stores/names";
 import { ObjectStore } from "../stores/ObjectStore";
 
@@ -34,52 +37,75 @@ function depthBelow(store: ObjectStore, folder: string): number {
   return depth;
 }
 
-function copy(store: ObjectStore, from: string, to: string, size: number): void {
-  const buffer = new Uint8Array(COPY_STEP);
-  const raise = (error?: Error): void => {
-    if (error) throw error;
-  };
-  const body = bodyStream({ continueOperation: raise, streamClosed: raise });
-  const source = store.open(from);
-  let sink;
-  try {
-    sink = store.create(to, size);
-    if (!sink.synchronous) throw unsupported();
-    for (let count; (count = source.read(buffer)) > 0; size -= count) {
-      body.lend(buffer, 0, count);
-      sink.write(body);
-    }
-    if (size) throw obexError(Code.Conflict, "It has changed");
-    if (sink.commit) sink.commit(raise);
-    sink = undefined;
-  } finally {
-    source.close();
-    if (sink && sink.abort) sink.abort();
-  }
+function raise(error?: Error): void {
+  if (error) throw error;
 }
 
-/** Adds ACTION to File Transfer: move, and copy of files. Neither ever overwrites. */
-export function withActions(service: ObexService, store: ObjectStore): ObexService {
-  service.onAction = ({ name, headers }) => {
-    const action = headers.wire[Header.ActionId];
-    const destName = headers.wire[Header.DestName] as string;
-    if ((action as number) > Action.Move) throw unsupported();
-    if (action === undefined || !destName) throw obexError(Code.BadRequest, "Headers missing");
-    const from = pathOf(store, service.folder!, name);
-    const { size, folder } = existing(store, from);
-    const to = destination(store, service.folder!, destName);
-    if (store.stat(to) || to.indexOf(from + "/") === 0)
-      throw obexError(Code.Conflict, "In the way");
-    if (action === Action.Move && store.rename) {
-      if (folder && to.split("/").length + depthBelow(store, from) > MAX_DEPTH) {
-        throw obexError(Code.NameTooLong, "Too deep");
+/** Copies a file a step at a time, and then with `moving` removes it. */
+function copying(store: ObjectStore, from: string, to: string, moving: boolean): Work {
+  const buffer = new Uint8Array(COPY_STEP);
+  const body = bodyStream({ continueOperation: raise, streamClosed: raise });
+  const source = store.open(from);
+  let left = source.available();
+  let sink: ObjectSink | undefined;
+  return {
+    advance() {
+      if (!sink) {
+        if (store.survey && !store.survey(left)) return false;
+        sink = store.create(to, left);
+        if (!sink.synchronous) throw unsupported();
       }
-      return store.rename(from, to);
-    }
-    if (folder) throw unsupported();
-    // Without rename, a power cut in between leaves both files, never neither.
-    copy(store, from, to, size);
-    if (action === Action.Move) store.remove(from);
+      const count = source.read(buffer);
+      if (count > 0) {
+        left -= count;
+        body.lend(buffer, 0, count);
+        sink.write(body);
+        return false;
+      }
+      if (left) throw obexError(Code.Conflict, "It has changed");
+      // Turns have passed, in which another may have taken the name.
+      if (store.stat(to)) throw obexError(Code.Conflict, "In the way");
+      if (sink.commit) sink.commit(raise);
+      sink = undefined;
+      source.close();
+      // A power cut before this leaves both files, never neither.
+      if (moving) store.remove(from);
+      return true;
+    },
+    cancel() {
+      source.close();
+      if (sink && sink.abort) sink.abort();
+    },
   };
-  return service;
+}
+
+/** ACTION in this folder: move, and copy of files. Neither ever overwrites. */
+export function act(
+  store: ObjectStore,
+  folder: string,
+  { name, headers }: ObjectInfo,
+  defer?: (work: Work) => void,
+): void {
+  const action = headers.wire[Header.ActionId];
+  const destName = headers.wire[Header.DestName] as string;
+  if ((action as number) > Action.Move) throw unsupported();
+  if (action === undefined || !destName) throw obexError(Code.BadRequest, "Headers missing");
+  const from = pathOf(store, folder, name);
+  const entry = existing(store, from);
+  const to = destination(store, folder, destName);
+  if (store.stat(to) || to.indexOf(from + "/") === 0) throw obexError(Code.Conflict, "In the way");
+  if (action === Action.Move && store.rename) {
+    if (entry.folder && to.split("/").length + depthBelow(store, from) > MAX_DEPTH) {
+      throw obexError(Code.NameTooLong, "Too deep");
+    }
+    return store.rename(from, to);
+  }
+  if (entry.folder) throw unsupported();
+  const work = copying(store, from, to, action === Action.Move);
+  if (SHORT_TURNS && defer) return defer(work);
+  try {
+    while (!work.advance());
+  } finally {
+    work.cancel();
+  }
 }

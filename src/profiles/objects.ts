@@ -3,39 +3,45 @@
 import { obexError } from "../io/error";
 import { Code } from "../protocol/codes";
 import { ObexService } from "../session/ObexService";
+import { ObjectInfo } from "../session/ObjectInfo";
 import { OutgoingBody } from "../session/OutgoingBody";
 import { XML_DECLARATION } from "./listing";
 import { VCARD_TYPE } from "../formats/mimeTypes";
 import { ObjectStore } from "../stores/ObjectStore";
 import { streamOfText } from "../formats/TextStream";
 
-function withText(service: ObexService, types: string[], text: () => string): ObexService {
-  const { onGet } = service;
-  service.onGet = (request) => {
-    if (!request.name && types.indexOf((request.type || "").toLowerCase()) >= 0) {
-      const stream = streamOfText(text());
-      return new OutgoingBody(stream, stream.available());
-    }
-    if (!onGet) throw obexError(request.name ? Code.Forbidden : Code.NotFound, "Refused");
-    return onGet.call(service, request);
-  };
-  return service;
+export const CAPABILITY_TYPE = "x-obex/capability";
+
+export function asksFor({ name, type }: ObjectInfo, wanted: string): boolean {
+  return !name && !!type && type.toLowerCase() === wanted;
 }
 
-/** Lets peers pull the owner's vCard, which completes Object Push's card exchange. */
-export function withCard(service: ObexService, card: string): ObexService {
-  return withText(service, [VCARD_TYPE, "text/vcard"], () => card);
+function bodyOfText(text: string): OutgoingBody {
+  const stream = streamOfText(text);
+  return new OutgoingBody(stream, stream.available());
 }
 
-/** Adds the capability object, with the free space if the store knows it. */
-export function withCapability(service: ObexService, store: ObjectStore): ObexService {
-  return withText(service, ["x-obex/capability"], () => {
-    const free = store.spaceLeft ? store.spaceLeft() : Infinity;
-    return (
-      `${XML_DECLARATION}<Capability Version="1.0">\n` +
+/** The capability object, with the free space if the store knows it. */
+export function capabilityOf(store: ObjectStore): OutgoingBody {
+  const free = store.spaceLeft ? store.spaceLeft() : Infinity;
+  return bodyOfText(
+    `${XML_DECLARATION}<Capability Version="1.0">\n` +
       "<General><Manufacturer>tiny-obex</Manufacturer><Model>tiny-obex</Model>\n" +
       `<Memory>${free < Infinity ? `<Free>${free}</Free>` : ""}<FileNLen>${store.maxName}</FileNLen></Memory>\n` +
-      "</General>\n</Capability>\n"
-    );
-  });
+      "</General>\n</Capability>\n",
+  );
+}
+
+/**
+ * Lets peers pull the owner's vCard, which completes Object Push's card exchange.
+ * Programs count on it to change `service` itself, and not only what it returns.
+ */
+export function withCard(service: ObexService, card: string): ObexService {
+  const others = service.onGet && service.onGet.bind(service);
+  const onGet = (request: ObjectInfo): OutgoingBody => {
+    if (asksFor(request, VCARD_TYPE) || asksFor(request, "text/vcard")) return bodyOfText(card);
+    if (!others) throw obexError(request.name ? Code.Forbidden : Code.NotFound, "Refused");
+    return others(request);
+  };
+  return Object.assign(service, { onGet });
 }

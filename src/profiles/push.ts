@@ -66,7 +66,7 @@ export function push(
 
   function end(error?: ObexError): void {
     waiting.forEach((object) => object.body.close());
-    const lost = !!error && error.code < Code.Continue && error.code !== Fault.Aborted;
+    const lost = !!error && error.code <= Fault.Protocol && error.code !== Fault.Aborted;
     // The objects' fate is settled, whatever the peer makes of DISCONNECT.
     if (connected && !lost) client.disconnect(() => done(error));
     else done(error);

@@ -76,7 +76,7 @@ export const ObexHelper = {
     }, 0);
     const writer = new PacketWriter(new Uint8Array(room), 0);
     ids.forEach((id) => {
-      writer.limit = Math.min(room, writer.written + 0xffff);
+      writer.limitTo(writer.written + 0xffff, 0);
       demand(writer.tryHeader(id, values[id]!), "A header has at most 65,535 bytes");
     });
     if (nullOut) ids.forEach((id) => delete values[id]);

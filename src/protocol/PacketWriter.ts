@@ -20,6 +20,16 @@ export class PacketWriter {
     this.written = Size.Prefix;
   }
 
+  /** Keeps packets `spare` bytes below `size`, and below the array's length. */
+  limitTo(size: number, spare: number): void {
+    this.limit = Math.min(size, this.output.length) - spare;
+  }
+
+  /** Goes back to when `written` was `length`. */
+  rewind(length: number): void {
+    this.written = length;
+  }
+
   /** The fields that follow the prefix in CONNECT and in its reply. */
   putConnectFields(maxPacket: number): void {
     this.putUint32((Protocol.Version << 24) | maxPacket);

@@ -1,5 +1,14 @@
-/** The CRC-32 of zip and Ethernet, over the first `length` bytes. */
-export type Crc32 = (bytes: Uint8Array, length: number) => number;
+import { SHORT_TURNS } from "../io/quirks";
+
+/** The CRC-32 of zip and Ethernet, over the bytes before `end`. */
+export interface Crc32 {
+  (bytes: Uint8Array, end: number, start?: number, before?: number): number;
+  /** Set if it is slow. It can then go on at `start`, from the CRC of the bytes `before`. */
+  bytesPerTurn?: number;
+}
+
+/** About 20 ms on a Pico. */
+const BYTES_PER_TURN = 384;
 
 /** CRC-32 in JavaScript, for a runtime that has none built in. */
 export function makeCrc32(): Crc32 {
@@ -12,17 +21,19 @@ export function makeCrc32(): Crc32 {
     lows[byte] = entry;
     highs[byte] = entry >>> 16;
   }
-  return (bytes, length) => {
+  const crc: Crc32 = (bytes, end, start, before) => {
     // Local names are found faster.
     const lowTable = lows;
     const highTable = highs;
-    let low = 0xffff;
-    let high = 0xffff;
-    for (let at = 0; at < length; at++) {
+    let low = ~before! & 0xffff;
+    let high = ~before! >>> 16;
+    for (let at = start || 0; at < end; at++) {
       const index = (low ^ bytes[at]) & 0xff;
       low = (low >> 8) ^ ((high & 0xff) << 8) ^ lowTable[index];
       high = (high >> 8) ^ highTable[index];
     }
     return (high ^ 0xffff) * 0x10000 + (low ^ 0xffff);
   };
+  if (SHORT_TURNS) crc.bytesPerTurn = BYTES_PER_TURN;
+  return crc;
 }

@@ -12,3 +12,8 @@ export function packetLimit(size: number | undefined): number {
   demand(size >= Size.MinPacket, "Packet size below 255");
   return Math.min(size | 0, Size.MaxPacket);
 }
+
+/** The largest packet that both a session's options and its transport allow. */
+export function sharedLimit(asked: number | undefined, carried: number | undefined): number {
+  return Math.min(packetLimit(asked || Size.DefaultPacket), packetLimit(carried));
+}

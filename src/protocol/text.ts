@@ -79,10 +79,16 @@ export function encodeUtf16(text: string): Uint8Array {
   return bytes;
 }
 
+/** Only where strings are UTF-16. The search is native, and a loop is slow on Kaluma. */
+function isAscii(text: string): boolean {
+  return !/[\x80-\uffff]/.test(text);
+}
+
 /** Text as a UTF-8 byte string. */
 export function toUtf8(text: string): string {
   // An Espruino with Unicode counts a literal in characters, until a replace() that matches nothing.
   if (BYTE_STRINGS) return text.replace(/a^/, "");
+  if (isAscii(text)) return text;
   let bytes = "";
   for (let at = 0; at < text.length; at++) {
     const unit = text.charCodeAt(at);
@@ -102,6 +108,22 @@ export function fromUtf8(bytes: string): string | undefined {
     text += fromCodePoint(point);
   });
   return whole ? text : undefined;
+}
+
+/** Whether a byte string is UTF-8, surrogates apart. It calls nothing, to spare the C stack. */
+export function isUtf8(bytes: string): boolean {
+  let owed = 0;
+  let lead = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    const byte = bytes.charCodeAt(at);
+    const start = (lead << 8) | byte;
+    // Too long for its character, or beyond U+10FFFF.
+    if (start >> 5 === 0xe080 >> 5 || start >> 4 === 0xf08 || start > 0xf48f) return false;
+    if (!owed === (byte >> 6 === 2) || byte >> 1 === 0xc0 >> 1) return false;
+    owed = owed ? owed - 1 : byte < 0x80 ? 0 : byte < 0xe0 ? 1 : byte < 0xf0 ? 2 : 3;
+    lead = byte;
+  }
+  return !owed;
 }
 
 /** Not charAt(): an Espruino with Unicode makes a two-byte character of a byte above 127. */
@@ -134,7 +156,7 @@ export function fromByteString(text: string): Uint8Array {
 
 /** The bytes that text takes in a store. Kaluma spends three on each half of a surrogate pair. */
 export function storedSize(text: string): number {
-  if (BYTE_STRINGS) return text.length;
+  if (BYTE_STRINGS || isAscii(text)) return text.length;
   let size = 0;
   for (let at = 0; at < text.length; at++) size += utf8Of(text.charCodeAt(at)).length;
   return size;
@@ -143,7 +165,7 @@ export function storedSize(text: string): number {
 /** The longest start of `text`, in whole characters, that takes at most `size` bytes in a store. */
 export function clip(text: string, size: number): string {
   let end = 0;
-  if (BYTE_STRINGS) {
+  if (BYTE_STRINGS || isAscii(text)) {
     end = size;
     while (text.charCodeAt(end) >> 6 === 2) end--;
   } else {

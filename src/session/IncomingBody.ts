@@ -1,6 +1,7 @@
 import { Done, ObexError, obexError } from "../io/error";
 import { BaseStream, bodyStream, PrivateInputStream } from "../io/PrivateInputStream";
 import { Code } from "../protocol/codes";
+import { ObjectInfo } from "./ObjectInfo";
 
 /** Where a body goes. Any method may throw an ObexError, whose code the peer then gets. */
 export interface ObjectSink {
@@ -16,86 +17,79 @@ export interface ObjectSink {
   readonly inMemory?: boolean;
 }
 
-/** @internal */
+/** @closed */
 export interface BodyOwner {
-  /** The sink has taken one packet's body, and with `whole` has committed the object. */
-  onBodyTaken(whole: boolean): void;
-  fail(error: ObexError): void;
+  /** The sink has drained a piece that it had left, or has committed the object, or has failed. */
+  onSink(error?: ObexError): void;
 }
 
-/** @internal Leads a body into a sink, and sees to it that only a whole one is committed. */
+/** Leads a body into a sink, and sees to it that only a whole one is committed. */
 export class IncomingBody implements BaseStream {
-  received = 0;
+  received: number;
   private readonly body = bodyStream(this);
-  private last = false;
+  private readonly declared: number | undefined;
   private waiting = false;
 
-  /** @param limit the most bytes to take when no length is `declared` */
+  /** @param limit the most bytes to take of an object that declares no length */
   constructor(
     private owner: BodyOwner | null,
     readonly sink: ObjectSink,
-    private readonly declared: number | undefined,
+    object: ObjectInfo,
     private limit: number,
   ) {
-    if (declared !== undefined) this.limit = declared;
+    this.received = object.resumeAt || 0;
+    this.declared = object.length;
+    if (object.length !== undefined) this.limit = object.length;
   }
 
-  take(bytes: Uint8Array, start: number, end: number, last: boolean): void {
+  /** Returns whether the sink has taken all of it. If not, the owner hears what becomes of it. */
+  take(bytes: Uint8Array, start: number, end: number): boolean {
     if ((this.received += end - start) > this.limit) throw this.wrongLength();
-    this.last = last;
-    if (start < end) {
-      this.body.lend(bytes, start, end);
-      this.sink.write(this.body);
-    }
-    if (!(this.waiting = this.body.start < this.body.end)) this.proceed();
+    if (start === end) return true;
+    this.body.lend(bytes, start, end);
+    this.sink.write(this.body);
+    return !(this.waiting = this.body.start < end) && !!this.owner;
+  }
+
+  /** Ends the body. The sink's `commit` is to be called with what this returns. */
+  complete(): Done {
+    if (this.received < this.declared!) throw this.wrongLength();
+    this.body.finish();
+    return (error) => {
+      const { owner } = this;
+      if (!error) this.disown();
+      if (owner) owner.onSink(error);
+    };
+  }
+
+  /** Whether the sink has called that function, or has been let go. */
+  isCommitted(): boolean {
+    return !this.owner;
   }
 
   continueOperation(error?: ObexError): void {
-    if (error || this.waiting) this.resume(error);
+    if (!error && !this.waiting) return;
+    this.waiting = false;
+    if (this.owner) this.owner.onSink(error);
   }
 
   streamClosed(): void {
     this.limit = this.received;
-    if (this.body.start < this.body.end) this.resume(obexError(Code.Forbidden, "Declined"));
+    if (this.body.start < this.body.end) this.body.drain(obexError(Code.Forbidden, "Declined"));
+  }
+
+  /** Lets go of the sink as it is. */
+  disown(): void {
+    this.owner = null;
+    // The ring is about to hold another packet.
+    this.body.drain();
   }
 
   /** Undoes the object, unless it has been committed. */
   cancel(): void {
     const open = this.owner;
-    this.owner = null;
-    // The ring is about to hold another packet.
-    this.body.start = this.body.end;
+    this.disown();
     if (open && this.sink.abort) this.sink.abort();
-  }
-
-  private resume(error?: ObexError): void {
-    const owner = this.owner;
-    this.waiting = false;
-    try {
-      if (!error) return this.proceed();
-    } catch (thrown) {
-      error = thrown as ObexError;
-    }
-    if (owner) owner.fail(error);
-  }
-
-  private proceed(): void {
-    if (!this.owner) return;
-    if (this.last) this.complete();
-    else this.owner.onBodyTaken(false);
-  }
-
-  private complete(): void {
-    if (this.received < this.declared!) throw this.wrongLength();
-    const done: Done = (error) => {
-      const owner = this.owner;
-      if (error || !owner) return this.resume(error);
-      this.owner = null;
-      owner.onBodyTaken(true);
-    };
-    this.body.finish();
-    if (this.sink.commit) this.sink.commit(done);
-    else done();
   }
 
   private wrongLength(): ObexError {

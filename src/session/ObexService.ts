@@ -10,10 +10,15 @@ import { OutgoingBody } from "./OutgoingBody";
 export interface ObexService {
   /** The Target that selects this service, as a byte string. The inbox has none. */
   readonly target?: string;
-  /** True if the board started up in the middle of a PUT, whose rest may still arrive. */
+  /** True if it may have started up in the middle of a PUT, whose rest may still arrive. */
   readonly interrupted?: boolean;
   /** The current folder, if the service has any. */
   folder?: string;
+  /** What a PUT's Name means here. `accept` and `onPut` get this in its place. */
+  takeName?(name: string): string;
+  /** For long preparations: asked once in each turn before `onPut` or `onGet`, until it is true. */
+  readyToPut?(request: ObjectInfo): boolean;
+  readyToGet?(request: ObjectInfo): boolean;
   onConnect?(request: ObjectInfo): void;
   /** May change `request.name` to the name that the object is stored under. */
   onPut?(request: ObjectInfo): ObjectSink;
@@ -21,10 +26,19 @@ export interface ObexService {
   onGet?(request: ObjectInfo): OutgoingBody;
   /** Flag 1 is "go up first", flag 2 "do not create". */
   onSetPath?(request: ObjectInfo, flags: number): void;
-  onAction?(request: ObjectInfo): void;
+  /** Long work may be left to `defer`, if that is given. The reply then waits for it. */
+  onAction?(request: ObjectInfo, defer?: (work: Work) => void): void;
 }
 
-/** An optional piece of the protocol. It hooks into the session that it is given. */
+/** Work that goes on over several turns. */
+export interface Work {
+  /** Does a little of it. Returns true when all is done. */
+  advance(): boolean;
+  /** Called once at the end, whether it was done or not. */
+  cancel(): void;
+}
+
+/** An optional piece of the protocol. It is called with each session that it is given to. */
 export type Part<Session> = (session: Session) => void;
 
 export const DEFAULT_TIMEOUT = 30000;

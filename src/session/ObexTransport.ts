@@ -18,11 +18,6 @@ export interface ObexTransport extends Clock, PacketLimits {
   close?(): void;
   /** True if the peer is held back, and nothing is dropped, while this side is busy. */
   readonly flowControlled?: boolean;
-  /**
-   * For a driver that may insert a false byte: the milliseconds within which the byte that it
-   * pushed out of a packet arrives. Nothing is concluded from a packet until they have passed.
-   */
-  readonly settleTime?: number;
   /** For a `write` that queues: calls back, later, once there is room for another packet. */
   whenWritable?(callback: () => void): void;
 }

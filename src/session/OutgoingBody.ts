@@ -1,24 +1,23 @@
-import { ObexError, obexError } from "../io/error";
+import { obexError } from "../io/error";
 import { InputStream, Read } from "../io/InputStream";
+import { SHORT_TURNS } from "../io/quirks";
 import { Code, Header, Size } from "../protocol/codes";
 import { PacketWriter } from "../protocol/PacketWriter";
 
 export const enum Fill {
-  /** Nothing was added. The owner's `sendBody` will be called when it is worth another try. */
+  /** The stream has nothing yet. */
   Wait,
+  /** The packet is part full, and the turn has been long enough. */
+  Busy,
   More,
   Last,
-}
-
-/** @internal */
-export interface BodySender {
-  sendBody(): void;
-  fail(error: ObexError): void;
 }
 
 /** A body to be sent. Its stream is closed when the operation ends, in whatever way. */
 export class OutgoingBody {
   /** @internal */ sent = 0;
+  /** What earlier turns have put into this packet. */
+  private filled = 0;
 
   /** @param length if given, exactly this much is sent, or the operation fails */
   constructor(
@@ -26,24 +25,31 @@ export class OutgoingBody {
     readonly length?: number,
   ) {}
 
+  /** @internal The peer has the bytes that have been taken from the stream, `count` of them. */
+  goOnFrom(count: number): void {
+    this.sent = count;
+  }
+
   /** @internal Reads the stream straight into the packet, as one body header. */
-  fill(writer: PacketWriter, owner: BodySender): Fill {
+  fill(writer: PacketWriter): Fill {
+    const { stream } = this;
     const start = writer.written + Size.Prefix;
     const left = this.length === undefined ? Infinity : this.length - this.sent;
     const room = Math.min(writer.limit - start, left);
-    let size = 0;
+    let size = this.filled;
     let count = 1;
-    while (
-      size < room &&
-      (count = this.stream.read(writer.output, start + size, room - size)) > 0
-    ) {
-      size += count;
+    stream.onReadable = undefined;
+    while (size < room && count > 0) {
+      count = stream.read(writer.output, start + size, room - size);
+      if (count > 0) size += count;
+      if (SHORT_TURNS && count > 0 && (this.filled = size) < room) return Fill.Busy;
     }
+    this.filled = 0;
     if (count === Read.End && left < Infinity) {
       throw obexError(Code.InternalError, "The source ended early");
     }
     const last = count === Read.End || size === left;
-    if (!size && !last) return this.awaitData(owner);
+    if (!size && !last) return Fill.Wait;
     this.sent += size;
     writer.putPrefix(last ? Header.EndOfBody : Header.Body, size);
     return last ? Fill.Last : Fill.More;
@@ -53,17 +59,5 @@ export class OutgoingBody {
   cancel(): void {
     this.stream.onReadable = undefined;
     this.stream.close();
-  }
-
-  private awaitData(owner: BodySender): Fill {
-    this.stream.onReadable = () => {
-      this.stream.onReadable = undefined;
-      try {
-        owner.sendBody();
-      } catch (error) {
-        owner.fail(error as ObexError);
-      }
-    };
-    return Fill.Wait;
   }
 }

@@ -1,30 +1,34 @@
 import { Fault, ObexError } from "../io/error";
 import { InputStreamBuffer } from "../io/InputStreamBuffer";
 import { Code, Size } from "../protocol/codes";
+import { WireValue } from "../protocol/HeaderSet";
 import { PacketReader } from "../protocol/PacketReader";
 import { PacketWriter } from "../protocol/PacketWriter";
 import { ObexTransport } from "./ObexTransport";
 
-export const enum Timing {
+const enum Timing {
   /** Silence is counted in ticks, so that no chunk has to read a clock. */
   Tick = 250,
   /** With the tick that notices the last byte, a half packet goes within 1.75 s. */
   HalfPacket = 1500,
+  /** A checked packet will be sent again, so there is little to lose by giving up on it early. */
+  CheckedHalfPacket = 500,
 }
 
-/** @internal */
+/** @closed */
 export interface LinkListener {
-  /** A whole packet is in `packet`. It stays there until `release` or `send`. */
-  onPacket(): void;
+  /** A whole packet is in `packet`. It stays there until `release`. */
+  run(): void;
   /** Bytes were thrown away: a response code if they were bad, else a Fault. */
   onFault(code: number): void;
-  fail(error: ObexError): void;
   /** Called on each tick. Returns whether to keep the clock running. */
   onSilence(milliseconds: number): boolean;
+  /** `onFault` has thrown. */
+  fail(error: ObexError): void;
 }
 
 /**
- * @internal Cuts a transport's bytes into packets and owns both packet buffers.
+ * Cuts a transport's bytes into packets and owns both packet buffers.
  *
  * OBEX has no frame marker, so only silence shows where a packet begins after damage.
  * A bad length or an overflow therefore throws bytes away until the line is quiet.
@@ -36,18 +40,15 @@ export class PacketLink {
   readonly writer: PacketWriter;
   /** The length of the packet that is being served, or 0. */
   held = 0;
+  /** Where its headers end, short of any that a part has taken off. */
+  heldEnd = 0;
   /** The largest packet that the peer takes. */
   peerLimit: number = Size.MinPacket;
-  /** Room that optional parts need at the end of each outgoing packet. */
-  reserved = 0;
-  patience: number = Timing.HalfPacket;
-  /** For how long nothing has been heard. */
-  silence = 0;
-  /** Set while packets are checked, which rules Single Response Mode out. */
-  lockStep?: boolean;
-  /** Sees each packet first. If it returns false, it has dealt with the packet. */
-  screen?: () => boolean;
+  /** Whether damaged packets are found out and sent again. */
+  checked?: boolean;
 
+  /** For how long nothing has been heard, and no request or body has been sent. */
+  private silence = 0;
   private readonly ring: InputStreamBuffer;
   /** While bytes are being thrown away: the code to report, and how many remain at most. */
   private damage = 0;
@@ -67,27 +68,41 @@ export class PacketLink {
     this.packet = ring.slots;
     this.reader = new PacketReader(ring.slots);
     this.writer = new PacketWriter(new Uint8Array(maxOutgoing), Size.MinPacket);
-    ring.onData = this.serve.bind(this);
-    ring.onOverflow = this.discardAll.bind(this);
-    transport.listen(ring.feed.bind(ring), this.dropAll.bind(this, Fault.LinkLost));
+    transport.listen(
+      ring.inlet(this.serve.bind(this), this.discardAll.bind(this)),
+      this.dropAll.bind(this, Fault.LinkLost),
+    );
   }
 
-  /** Starts a packet that may be filled up to the size that both sides allow. */
-  beginFull(code: number): PacketWriter {
-    this.writer.limit = Math.min(this.peerLimit, this.writer.output.length) - this.reserved;
+  setPeerLimit(size: number): void {
+    this.peerLimit = size;
+  }
+
+  setChecked(checked: boolean): void {
+    this.checked = checked;
+  }
+
+  /** Starts a packet that may be filled up to `spare` bytes short of what both sides allow. */
+  begin(code: number, spare: number): PacketWriter {
+    this.silence = 0;
+    this.writer.limitTo(this.peerLimit, spare);
     this.writer.begin(code);
     return this.writer;
   }
 
-  /** Sends the writer's packet. Parts that add headers wrap this. */
-  send(): void {
-    this.release();
-    this.transmit();
+  /** Hands the writer's packet to the transport. */
+  write(): void {
+    this.transport.write(this.writer.output, this.writer.finishPacket());
   }
 
-  /** Hands the writer's packet to the transport. A part that seals packets wraps this. */
-  transmit(): void {
-    this.transport.write(this.writer.output, this.writer.finishPacket());
+  /** One header of the held packet, whose headers begin `at`. Throws if they are malformed. */
+  header(id: number, at: number): WireValue | undefined {
+    return this.reader.peek(id, at, this.heldEnd);
+  }
+
+  /** Hides the held packet's last bytes from whoever reads it next. */
+  takeOff(count: number): void {
+    this.heldEnd -= count;
   }
 
   /** Frees the held packet, so that the next can be served. */
@@ -97,9 +112,15 @@ export class PacketLink {
     if (this.ring.tailSlot) this.transport.after(0, this.onTurn);
   }
 
-  /** The first byte that waits behind the held packet, if any. */
-  nextCode(): number | false {
-    return this.ring.tailSlot > this.held && this.packet[this.held];
+  /** How many bytes have come behind the held packet. They follow it in `packet`. */
+  behind(): number {
+    return this.ring.tailSlot - this.held;
+  }
+
+  /** Gives the held packet up as damaged, with all that follows it. */
+  reject(): void {
+    this.release();
+    this.discardAll();
   }
 
   /** Throws input away until the line is quiet, then reports it. */
@@ -116,28 +137,21 @@ export class PacketLink {
 
   // The ring wakes us for a packet's first bytes, with `wakeAt` 0, and then for its last.
   private serve(): void {
-    if (!this.ring.wakeAt && !this.readLength()) return;
-    this.held = this.ring.wakeAt;
-    this.ring.wakeAt = 0;
-    try {
-      if (!this.screen || this.screen()) this.listener.onPacket();
-    } catch (error) {
-      this.listener.fail(error as ObexError);
-    }
+    if (this.held || !(this.ring.wakeAt || this.readLength())) return;
+    this.held = this.heldEnd = this.ring.wakeAt;
+    this.listener.run();
   }
 
   private serveWaiting(): void {
     if (!this.ring.wakeAt && this.ring.tailSlot) this.serve();
   }
 
-  /** Sets `wakeAt` to the packet's length once that is known. Returns whether all of it is here. */
+  /** Has the ring wait for the whole packet, once its length is known. Returns whether all of it is here. */
   private readLength(): boolean {
     if (!this.ticking) this.watch();
-    if (this.held || this.damage || this.ring.tailSlot < Size.Prefix) return this.passOver();
+    if (this.damage || this.ring.tailSlot < Size.Prefix) return this.passOver();
     const length = (this.packet[1] << 8) | this.packet[2];
-    if (length >= Size.Prefix && length <= this.ownLimit) {
-      return this.ring.tailSlot >= (this.ring.wakeAt = length);
-    }
+    if (length >= Size.Prefix && length <= this.ownLimit) return this.ring.want(length);
     if (length < Size.Prefix) this.discardAll();
     else {
       this.damage = Code.TooLarge;
@@ -148,7 +162,7 @@ export class PacketLink {
 
   /** Throws away what has come of a bad packet, if there is one. */
   private passOver(): false {
-    if (this.held || !this.damage) return false;
+    if (!this.damage) return false;
     const count = Math.min(this.ring.tailSlot, this.toDiscard);
     this.ring.dropFront(count);
     if (!(this.toDiscard -= count)) this.report(this.damage);
@@ -157,8 +171,7 @@ export class PacketLink {
 
   /** Throws away all but the held packet. */
   private dropAll(code: number): void {
-    this.ring.tailSlot = this.held;
-    this.ring.wakeAt = 0;
+    this.ring.keepFront(this.held);
     this.report(code);
   }
 
@@ -176,7 +189,8 @@ export class PacketLink {
     const heard = ring.base + ring.tailSlot;
     this.silence = heard === this.heard ? this.silence + Timing.Tick : 0;
     this.heard = heard;
-    if (this.damage ? this.silence : ring.tailSlot && !this.held && this.silence >= this.patience) {
+    const patience = this.checked ? Timing.CheckedHalfPacket : Timing.HalfPacket;
+    if (this.damage ? this.silence : ring.tailSlot && !this.held && this.silence >= patience) {
       this.dropAll(this.damage || Fault.Protocol);
     }
     this.ticking = false;

@@ -9,6 +9,7 @@ interface Item extends Entry {
   path: string;
   /** The content as it arrived. A small heap rarely has room for one large array. */
   pieces: Uint8Array[];
+  removed?: boolean;
 }
 
 /** What an item is charged beyond its content, so that empty ones cannot fill the heap. */
@@ -21,6 +22,8 @@ function costOf(item: Item): number {
 /** Files and folders in RAM. */
 export class MemoryStore implements ObjectStore {
   readonly maxName = 255;
+  /** RAM keeps no trace of a PUT that a restart has cut. */
+  readonly interrupted = true;
   private readonly items: Item[] = [];
   private readonly arriving: string[] = [];
 
@@ -73,6 +76,7 @@ export class MemoryStore implements ObjectStore {
       offset: number,
       length: number,
     ): number => {
+      if (item.removed) throw obexError(Code.Conflict, "It has changed");
       let index = 0;
       while (position >= item.pieces[index].length) position -= item.pieces[index++].length;
       const count = Math.min(length, item.pieces[index].length - position);
@@ -86,6 +90,7 @@ export class MemoryStore implements ObjectStore {
     const item = this.itemAt(path);
     if (this.within(path).length) throw obexError(Code.PreconditionFailed, "Folder not empty");
     if (!item) return;
+    item.removed = true;
     this.items.splice(this.items.indexOf(item), 1);
     this.free += costOf(item);
   }

@@ -20,7 +20,7 @@ export interface Names {
 export interface ObjectStore {
   /** The most bytes in one name. */
   readonly maxName: number;
-  /** True if the store cleared an unfinished object when it started. */
+  /** True if an object may have been on its way in when the store started. */
   readonly interrupted?: boolean;
   /** Whether peers may see and change what has this name. */
   exposes?(name: string): boolean;

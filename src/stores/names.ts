@@ -1,6 +1,7 @@
 // Every name from a peer passes through here before any store sees it.
 
 import { obexError } from "../io/error";
+import { BYTE_STRINGS } from "../io/quirks";
 import { Code } from "../protocol/codes";
 import { clip, storedSize, toUtf8 } from "../protocol/text";
 import { ObjectStore } from "./ObjectStore";
@@ -10,22 +11,30 @@ export const RESERVED_PREFIX = ".obex";
 
 /** Whether a name is one harmless step of a path, and valid in XML. */
 export function isPlainName(name: string): boolean {
-  // In UTF-8: control characters, separators, lone surrogates, U+FFFE and U+FFFF.
-  // eslint-disable-next-line no-control-regex
-  const unsafe = /[\x00-\x1f\x7f\x2f\\]|\xc2[\x80-\x9f]|\xed[\xa0-\xbf]|\xef\xbf[\xbe\xbf]/;
-  return !!name && name !== "." && name !== ".." && !unsafe.test(toUtf8(name));
+  // No regular expression: on Espruino, one for this takes a quarter of the C stack.
+  const bytes = BYTE_STRINGS ? name : toUtf8(name);
+  let last = 0;
+  for (let at = 0, end = bytes.length; at < end; at++) {
+    const byte = bytes.charCodeAt(at);
+    // Control characters and separators.
+    if (byte < 0x20 || byte === 0x7f || byte === 0x2f || byte === 0x5c) return false;
+    // By their last bytes in UTF-8: U+0080 to U+009F, surrogates, U+FFFE and U+FFFF.
+    last = ((last & 0xffff) << 8) | byte;
+    if ((last & 0xffe0) === 0xc280 || last >> 13 === 0xeda0 >> 5 || last >> 1 === 0xefbfbe >> 1)
+      return false;
+  }
+  return !!name && name !== "." && name !== "..";
 }
 
-export function isExposed(store: ObjectStore, name: string): boolean {
-  return (
-    isPlainName(name) &&
-    name.substring(0, RESERVED_PREFIX.length).toLowerCase() !== RESERVED_PREFIX &&
-    (!store.exposes || store.exposes(name))
-  );
+/** Whether a name is the store's own, or one that it keeps from peers. */
+export function isHidden(store: ObjectStore, name: string): boolean {
+  if (name.substring(0, RESERVED_PREFIX.length).toLowerCase() === RESERVED_PREFIX) return true;
+  return !!store.exposes && !store.exposes(name);
 }
 
 export function checkExposed(store: ObjectStore, name: string): void {
-  if (!isExposed(store, name)) throw obexError(Code.Forbidden, "Forbidden name");
+  if (!isPlainName(name) || isHidden(store, name))
+    throw obexError(Code.Forbidden, "Forbidden name");
 }
 
 /** The path of `name` in `folder`. A name that the store would have to cut is refused. */
@@ -35,18 +44,15 @@ export function pathOf(store: ObjectStore, folder: string, name = ""): string {
   return folder ? `${folder}/${name}` : name;
 }
 
-/** A name like the one wanted that fits the store and is free: "a.txt", "a-1.txt", "a-2.txt". */
-export function unusedName(store: ObjectStore, wanted: string): string {
-  checkExposed(store, wanted);
+/** A name like the one wanted that fits the store: "a.txt", "a-1.txt", "a-2.txt". */
+export function numberedName(store: ObjectStore, wanted: string, number: number): string {
   let dot = wanted.lastIndexOf(".");
   // Only a short tail counts as an extension.
   if (dot < 1 || storedSize(wanted.substr(dot)) > 16) dot = wanted.length;
-  const extension = wanted.substr(dot);
-  for (let count = 0; ; count++) {
-    const tail = (count ? "-" + count : "") + extension;
-    const name = clip(wanted.substr(0, dot), store.maxName - storedSize(tail)) + tail;
-    // Cutting can make a forbidden name out of a harmless one.
-    checkExposed(store, name);
-    if (!store.stat(name) && !(store.receiving && store.receiving(name))) return name;
-  }
+  const tail = (number ? "-" + number : "") + wanted.substr(dot);
+  return clip(wanted.substr(0, dot), store.maxName - storedSize(tail)) + tail;
+}
+
+export function isTaken(store: ObjectStore, name: string): boolean {
+  return !!(store.stat(name) || (store.receiving && store.receiving(name)));
 }

@@ -139,7 +139,7 @@ for (const name of BOARDS) {
     const { bytesToBoard, bytesToHost } = board.uart;
     assert.is(bytesToHost, 31 + 10 * 3, "a reply for each packet");
     sameBytes(await time.drive(client.get("a.bin")), p.sample(9000));
-    assert.ok(board.uart.bytesToBoard - bytesToBoard < 25, "two requests");
+    assert.is(board.uart.bytesToBoard - bytesToBoard, 27 + 8, "two requests");
   });
 }
 

@@ -61,19 +61,19 @@ function scripted(replies, options) {
   };
 }
 
-test("it sends Connection ID first, terminators, one body for each packet, each packet in one write", () => {
+test("it sends Connection ID first in each packet, terminators, one body for each packet, each packet in one write", () => {
   const { connect, put, sent } = scripted([CONNECTED, "900003", "900003", "a00003"]);
   connect();
   assert.is(put(demoText(300), { type: "text/plain" }).error, undefined);
   assert.equal(sent.map(p.toHex), [
     "80000710000400",
     "020022cb00000007" + "01000700610000" + "42000e746578742f706c61696e00" + "c30000012c",
-    "0200ff4800fc" + p.toHex(demoText(249)),
-    "820039490036" + p.toHex(demoText(300).subarray(249)),
+    "0200ffcb00000007" + "4800f7" + p.toHex(demoText(244)),
+    "820043cb00000007" + "49003b" + p.toHex(demoText(300).subarray(244)),
   ]);
 });
 
-test("its File Transfer requests are obexftp's, byte for byte", () => {
+test("its File Transfer requests are obexftp's, byte for byte, but for the repeated ID", () => {
   const operations = {
     "obexftp-get": (client, done) => client.get({ name: "demo.txt" }, collector, done),
     "obexftp-list": (client, done) => listFolder(client, () => {}, done),
@@ -85,7 +85,8 @@ test("its File Transfer requests are obexftp's, byte for byte", () => {
     const { client, run, sent } = scripted(replies);
     for (const step of [connectToFolders, operation, (_, done) => client.disconnect(done)])
       assert.is(run((done) => step(client, done)).error, undefined, name);
-    assert.equal(sent.map(p.toHex), requests.map(p.toHex));
+    const identified = (request) => (request === "830003" ? "830008cb00000001" : request);
+    assert.equal(sent.map(p.toHex), requests.map(p.toHex).map(identified));
   }
 });
 
@@ -145,12 +146,14 @@ test("a GET may end in Body, as obexftpd's does, or have no body at all", () => 
 });
 
 test("a short CONNECT refusal, and any unknown code, are clean failures", () => {
-  const { connect, put } = scripted(["c30003", "ee0003", "a60003", "550003"]);
+  const codes = ["c3", "ee", "a6", "55", "8f", "02", "05"];
+  const { connect, put } = scripted([...codes.map((code) => code + "0003"), "550003"]);
   assert.equal(
-    [connect(), put(demoText(5)), put(demoText(5)), put(demoText(5))].map(
+    [connect(), ...codes.slice(1).map(() => put(demoText(5))), connect()].map(
       ({ error }) => error.code,
     ),
-    [0xc3, 0xee, 0xa6, Faults.PROTOCOL],
+    // An echo, or text in answer to CONNECT, is no response at all.
+    [0xc3, 0xee, 0xa6, 0x55, 0x8f, Faults.PROTOCOL, Faults.PROTOCOL, Faults.PROTOCOL],
   );
 });
 

@@ -3,9 +3,10 @@ import { Code, Op, Size } from "../../protocol/codes";
 import { Crc32 } from "../../protocol/crc32";
 import { ClientSession } from "../../session/ClientSession";
 import { Part } from "../../session/ObexService";
-import { Timing } from "../../session/PacketLink";
+import { ClientHost, Hooks, Layer, Verdict } from "../../session/Part";
+import { Client } from "../../session/states";
 import { resumeClient } from "./resumeClient";
-import { Checked, isPlain, rejectDamaged, seal, sequenceOf } from "./seal";
+import { Checked, isPlain, Seal, sealsOf } from "./seal";
 
 export interface CheckedOptions {
   /** Fails CONNECT if the server does not offer checks. By default the session goes on plain. */
@@ -20,121 +21,133 @@ const RESEND_MILLISECONDS = 2000;
 const MAX_RESENDS = 20;
 /** Before checks are agreed, a plain error may be the answer to a damaged CONNECT. */
 const MAX_DOUBTS = 3;
+/** How often, and for how long each time, a plain answer waits for a second one. */
+const enum Linger {
+  Times = 4,
+  Milliseconds = 250,
+}
 
-function checkPackets(client: ClientSession, crc: Crc32, options: CheckedOptions): void {
-  const { link } = client;
-  const transmit = link.transmit.bind(link);
-  const onFault = client.onFault.bind(client);
-  const onSilence = client.onSilence.bind(client);
+function checkPackets(host: ClientHost, crc: Crc32, options: CheckedOptions): Hooks {
+  const { link } = host;
+  const { packet } = link;
+  const seals = sealsOf(link, crc);
   let sequence = 0;
   let resends = 0;
   let offering = false;
   /** CONNECT was repeated after silence, so a slow plain server may answer twice. */
   let repeated = false;
 
-  const awaiting = (): boolean => !!client.current && !!client.current.awaitingReply;
+  const awaiting = (): boolean => host.state >= Client.Awaiting;
+
+  function drop(): Verdict {
+    link.release();
+    return Verdict.Stop;
+  }
+
+  function reject(): Verdict {
+    link.reject();
+    return Verdict.Stop;
+  }
+
+  function fail(code: Fault, message: string): Verdict {
+    host.conclude(obexError(code, message), code !== Fault.Usage);
+    return Verdict.Stop;
+  }
+
+  function resend(): Verdict {
+    if (++resends > MAX_RESENDS) return fail(Fault.Protocol, "The peer's reply is not valid OBEX");
+    link.release();
+    if (options.onResend) options.onResend();
+    link.write();
+    return Verdict.Stop;
+  }
 
   function agree(checked: boolean): void {
-    if (checked !== !!link.lockStep)
-      link.reserved += checked ? Checked.SealSize : -Checked.SealSize;
-    link.lockStep = checked;
-    link.patience = checked ? Checked.Patience : Timing.HalfPacket;
+    link.setChecked(checked);
     offering = false;
+    if (options.onAgreed) options.onAgreed(checked);
   }
 
-  function resend(): false {
-    link.release();
-    if (++resends > MAX_RESENDS) onFault(Fault.Protocol);
-    else {
-      if (options.onResend) options.onResend();
-      transmit();
-    }
-    return false;
-  }
-
-  function takePlainReply(): boolean {
-    const code = link.packet[0];
+  function takePlainAnswer(tries: number): Verdict {
+    const code = packet[0];
     const suspect =
       code === Code.BadRequest || code === Code.TooLarge || code === Code.NotImplemented;
-    if (suspect && resends < MAX_DOUBTS) return rejectDamaged(link);
+    if (suspect && resends < MAX_DOUBTS) return reject();
     // A leftover from an earlier client, which the session will pass over.
-    if (code < Code.BadRequest && link.held < Size.ConnectPrefix) return true;
-    if (repeated) return false;
+    if (code < Code.BadRequest && link.held < Size.ConnectPrefix) return Verdict.Pass;
+    // Of two answers, the second stands.
+    if (repeated && link.behind()) return drop();
+    if (repeated && tries < Linger.Times) return Linger.Milliseconds as number;
+    if (code !== Code.Success) {
+      link.setChecked((offering = false));
+      return Verdict.Pass;
+    }
     agree(false);
-    if (code !== Code.Success) return true;
-    if (options.onAgreed) options.onAgreed(false);
-    if (options.required)
-      client.finish(obexError(Fault.Usage, "The peer does not offer checked transfers"));
-    return !options.required;
+    if (!options.required) return Verdict.Pass;
+    return fail(Fault.Usage, "The peer does not offer checked transfers");
   }
 
-  link.transmit = () => {
-    if (link.writer.output[0] === Op.Connect) {
-      agree(true);
-      offering = true;
-    }
-    resends = 0;
-    repeated = false;
-    if (link.lockStep) seal(link.writer, (sequence = (sequence % 255) + 1), crc);
-    transmit();
-  };
+  function takeUnsealed(tries: number): Verdict {
+    const connected = offering && link.held >= Size.ConnectPrefix;
+    if (!isPlain(link, connected ? Size.ConnectPrefix : Size.Prefix)) return reject();
+    if (offering) return takePlainAnswer(tries);
+    // It knows neither our Connection ID nor seals.
+    if (packet[0] === Code.Unavailable) return fail(Fault.LinkLost, "The peer has restarted");
+    return reject();
+  }
 
-  link.screen = () => {
-    if (!link.lockStep) return true;
-    const number = awaiting() ? sequenceOf(link, crc) : Infinity;
-    if (number === sequence) {
-      if (offering && options.onAgreed) options.onAgreed(true);
-      offering = false;
-      return true;
-    }
-    if (number === Checked.Again) return resend();
-    if (number > 0) {
-      // The answer to a repeat that was not needed.
-      link.release();
-      return false;
-    }
-    if (
-      offering &&
-      isPlain(link, link.held < Size.ConnectPrefix ? Size.Prefix : Size.ConnectPrefix)
-    ) {
-      return takePlainReply();
-    }
-    return rejectDamaged(link);
-  };
+  return {
+    layer: Layer.Checks,
 
-  client.onFault = (code) => {
-    if (!link.lockStep || code === Fault.LinkLost || code === Fault.Timeout) return onFault(code);
-    if (code === Code.TooLarge) link.discardAll();
-    else if (awaiting() && !link.held) resend();
-  };
+    onArrival(tries) {
+      if (!link.checked) return Verdict.Pass;
+      if (!awaiting()) return drop();
+      const number = seals.verify(tries);
+      if (number === Seal.Unread) return Verdict.NextTurn;
+      if (number === Seal.Broken) return takeUnsealed(tries);
+      if (number === Seal.Again) return resend();
+      // Any other number answers a repeat that was not needed.
+      if (number !== sequence) return drop();
+      if (offering) agree(true);
+      link.takeOff(Checked.SealSize);
+      return Verdict.Pass;
+    },
 
-  client.onSilence = (milliseconds) => {
-    if (offering && link.held) {
-      // Of two answers, the second stands.
-      if (link.nextCode() !== false) link.release();
-      else if (milliseconds >= RESEND_MILLISECONDS / 2) {
+    spare: () => (link.checked ? Checked.SealSize : 0),
+
+    onDeparture(tries) {
+      if (!tries) {
+        offering = link.writer.output[0] === Op.Connect;
+        if (offering) link.setChecked(true);
+        if (link.checked) sequence = (sequence % 255) + 1;
+        resends = 0;
         repeated = false;
-        if (takePlainReply()) client.retryPacket();
       }
-    } else if (
-      link.lockStep &&
-      awaiting() &&
-      milliseconds &&
-      milliseconds % RESEND_MILLISECONDS === 0
-    ) {
+      return link.checked ? seals.affix(sequence, tries) : Verdict.Pass;
+    },
+
+    onTrouble(code) {
+      if (!link.checked || code === Fault.LinkLost || code === Fault.Timeout) return false;
+      if (code === Code.TooLarge) link.discardAll();
+      else if (awaiting() && !link.held) resend();
+      return true;
+    },
+
+    onQuiet(milliseconds) {
+      const due = milliseconds && milliseconds % RESEND_MILLISECONDS === 0;
+      if (!due || !link.checked || !awaiting() || link.held) return;
       repeated = offering;
       // Silence is bounded by the session's timeout, not by the count.
       resends = 0;
-      client.shielded(resend);
-    }
-    return onSilence(milliseconds);
+      resend();
+    },
   };
 }
 
 /** Asks for checked, resumable transfers at each CONNECT. */
 export function checkedClientWith(crc: Crc32, options?: CheckedOptions): Part<ClientSession> {
-  return (client) => {
-    checkPackets(client, crc, options || {});
-    resumeClient(client, crc);
+  return (session) => {
+    session.plug((host) => checkPackets(host, crc, options || {}));
+    session.plug((host) => resumeClient(host, crc));
   };
 }

@@ -1,58 +1,67 @@
 import { Fault, obexError } from "../../io/error";
+import { InputStream } from "../../io/InputStream";
 import { Op } from "../../protocol/codes";
 import { Crc32 } from "../../protocol/crc32";
-import { ClientSession, Progress } from "../../session/ClientSession";
-import { Checked, fingerprint } from "./seal";
-
-function addHeader(current: Progress, id: number, value: number): void {
-  current.wire[id] = value;
-  // Before Name and Length, on which the server opens the object; after the Connection ID.
-  current.unsent.splice(1, 0, id);
-}
+import { Operation } from "../../session/Operation";
+import { OutgoingBody } from "../../session/OutgoingBody";
+import { ClientHost, Hooks, Layer } from "../../session/Part";
+import { Client } from "../../session/states";
+import { Fingerprinting, fingerprinting } from "./fingerprint";
+import { Checked } from "./seal";
 
 /** Names a PUT's content so that the server can go on with it, and offers a GET's first part. */
-export function resumeClient(client: ClientSession, crc: Crc32): void {
-  const { link } = client;
-  const sendBody = client.sendBody.bind(client);
+export function resumeClient(host: ClientHost, crc: Crc32): Hooks {
+  let operation: Operation | undefined;
+  let naming: Fingerprinting | undefined;
+  /** How much of a GET the server has been told that we have. */
+  let offered = 0;
 
-  function offerPut(current: Progress): void {
-    const { stream, length } = current.outgoing!;
-    if (!(length! > link.peerLimit) || !stream.markSupported()) return;
-    stream.mark(length);
-    const value = fingerprint(stream, length!, crc);
-    stream.reset();
-    if (value >= 0) addHeader(current, Checked.Fingerprint, value);
+  function begin({ opcode, request, source }: Operation): void {
+    let stream: InputStream | undefined;
+    offered = opcode === Op.GetFinal && request.have ? request.have.available() : 0;
+    if (offered) stream = request.have;
+    else if (source && source.length! > host.link.peerLimit && source.stream.markSupported()) {
+      stream = source.stream;
+      stream.mark(source.length);
+    }
+    naming = stream && fingerprinting(stream, offered || source!.length!, crc);
   }
 
-  function offerGet(current: Progress): void {
-    const { request, openSink } = current;
-    const size = request.have ? request.have.available() : 0;
-    const value = size ? fingerprint(request.have!, size, crc) : -1;
-    if (value < 0) return;
-    addHeader(current, Checked.Offset, size);
-    addHeader(current, Checked.Fingerprint, value);
-    current.openSink = (object) => {
-      if (object.headers.wire[Checked.Offset] === size) object.resumeAt = size;
-      return openSink!(object);
-    };
+  function offer(value: number): void {
+    if (host.outgoing) host.outgoing.stream.reset();
+    if (value < 0) offered = 0;
+    if (offered) host.addHeader(Checked.Offset, offered);
+    if (value >= 0) host.addHeader(Checked.Fingerprint, value);
   }
 
-  function skipStored(current: Progress): void {
-    const outgoing = current.outgoing!;
-    const offset = current.reply.wire[Checked.Offset] as number;
-    if (!offset || outgoing.sent) return;
-    if (offset > outgoing.length! || outgoing.stream.skip(offset) !== offset) {
+  function skipStored(body: OutgoingBody): void {
+    const offset = host.reply.wire[Checked.Offset] as number;
+    if (!offset) return;
+    if (offset > body.length! || body.stream.skip(offset) !== offset) {
       throw obexError(Fault.Protocol, "Cannot go on from where the peer asks");
     }
-    outgoing.sent = offset;
+    body.goOnFrom(offset);
   }
 
-  client.sendBody = () => {
-    const current = client.current!;
-    if (link.lockStep) {
-      if (current.outgoing) (current.started ? skipStored : offerPut)(current);
-      else if (current.opcode === Op.GetFinal && !current.started) offerGet(current);
-    }
-    sendBody();
+  return {
+    layer: Layer.Objects,
+
+    delays() {
+      if (!host.link.checked) return false;
+      if (host.state !== Client.Opening) skipStored(host.outgoing!);
+      else if (operation !== host.current) begin((operation = host.current!));
+      if (!naming) return false;
+      const value = naming();
+      if (value === undefined) return true;
+      naming = undefined;
+      offer(value);
+      return false;
+    },
+
+    onObject(object) {
+      const resumed = operation === host.current && offered;
+      if (resumed && object.headers.wire[Checked.Offset] === offered) object.resumeAt = offered;
+      return undefined;
+    },
   };
 }

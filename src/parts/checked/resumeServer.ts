@@ -1,10 +1,10 @@
 import { Header, Op } from "../../protocol/codes";
 import { Crc32 } from "../../protocol/crc32";
 import { ObjectSink } from "../../session/IncomingBody";
-import { ObexService, Part } from "../../session/ObexService";
 import { ObjectInfo } from "../../session/ObjectInfo";
-import { ServerSession } from "../../session/ServerSession";
-import { Checked, fingerprint } from "./seal";
+import { Hooks, Layer, ServerHost, Verdict } from "../../session/Part";
+import { Fingerprinting, fingerprinting } from "./fingerprint";
+import { Checked } from "./seal";
 
 /** How long an interrupted PUT keeps its place in the store. */
 const KEEP_MILLISECONDS = 300000;
@@ -13,112 +13,106 @@ const OFFSET_SIZE = 10;
 
 interface Upload {
   /** Service, folder, name, length and fingerprint: all must match. */
-  key: string;
+  identity: string;
   storedAs?: string;
-  target: ObjectSink;
-  stored: number;
+  parkedSink: ObjectSink;
+  storedBytes: number;
 }
 
 /** Keeps the last interrupted PUT open, and lets a GET start after what the client has. */
-export function resumeServer(crc: Crc32): Part<ServerSession> {
+export function resumeServer(crc: Crc32): (host: ServerHost) => Hooks {
   let parked: Upload | undefined;
 
   function dropParked(): void {
-    const upload = parked;
+    const sink = parked && parked.parkedSink;
     parked = undefined;
-    if (upload && upload.target.abort) upload.target.abort();
+    if (sink && sink.abort) sink.abort();
   }
 
-  return (session) => {
-    const { link } = session;
-    const send = link.send.bind(link);
-    const fail = session.fail.bind(session);
-    let failing = false;
-    let announce: (() => void) | undefined;
+  return (host) => {
+    const { link } = host;
+    /** The request that was last looked at, and as a PUT that can be resumed, its identity. */
+    let request: ObjectInfo | undefined;
+    let identity: string | false = false;
+    let comparing: Fingerprinting | undefined;
+    /** Where the body begins, and a GET's whole length, until the peer has been told. */
+    let offset: number | undefined;
+    let whole: number | undefined;
 
-    function park(upload: Upload): void {
-      dropParked();
-      const mine = (parked = Object.assign({}, upload));
-      if (failing || (link.held && link.packet[0] === Op.Abort)) return dropParked();
-      link.transport.after(KEEP_MILLISECONDS, () => {
-        if (parked === mine) session.shielded(dropParked);
-      });
-    }
+    return {
+      layer: Layer.Objects,
 
-    function startAt(offset: number, length?: number): void {
-      link.reserved += OFFSET_SIZE;
-      announce = () => {
-        link.reserved -= OFFSET_SIZE;
-        link.writer.putNumber(Checked.Offset, offset);
-        if (length) link.writer.putNumber(Header.Length, length);
-      };
-    }
+      onArrival() {
+        offset = whole = undefined;
+        // A copy needs the store, which may take only one object at a time.
+        if (link.packet[0] === Op.ActionFinal) dropParked();
+        return Verdict.Pass;
+      },
 
-    function put(service: ObexService, request: ObjectInfo, open: () => ObjectSink): ObjectSink {
-      const mark = request.headers.wire[Checked.Fingerprint];
-      const key = [service.target, service.folder, request.name, request.length, mark].join("\n");
-      const resumable = link.lockStep && mark !== undefined && !link.reader.bodyStart;
-      let found = parked;
-      if (found && resumable && found.key === key) {
-        parked = undefined;
-        request.name = found.storedAs;
-        startAt((request.resumeAt = found.stored));
-      } else {
-        dropParked();
-        const target = open();
-        if (!resumable || !target.synchronous) return target;
-        found = { key, target, stored: 0, storedAs: request.name };
-      }
-      const upload = found;
-      return {
-        write(body) {
-          upload.stored += body.end - body.start;
-          upload.target.write(body);
-        },
-        commit: (done) => (upload.target.commit ? upload.target.commit(done) : done()),
-        abort: () => park(upload),
-      };
-    }
-
-    function wrap(service: ObexService): void {
-      const { onPut, onGet, onAction } = service;
-      if (onPut)
-        service.onPut = (request) => put(service, request, () => onPut.call(service, request));
-      // A copy needs the store, which may take only one object at a time.
-      if (onAction) {
-        service.onAction = (request) => {
+      onObject(object) {
+        const mark = object.headers.wire[Checked.Fingerprint];
+        const { target, folder } = host.service;
+        const found = parked;
+        const resumable = !!link.checked && mark !== undefined && !link.reader.bodyStart;
+        request = object;
+        identity = resumable && [target, folder, object.name, object.length, mark].join("\n");
+        if (!found || found.identity !== identity) {
           dropParked();
-          onAction.call(service, request);
-        };
-      }
-      if (!onGet) return;
-      service.onGet = (request) => {
-        const { wire } = request.headers;
-        const offset = wire[Checked.Offset] as number;
-        // The session closes it if reading fails.
-        const body = (session.outgoing = onGet.call(service, request));
-        if (!link.lockStep || !(offset > 0 && offset <= body.length!)) return body;
-        if (fingerprint(body.stream, offset, crc) !== wire[Checked.Fingerprint]) {
-          body.cancel();
-          return onGet.call(service, request);
+          return undefined;
         }
-        startAt((body.sent = offset), body.length);
-        return body;
-      };
-    }
+        parked = undefined;
+        object.name = found.storedAs;
+        offset = object.resumeAt = found.storedBytes;
+        return found.parkedSink;
+      },
 
-    session.services.forEach(wrap);
+      keeps({ sink, received }) {
+        if (!identity || !sink.synchronous) return false;
+        host.shielded(dropParked);
+        const upload = {
+          identity,
+          storedAs: request!.name,
+          parkedSink: sink,
+          storedBytes: received,
+        };
+        parked = upload;
+        link.transport.after(KEEP_MILLISECONDS, () => {
+          if (parked === upload) host.shielded(dropParked);
+        });
+        return true;
+      },
 
-    link.send = () => {
-      if (announce) announce();
-      announce = undefined;
-      send();
-    };
+      delays() {
+        const body = host.outgoing!;
+        const { wire } = host.request!.headers;
+        const asked = wire[Checked.Offset] as number;
+        if (request !== host.request) {
+          const possible = link.checked && asked > 0 && asked <= body.length!;
+          request = host.request;
+          comparing = possible ? fingerprinting(body.stream, asked, crc) : undefined;
+        }
+        if (!comparing) return false;
+        const value = comparing();
+        if (value === undefined) return true;
+        comparing = undefined;
+        if (value !== wire[Checked.Fingerprint]) {
+          host.reopen();
+          return true;
+        }
+        body.goOnFrom((offset = asked));
+        whole = body.length;
+        return false;
+      },
 
-    session.fail = (error) => {
-      failing = true;
-      fail(error);
-      failing = false;
+      spare: () => (whole ? OFFSET_SIZE : 0),
+
+      onDeparture() {
+        if (offset === undefined) return Verdict.Pass;
+        link.writer.putNumber(Checked.Offset, offset);
+        if (whole) link.writer.putNumber(Header.Length, whole);
+        offset = whole = undefined;
+        return Verdict.Pass;
+      },
     };
   };
 }

@@ -1,78 +1,81 @@
-// The wire format of checked transfers: docs/checked.md.
+// The two headers that end each checked packet. docs/checked.md has the wire format.
 
 import { readUint32, writeUint32 } from "../../io/bytes";
-import { InputStream } from "../../io/InputStream";
+import { Size } from "../../protocol/codes";
 import { Crc32 } from "../../protocol/crc32";
-import { PacketWriter } from "../../protocol/PacketWriter";
 import { PacketLink } from "../../session/PacketLink";
+import { Verdict } from "../../session/Part";
 
 export const enum Checked {
   Sequence = 0xb7,
   Crc = 0xf7,
   Offset = 0xf5,
   Fingerprint = 0xf6,
-  /** The two headers that end each packet. */
   SealSize = 7,
-  /** The sequence number of "send that again". */
+}
+
+/** What stands in place of a sequence number from 1 to 255. */
+export const enum Seal {
+  /** "Send that again." */
   Again = 0,
-  /** A damaged packet will be sent again, so there is little to lose by giving up on it early. */
-  Patience = 500,
+  /** There is no seal, or the packet does not match it. */
+  Broken = -1,
+  /** The CRC needs another turn. */
+  Unread = -2,
 }
 
-const BLOCK = 512;
-
-export function seal(writer: PacketWriter, sequence: number, crc: Crc32): void {
-  writer.putNumber(Checked.Sequence, sequence);
-  writer.putNumber(Checked.Crc, 0);
-  const covered = writer.finishPacket() - 4;
-  writeUint32(writer.output, covered, crc(writer.output, covered));
+/** One link's seals. `tries` counts the turns that a packet has had already. */
+export interface Seals {
+  /** The held packet's sequence number. */
+  verify(tries: number): number;
+  /** Seals the writer's packet. */
+  affix(sequence: number, tries: number): Verdict;
 }
 
-/** The held packet's sequence number, or -1 if it has no valid seal. */
-export function sequenceOf({ packet, held }: PacketLink, crc: Crc32): number {
-  const valid =
-    held >= 3 + Checked.SealSize &&
-    packet[held - 7] === Checked.Sequence &&
-    packet[held - 5] === Checked.Crc &&
-    readUint32(packet, held - 4) === crc(packet, held - 4);
-  return valid ? packet[held - 6] : -1;
+export function sealsOf(link: PacketLink, crc: Crc32): Seals {
+  const { packet, writer } = link;
+  let sum = 0;
+
+  /** Takes the sum a turn's worth further. Returns whether it has reached `end`. */
+  function sumUpTo(bytes: Uint8Array, end: number, tries: number): boolean {
+    const stride = crc.bytesPerTurn || end;
+    const start = tries * stride;
+    sum = crc(bytes, Math.min(start + stride, end), start, tries && sum);
+    return start + stride >= end;
+  }
+
+  return {
+    verify(tries) {
+      const { held } = link;
+      const sealed =
+        held >= Size.Prefix + Checked.SealSize &&
+        packet[held - 7] === Checked.Sequence &&
+        packet[held - 5] === Checked.Crc;
+      if (!sealed) return Seal.Broken;
+      if (!sumUpTo(packet, held - 4, tries)) return Seal.Unread;
+      return sum === readUint32(packet, held - 4) ? packet[held - 6] : Seal.Broken;
+    },
+    affix(sequence, tries) {
+      if (!tries) {
+        writer.putNumber(Checked.Sequence, sequence);
+        writer.putNumber(Checked.Crc, 0);
+      }
+      const covered = writer.finishPacket() - 4;
+      if (!sumUpTo(writer.output, covered, tries)) return Verdict.NextTurn;
+      writeUint32(writer.output, covered, sum);
+      return Verdict.Pass;
+    },
+  };
 }
 
 /** Whether the held packet is well formed and has no trace of a seal. */
-export function isPlain({ reader, held }: PacketLink, headersAt: number): boolean {
+export function isPlain(link: PacketLink, headersAt: number): boolean {
   try {
     return (
-      reader.peek(Checked.Sequence, headersAt, held) === undefined &&
-      reader.peek(Checked.Crc, headersAt, held) === undefined
+      link.header(Checked.Sequence, headersAt) === undefined &&
+      link.header(Checked.Crc, headersAt) === undefined
     );
   } catch (_malformed) {
     return false;
   }
-}
-
-/** Frees the held packet without a reply, and waits for the line to go quiet. */
-export function rejectDamaged(link: PacketLink): false {
-  link.release();
-  link.discardAll();
-  return false;
-}
-
-/**
- * Identifies the next `length` bytes of a stream, or returns -1 if it does not have them.
- * Each block is reversed first: files that carry their own CRC-32 would all look alike.
- */
-export function fingerprint(stream: InputStream, length: number, crc: Crc32): number {
-  const block = new Uint8Array(BLOCK);
-  let value = 0;
-  while (length > 0) {
-    const end = Math.min(BLOCK, 4 + length);
-    writeUint32(block, 0, value);
-    for (let at = 4, count; at < end; at += count) {
-      if ((count = stream.read(block, at, end - at)) <= 0) return -1;
-    }
-    if (end < BLOCK) block.fill(0, end, BLOCK);
-    value = crc(block.reverse(), BLOCK);
-    length -= BLOCK - 4;
-  }
-  return value;
 }

@@ -3,17 +3,15 @@ import { Fault } from "../../io/error";
 import { Code, headerOffset, Op, Size } from "../../protocol/codes";
 import { Crc32 } from "../../protocol/crc32";
 import { Part } from "../../session/ObexService";
-import { Timing } from "../../session/PacketLink";
+import { Hooks, Layer, ServerHost, Verdict } from "../../session/Part";
 import { ServerSession } from "../../session/ServerSession";
 import { resumeServer } from "./resumeServer";
-import { Checked, isPlain, rejectDamaged, seal, sequenceOf } from "./seal";
+import { Checked, isPlain, Seal, sealsOf } from "./seal";
 
-function checkPackets(session: ServerSession, crc: Crc32): void {
-  const { link } = session;
+function checkPackets(host: ServerHost, crc: Crc32): Hooks {
+  const { link } = host;
   const { packet, writer } = link;
-  const transmit = link.transmit.bind(link);
-  const onFault = session.onFault.bind(session);
-  const onSilence = session.onSilence.bind(session);
+  const seals = sealsOf(link, crc);
   /** The current request's number, or 0 for a plain peer. */
   let sequence = 0;
   /** The CRC of the current request, and of the one whose reply is still in the writer. */
@@ -23,11 +21,35 @@ function checkPackets(session: ServerSession, crc: Crc32): void {
   let vacant = true;
 
   function setSequence(number: number): void {
-    if (!number !== !sequence) link.reserved += number ? Checked.SealSize : -Checked.SealSize;
-    link.lockStep = number > 0;
-    link.patience = number ? Checked.Patience : Timing.HalfPacket;
+    link.setChecked(number > 0);
     sequence = number;
     vacant = !number || packet[0] === Op.Disconnect;
+    answered = -1;
+  }
+
+  function takeSealed(number: number): Verdict {
+    asked = readUint32(packet, link.held - 4);
+    if (asked === answered) {
+      link.release();
+      link.write();
+      return Verdict.Stop;
+    }
+    setSequence(number);
+    link.takeOff(Checked.SealSize);
+    return Verdict.Pass;
+  }
+
+  function takeUnsealed(): Verdict {
+    const opcode = packet[0];
+    const mayBeNewPeer = vacant || opcode === Op.Connect || opcode === Op.Abort;
+    if (mayBeNewPeer && isPlain(link, headerOffset(opcode))) {
+      setSequence(0);
+      return Verdict.Pass;
+    }
+    // To a peer that is not known to check, a malformed packet is just that.
+    if (sequence) link.reject();
+    else host.answer(Code.BadRequest);
+    return Verdict.Stop;
   }
 
   function askAgain(): void {
@@ -35,65 +57,52 @@ function checkPackets(session: ServerSession, crc: Crc32): void {
     const length = writer.written;
     const head = copyOf(writer.output, 0, Size.Prefix + Checked.SealSize);
     writer.begin(Code.BadRequest);
-    seal(writer, Checked.Again, crc);
-    transmit();
+    seals.affix(Seal.Again, 0);
+    link.write();
     writer.output.set(head);
-    writer.written = length;
+    writer.rewind(length);
   }
 
-  link.screen = () => {
-    const number = sequenceOf(link, crc);
-    if (number > 0) {
-      asked = readUint32(packet, link.held - 4);
-      const repeated = asked === answered;
-      setSequence(number);
-      if (!repeated) {
+  return {
+    layer: Layer.Checks,
+
+    onArrival(tries) {
+      const number = seals.verify(tries);
+      if (number > 0) return takeSealed(number);
+      if (number === Seal.Unread) return Verdict.NextTurn;
+      return sequence || packet[0] === Op.Connect ? takeUnsealed() : Verdict.Pass;
+    },
+
+    spare: () => sequence && Checked.SealSize,
+
+    onDeparture(tries) {
+      if (!sequence) return Verdict.Pass;
+      const verdict = seals.affix(sequence, tries);
+      if (verdict === Verdict.Pass) answered = asked;
+      return verdict;
+    },
+
+    onTrouble(code) {
+      const damage = code === Code.BadRequest || code === Code.TooLarge || code === Fault.Protocol;
+      if (vacant || !damage) {
+        if (code === Fault.LinkLost || vacant) setSequence(0);
         answered = -1;
-        return true;
+        return false;
       }
-      link.release();
-      transmit();
-      return false;
-    }
-    const opcode = packet[0];
-    if (!sequence && opcode !== Op.Connect) return true;
-    const mayBeNewPeer = vacant || opcode === Op.Connect || opcode === Op.Abort;
-    if (!mayBeNewPeer || !isPlain(link, headerOffset(opcode))) {
-      // To a peer that is not known to check, a malformed packet is just that.
-      if (sequence) return rejectDamaged(link);
-      session.reply(Code.BadRequest);
-      return false;
-    }
-    setSequence(0);
-    answered = -1;
-    return true;
-  };
+      // Behind a held packet, it was a repeat that found no room.
+      if (link.held) return true;
+      if (code === Code.TooLarge) link.discardAll();
+      else askAgain();
+      return true;
+    },
 
-  link.transmit = () => {
-    if (sequence) seal(writer, sequence, crc);
-    answered = sequence ? asked : -1;
-    transmit();
-  };
-
-  session.onFault = (code) => {
-    const damage = code === Code.BadRequest || code === Code.TooLarge || code === Fault.Protocol;
-    if (!sequence || vacant || !damage) {
-      if (code === Fault.LinkLost || vacant) setSequence(0);
-      answered = -1;
-      return onFault(code);
-    }
-    // Behind a held packet, it was a repeat that found no room.
-    if (link.held) return;
-    if (code === Code.TooLarge) link.discardAll();
-    else askAgain();
-  };
-
-  session.onSilence = (milliseconds) => {
-    if (milliseconds >= session.timeout) {
-      vacant = true;
-      answered = -1;
-    }
-    return onSilence(milliseconds) || !vacant;
+    onQuiet(milliseconds) {
+      if (milliseconds >= host.timeout) {
+        vacant = true;
+        answered = -1;
+      }
+      return !vacant;
+    },
   };
 }
 
@@ -101,7 +110,7 @@ function checkPackets(session: ServerSession, crc: Crc32): void {
 export function checkedServerWith(crc: Crc32): Part<ServerSession> {
   const resume = resumeServer(crc);
   return (session) => {
-    checkPackets(session, crc);
-    resume(session);
+    session.plug((host) => checkPackets(host, crc));
+    session.plug(resume);
   };
 }

@@ -1,4 +1,4 @@
-import { demand, ObexError, obexError } from "../../io/error";
+import { demand, obexError } from "../../io/error";
 import {
   ChallengeOption,
   ChallengeTag,
@@ -15,6 +15,8 @@ import { Code, Header, Op, Size } from "../../protocol/codes";
 import { decodeUtf16, fromCodePoint, toByteString, toUtf8 } from "../../protocol/text";
 import { ClientSession } from "../../session/ClientSession";
 import { Part } from "../../session/ObexService";
+import { ClientHost, Hooks, Layer, Verdict } from "../../session/Part";
+import { Client } from "../../session/states";
 
 export interface Challenge {
   realm?: string;
@@ -51,89 +53,61 @@ function describeChallenge(content: Uint8Array): Challenge {
   return challenge;
 }
 
+function logIn(host: ClientHost, random: Random, credentials: Credentials): Hooks {
+  const { password, userId, mutual, onChallenge } = credentials;
+  const { link } = host;
+  const { packet, writer } = link;
+  /** The length of the first packet without our headers, while it may still be sent again. */
+  let bare = 0;
+  let response: Uint8Array | undefined;
+  let nonce: Uint8Array | undefined;
+
+  const connecting = (): boolean => host.current!.opcode === Op.Connect;
+  const header = (id: Header): Uint8Array | undefined =>
+    link.header(id, connecting() ? Size.ConnectPrefix : Size.Prefix) as Uint8Array | undefined;
+
+  return {
+    layer: Layer.Password,
+
+    spare: () =>
+      host.state === Client.Opening ? RESPONSE_SIZE + (mutual ? CHALLENGE_SIZE : 0) : 0,
+
+    onDeparture() {
+      bare = host.state === Client.Opening ? writer.written : 0;
+      if (response) writer.putBytes(Header.AuthResponse, response);
+      // A new nonce each time, so that no answer of ours can serve as the server's.
+      nonce = mutual && connecting() && (bare || response) ? random(NONCE_SIZE) : undefined;
+      if (nonce) writer.putBytes(Header.AuthChallenge, encodeChallenge(nonce, 0));
+      response = undefined;
+      return Verdict.Pass;
+    },
+
+    onArrival() {
+      if (host.state < Client.Awaiting) return Verdict.Pass;
+      const content = bare && packet[0] === Code.Unauthorized && header(Header.AuthChallenge);
+      const theirs = content && getTagValue(ChallengeTag.Nonce, content);
+      if (theirs && theirs.length === NONCE_SIZE) {
+        const challenge = describeChallenge(content);
+        if (onChallenge) onChallenge(challenge);
+        response = encodeResponse(theirs, password, challenge.needsUserId ? userId || "" : userId);
+        writer.rewind(bare);
+        host.sendAgain();
+        return Verdict.Stop;
+      }
+      const accepted =
+        packet[0] > Code.Continue &&
+        packet[0] < Code.BadRequest &&
+        link.heldEnd >= Size.ConnectPrefix;
+      if (!nonce || !accepted) return Verdict.Pass;
+      const digest = getTagValue(ResponseTag.Digest, header(Header.AuthResponse));
+      if (digest && toByteString(digest) === digestOf(nonce, password)) return Verdict.Pass;
+      throw obexError(Code.Unauthorized, "The server did not prove the password");
+    },
+  };
+}
+
 /** Answers a server's challenge by sending the operation's first packet again. */
 export function passwordClientWith(random: Random, credentials: Credentials): Part<ClientSession> {
-  const { password, userId, mutual, onChallenge } = credentials;
-  demand(toUtf8(userId || "").length <= 20, "A user id has at most 20 bytes");
-  const room = RESPONSE_SIZE + (mutual ? CHALLENGE_SIZE : 0);
-
-  return (client) => {
-    const { link } = client;
-    const { packet, writer } = link;
-    const sendBody = client.sendBody.bind(client);
-    const onPacket = client.onPacket.bind(client);
-    const send = link.send.bind(link);
-    /** The length of the first packet without our headers, while it may still be sent again. */
-    let bare = 0;
-    let first = false;
-    let nonce: Uint8Array | undefined;
-
-    const connecting = (): boolean => client.current!.opcode === Op.Connect;
-    const header = (id: Header): Uint8Array | undefined =>
-      link.reader.peek(id, connecting() ? Size.ConnectPrefix : Size.Prefix, link.held) as
-        Uint8Array | undefined;
-
-    function sendWithChallenge(): void {
-      // A new nonce each time, so that no answer of ours can serve as the server's.
-      nonce = mutual && connecting() ? random(NONCE_SIZE) : undefined;
-      if (nonce) writer.putBytes(Header.AuthChallenge, encodeChallenge(nonce, 0));
-      send();
-    }
-
-    function answer(content: Uint8Array, theirs: Uint8Array): void {
-      const challenge = describeChallenge(content);
-      if (onChallenge) onChallenge(challenge);
-      writer.written = bare;
-      bare = 0;
-
-      writer.putBytes(
-        Header.AuthResponse,
-        encodeResponse(theirs, password, challenge.needsUserId ? userId || "" : userId),
-      );
-      sendWithChallenge();
-    }
-
-    function isProven(asked: Uint8Array): boolean {
-      const digest = getTagValue(ResponseTag.Digest, header(Header.AuthResponse));
-      return !!digest && toByteString(digest) === digestOf(asked, password);
-    }
-
-    client.sendBody = () => {
-      first = !client.current!.started;
-      const extra = first ? room : 0;
-      link.reserved += extra;
-      try {
-        sendBody();
-      } finally {
-        link.reserved -= extra;
-      }
-    };
-
-    link.send = () => {
-      bare = first ? writer.written : 0;
-      first = false;
-      if (bare) sendWithChallenge();
-      else send();
-    };
-
-    client.onPacket = () => {
-      if (!client.current || client.sending) return onPacket();
-      try {
-        const content = bare && packet[0] === Code.Unauthorized && header(Header.AuthChallenge);
-        const theirs = content && getTagValue(ChallengeTag.Nonce, content);
-        if (theirs && theirs.length === NONCE_SIZE) return answer(content, theirs);
-        const accepted =
-          packet[0] > Code.Continue &&
-          packet[0] < Code.BadRequest &&
-          link.held >= Size.ConnectPrefix;
-        if (nonce && accepted && connecting() && !isProven(nonce)) {
-          throw obexError(Code.Unauthorized, "The server did not prove the password");
-        }
-      } catch (error) {
-        client.outOfStep = true;
-        return client.finish(error as ObexError);
-      }
-      onPacket();
-    };
-  };
+  demand(toUtf8(credentials.userId || "").length <= 20, "A user id has at most 20 bytes");
+  return (session) => session.plug((host) => logIn(host, random, credentials));
 }

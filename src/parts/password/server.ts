@@ -1,4 +1,4 @@
-import { demand, Fault, ObexError } from "../../io/error";
+import { demand, Fault } from "../../io/error";
 import {
   ChallengeOption,
   ChallengeTag,
@@ -13,7 +13,9 @@ import {
 import { Code, Header, headerOffset, Op } from "../../protocol/codes";
 import { fromUtf8, toByteString, toLatin1 } from "../../protocol/text";
 import { Part } from "../../session/ObexService";
+import { Hooks, Layer, ServerHost, Verdict } from "../../session/Part";
 import { ServerSession } from "../../session/ServerSession";
+import { Server } from "../../session/states";
 
 export interface PasswordOptions {
   /** A function demands a user id, and returns that user's password if there is such a user. */
@@ -44,103 +46,88 @@ export function passwordServerWith(random: Random, options: PasswordOptions): Pa
   let delay = 0;
   let waitingGuesses = 0;
 
-  return (session) => {
-    const { link } = session;
-    const onPacket = session.onPacket.bind(session);
-    const onFault = session.onFault.bind(session);
-    const onSilence = session.onSilence.bind(session);
-    const send = link.send.bind(link);
+  function guard(host: ServerHost): Hooks {
+    const { link } = host;
     /** The password that this peer has proven. */
     let proven: string | undefined;
     let nonce: Uint8Array | undefined;
+    /** What the next reply is to carry. */
+    let challenge: Uint8Array | undefined;
     let proof: Uint8Array | undefined;
-    /** Changes whenever the held packet may have gone. */
-    let epoch = 0;
 
     const header = (id: Header): Uint8Array | undefined =>
-      link.reader.peek(id, headerOffset(link.packet[0]), link.held) as Uint8Array | undefined;
+      link.header(id, headerOffset(link.packet[0])) as Uint8Array | undefined;
 
-    function challenge(): void {
-      const content = encodeChallenge((nonce = random(NONCE_SIZE)), flags, realm);
-      session.beginReply(Code.Unauthorized).putBytes(Header.AuthChallenge, content);
-      link.send();
-    }
-
-    function serve(secret: string | undefined): void {
-      // Only a peer that knows the password gets a proof: anyone else could hand it back to us.
-      const theirs = secret && getTagValue(ChallengeTag.Nonce, header(Header.AuthChallenge));
-      if (theirs && theirs.length === NONCE_SIZE && !proof) {
-        proof = encodeResponse(theirs, secret);
-        link.reserved += PROOF_SIZE;
-      }
-      onPacket();
-    }
-
+    /** Sets `proven` if the response is right. */
     function verify(response: Uint8Array, asked: Uint8Array): void {
       const digest = getTagValue(ResponseTag.Digest, response);
       const user = getTagValue(ResponseTag.UserId, response);
       const userId = (user && fromUtf8(toByteString(user))) || "";
-      const secret = typeof password === "function" ? password(userId) : password;
+      const found = typeof password === "function" ? password(userId) : password;
+      const secret = typeof found === "string" ? found : "";
       // An unknown user takes as long as a wrong password.
-      const expected = digestOf(asked, typeof secret === "string" ? secret : "");
-      if (!secret || typeof secret !== "string" || !digest || toByteString(digest) !== expected) {
-        delay = Math.min(delay * 2 || FIRST_DELAY, LONGEST_DELAY);
-        return challenge();
-      }
-      delay = 0;
-      session.guest = typeof readOnly === "function" ? readOnly(userId) : readOnly;
-      serve((proven = secret));
+      const expected = digestOf(asked, secret);
+      if (secret && digest && toByteString(digest) === expected) {
+        delay = 0;
+        host.restrict(typeof readOnly === "function" ? readOnly(userId) : readOnly);
+        proven = secret;
+      } else delay = Math.min(delay * 2 || FIRST_DELAY, LONGEST_DELAY);
     }
 
     // The wait comes before the check, or a guesser would take silence for "no" and hang up.
-    function verifyLater(response: Uint8Array, asked: Uint8Array): void {
-      const mine = epoch;
-      link.transport.after(delay * ++waitingGuesses, () => {
-        waitingGuesses--;
-        try {
-          if (mine === epoch) verify(response, asked);
-        } catch (error) {
-          session.fail(error as ObexError);
-        }
-      });
+    function queueGuess(): number {
+      const wait = delay * ++waitingGuesses;
+      link.transport.after(wait, () => waitingGuesses--);
+      return wait;
     }
 
-    session.onPacket = () => {
-      const opcode = link.packet[0];
-      if (opcode === Op.Connect || opcode === Op.Disconnect) proven = undefined;
-      // In mid-operation there is nothing to look for, so the body's path stays short.
-      if (proven && session.operation >= 0) return onPacket();
-      if (proveOnly) return serve(typeof password === "string" ? password : undefined);
-      if (proven || opcode === Op.Abort || opcode === Op.Disconnect) return serve(proven);
-      session.endOperation();
-      if (opcode === Op.Connect) session.disconnect();
-      const asked = nonce;
-      nonce = undefined;
-      const response = header(Header.AuthResponse);
-      if (!asked || !response) challenge();
-      else if (delay) verifyLater(response, asked);
-      else verify(response, asked);
-    };
+    return {
+      layer: Layer.Password,
 
-    link.send = () => {
-      if (proof) {
-        link.writer.putBytes(Header.AuthResponse, proof);
-        link.reserved -= PROOF_SIZE;
-      }
-      proof = undefined;
-      epoch++;
-      send();
-    };
+      onArrival(tries) {
+        const opcode = link.packet[0];
+        if (opcode === Op.Connect || opcode === Op.Disconnect) proven = undefined;
+        // In mid-operation there is nothing to look for, so the body's path stays short.
+        if (proven && host.state !== Server.Idle) return Verdict.Pass;
+        challenge = undefined;
+        if (!(proven || proveOnly || opcode === Op.Abort || opcode === Op.Disconnect)) {
+          const asked = nonce;
+          const response = asked && header(Header.AuthResponse);
+          if (response && delay && !tries) return queueGuess();
+          nonce = undefined;
+          if (response) verify(response, asked);
+          if (!proven) {
+            challenge = encodeChallenge((nonce = random(NONCE_SIZE)), flags, realm);
+            host.answer(Code.Unauthorized);
+            return Verdict.Stop;
+          }
+        }
+        // Only a peer that knows the password gets a proof: anyone else could hand it back to us.
+        const secret = proveOnly && typeof password === "string" ? password : proven;
+        const theirs = secret && getTagValue(ChallengeTag.Nonce, header(Header.AuthChallenge));
+        if (theirs && theirs.length === NONCE_SIZE) proof = encodeResponse(theirs, secret);
+        return Verdict.Pass;
+      },
 
-    session.onFault = (code) => {
-      epoch++;
-      if (code === Fault.LinkLost) proven = nonce = undefined;
-      onFault(code);
-    };
+      spare: () => (proof ? PROOF_SIZE : 0),
 
-    session.onSilence = (milliseconds) => {
-      if (milliseconds >= session.timeout) proven = nonce = undefined;
-      return onSilence(milliseconds) || !!(proven || nonce);
+      onDeparture() {
+        if (challenge) link.writer.putBytes(Header.AuthChallenge, challenge);
+        if (proof) link.writer.putBytes(Header.AuthResponse, proof);
+        challenge = proof = undefined;
+        return Verdict.Pass;
+      },
+
+      onTrouble(code) {
+        if (code === Fault.LinkLost) proven = nonce = proof = undefined;
+      },
+
+      onQuiet(milliseconds) {
+        if (milliseconds >= host.timeout) proven = nonce = undefined;
+        return !!(proven || nonce);
+      },
     };
-  };
+  }
+
+  return (session) => session.plug(guard);
 }

@@ -1,98 +1,99 @@
 import { ObexError } from "../../io/error";
 import { Code, Header, Op, Size } from "../../protocol/codes";
-import { ClientSession, Progress } from "../../session/ClientSession";
+import { ClientSession } from "../../session/ClientSession";
 import { Part } from "../../session/ObexService";
-import { keepsUp, Srm, whenWritable } from "./pace";
+import { Operation } from "../../session/Operation";
+import { ClientHost, Hooks, Layer, Verdict } from "../../session/Part";
+import { Client } from "../../session/states";
+import { enables, keepsUp, saysWait, Srm, whenWritable } from "./pace";
 
 /** How long the line must be quiet before the replies to a failed stream count as over. */
 const SETTLE_MILLISECONDS = 500;
 
-function install(client: ClientSession): void {
-  const { link } = client;
+function stream(host: ClientHost): Hooks {
+  const { link } = host;
   const { packet, writer } = link;
-  const onPacket = client.onPacket.bind(client);
-  const onSilence = client.onSilence.bind(client);
-  const send = link.send.bind(link);
-  /** The operation that the rest of this state is about. */
-  let operation: Progress | undefined;
-  let asked = false;
+  /** The operation for which the mode was asked, and which the rest of this state is about. */
+  let operation: Operation | undefined;
   let on = false;
   /** Packets flow without an answer to each. */
   let flowing = false;
   let refusal: ObexError | undefined;
 
-  const header = (id: Header): unknown => link.reader.peek(id, Size.Prefix, link.held);
+  const isOpen = (): boolean => !!operation && operation === host.current;
 
   function pump(): void {
-    if (client.current === operation && flowing && operation!.outgoing) client.shielded(proceed);
+    if (isOpen() && flowing && host.state === Client.Awaiting) host.proceed();
   }
 
-  function proceed(): void {
-    client.proceed();
-  }
-
-  function ask(current: Progress): void {
-    operation = current;
+  function ask(current: Operation): void {
+    const whole = writer.output[0] === Op.GetFinal;
+    operation = !link.checked && (current.source || whole) ? current : undefined;
     on = flowing = false;
     refusal = undefined;
-    asked = !link.lockStep && !!(current.outgoing || (current.openSink && current.finalSent));
-    if (asked) writer.putNumber(Header.Srm, Srm.Enable);
+    if (operation) writer.putNumber(Header.Srm, Srm.Enable);
     // Whether the sink can keep up is known only when it has been opened.
-    if (asked && current.openSink) writer.putNumber(Header.SrmParameter, Srm.Wait);
+    if (operation && whole) writer.putNumber(Header.SrmParameter, Srm.Wait);
   }
 
   // More errors may follow, one for each packet that is under way.
-  function settleAfter(current: Progress): void {
-    refusal = client.refusal(current, packet[0]);
+  function settle(): void {
+    refusal = host.refusal();
     flowing = false;
-    link.release();
-    if (!current.finalSent) client.sendAbort(current);
+    if (host.state === Client.AwaitingEnd) return;
+    host.giveUp(refusal);
+    host.proceed();
   }
 
-  link.reserved += Srm.Size;
-
-  link.send = () => {
-    const current = client.current!;
-    const opcode = writer.output[0];
-    if (current !== operation) ask(current);
-    else if (on && opcode === Op.GetFinal) {
-      if (flowing) return link.release();
-      flowing = !!current.incoming && keepsUp(link, current.incoming.sink);
-      if (!flowing) writer.putNumber(Header.SrmParameter, Srm.Wait);
+  /** Whether the held packet is one that nothing waits for. */
+  function isSurplus(): boolean {
+    const code = packet[0];
+    if (refusal) return true;
+    // The end of a GET that crossed our ABORT is not the answer to it.
+    if (host.state === Client.Aborting) {
+      return flowing && link.header(Header.EndOfBody, Size.Prefix) !== undefined;
     }
-    send();
-    if (flowing && opcode === Op.Put) whenWritable(link, pump);
-  };
-
-  client.onPacket = () => {
-    const { current } = client;
-    if (!asked || current !== operation || client.sending) return onPacket();
-    if (refusal) return link.release();
-    if (current!.abortSent) {
-      // The end of a GET that crossed our ABORT is not the answer to it.
-      return flowing && header(Header.EndOfBody) ? link.release() : onPacket();
+    if (code === Code.Continue) on = on || enables(host);
+    if (!on || !host.outgoing) return false;
+    if (!flowing) {
+      flowing = code === Code.Continue && !saysWait(host);
+      return false;
     }
-    if (packet[0] === Code.Continue) {
-      on = on || header(Header.Srm) === Srm.Enable;
-      if (on && current!.outgoing) {
-        // Nothing waits for a Continue that comes in mid-flow.
-        if (flowing) return link.release();
-        flowing = header(Header.SrmParameter) !== Srm.Wait;
+    const success = code === Code.Success || code === Code.Created;
+    if (!success && code !== Code.Continue) settle();
+    return !success || host.state !== Client.AwaitingEnd;
+  }
+
+  return {
+    layer: Layer.Pace,
+
+    onArrival() {
+      if (!isOpen() || !isSurplus()) return Verdict.Pass;
+      link.release();
+      return Verdict.Stop;
+    },
+
+    spare: () => Srm.Size,
+
+    onDeparture() {
+      const opcode = writer.output[0];
+      if (host.state === Client.Opening) ask(host.current!);
+      else if (on && opcode === Op.GetFinal) {
+        if (flowing) return Verdict.Stop;
+        flowing = keepsUp(host);
+        if (!flowing) writer.putNumber(Header.SrmParameter, Srm.Wait);
       }
-    } else if (flowing && current!.outgoing && packet[0] > Code.Created)
-      return settleAfter(current!);
-    else if (flowing && !current!.finalSent) return link.release();
-    onPacket();
-  };
+      if (flowing && opcode === Op.Put) whenWritable(host, pump);
+      return Verdict.Pass;
+    },
 
-  client.onSilence = (milliseconds) => {
-    if (refusal && client.current === operation && milliseconds >= SETTLE_MILLISECONDS)
-      client.finish(refusal);
-    return onSilence(milliseconds);
+    onQuiet(milliseconds) {
+      if (refusal && isOpen() && milliseconds >= SETTLE_MILLISECONDS) host.conclude(refusal);
+    },
   };
 }
 
 /** Asks for Single Response Mode on each PUT and GET. A server that ignores it gets lock-step. */
 export function srmClient(): Part<ClientSession> {
-  return install;
+  return (session) => session.plug(stream);
 }

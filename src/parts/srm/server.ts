@@ -1,14 +1,12 @@
-import { ObexError } from "../../io/error";
 import { Code, Header, Op, Size } from "../../protocol/codes";
 import { Part } from "../../session/ObexService";
+import { Hooks, Layer, ServerHost, Verdict } from "../../session/Part";
 import { ServerSession } from "../../session/ServerSession";
-import { keepsUp, Srm, whenWritable } from "./pace";
+import { enables, keepsUp, saysWait, Srm, whenWritable } from "./pace";
 
-function install(session: ServerSession): void {
-  const { link } = session;
+function stream(host: ServerHost): Hooks {
+  const { link } = host;
   const { packet, writer } = link;
-  const onPacket = session.onPacket.bind(session);
-  const send = link.send.bind(link);
   let asked = false;
   /** The operation for which the mode is on, or -1. */
   let active = -1;
@@ -18,84 +16,80 @@ function install(session: ServerSession): void {
   /** A PUT has failed, and the rest of it is still on its way. */
   let swallowing = false;
 
-  const header = (id: Header): unknown => link.reader.peek(id, Size.Prefix, link.held);
+  const header = (id: Header): unknown => link.header(id, Size.Prefix);
 
   function pump(): void {
     pumping = false;
-    if (active !== Op.Get || waiting || !session.outgoing) return;
-    link.silence = 0;
-    try {
-      session.sendBody();
-    } catch (error) {
-      session.fail(error as ObexError);
-    }
+    if (active === Op.Get && !waiting) host.proceed();
   }
 
   function mayGrant(): boolean {
-    if (session.operation === Op.Get) return !!session.outgoing;
+    if (host.operation === Op.Get) return !!host.outgoing;
     // With no sink yet, "wait" holds the sender back until there is one.
-    return session.incoming
-      ? keepsUp(link, session.incoming.sink)
-      : !!link.transport.flowControlled;
+    return host.incoming ? keepsUp(host) : !!link.transport.flowControlled;
   }
 
-  function sendContinue(): void {
+  function sayContinue(): Verdict {
     const granting = asked && mayGrant();
+    asked = false;
     if (granting) {
-      active = session.operation;
+      active = host.operation;
       writer.putNumber(Header.Srm, Srm.Enable);
     }
     if (active === Op.Put) {
       const owed = granting || waiting;
-      waiting = !session.incoming || !keepsUp(link, session.incoming.sink);
+      waiting = !keepsUp(host);
       if (waiting) writer.putNumber(Header.SrmParameter, Srm.Wait);
-      else if (!owed) return link.release();
+      else if (!owed) return Verdict.Stop;
     }
-    const more = active === Op.Get && !waiting && !pumping;
-    setAsked(false);
-    send();
-    if (more) {
+    if (active === Op.Get && !waiting && !pumping) {
       pumping = true;
-      whenWritable(link, pump);
+      whenWritable(host, pump);
     }
+    return Verdict.Pass;
   }
 
-  function setAsked(value: boolean): void {
-    if (value !== asked) link.reserved += value ? Srm.Size : -Srm.Size;
-    asked = value;
-  }
+  return {
+    layer: Layer.Pace,
 
-  session.onPacket = () => {
-    const operation = packet[0] & ~Op.Final;
-    if (swallowing && operation === Op.Put && header(Header.Name) === undefined) {
-      swallowing = packet[0] === Op.Put;
-      return link.release();
-    }
-    swallowing = false;
-    if (operation !== session.operation) {
-      const transfer = operation === Op.Put || operation === Op.Get;
+    onArrival() {
+      const operation = packet[0] & ~Op.Final;
+      if (swallowing && operation === Op.Put && header(Header.Name) === undefined) {
+        swallowing = packet[0] === Op.Put;
+        link.release();
+        return Verdict.Stop;
+      }
+      swallowing = false;
+      if (operation !== host.operation) {
+        active = -1;
+        waiting = false;
+        asked = (operation === Op.Put || operation === Op.Get) && !link.checked && enables(host);
+        // Once it is granted the mode, Android never sends its GET's final packet.
+        const named = asked && operation === Op.Get && (header(Header.Name) || header(Header.Type));
+        if (named) packet[0] = Op.GetFinal;
+      }
+      if (operation === Op.Get && (asked || active >= 0)) waiting = saysWait(host);
+      return Verdict.Pass;
+    },
+
+    spare: () => (asked ? Srm.Size : 0),
+
+    onDeparture() {
+      if (writer.output[0] === Code.Continue) return sayContinue();
+      swallowing = active === Op.Put && !waiting && !(link.held && packet[0] === Op.PutFinal);
       active = -1;
-      waiting = false;
-      setAsked(transfer && !link.lockStep && header(Header.Srm) === Srm.Enable);
-      // Once it is granted the mode, Android never sends its GET's final packet.
-      const named = asked && operation === Op.Get && (header(Header.Name) || header(Header.Type));
-      if (named) packet[0] = Op.GetFinal;
-    }
-    if (operation === Op.Get && (asked || active >= 0))
-      waiting = header(Header.SrmParameter) === Srm.Wait;
-    onPacket();
-  };
+      asked = false;
+      return Verdict.Pass;
+    },
 
-  link.send = () => {
-    if (writer.output[0] === Code.Continue) return sendContinue();
-    swallowing = active === Op.Put && !waiting && !(link.held && packet[0] === Op.PutFinal);
-    active = -1;
-    setAsked(false);
-    send();
+    onTrouble() {
+      // The write that would have led to the pump may have failed.
+      pumping = false;
+    },
   };
 }
 
 /** Single Response Mode: no reply for each packet, where the link and the sink can keep up. */
 export function srmServer(): Part<ServerSession> {
-  return install;
+  return (session) => session.plug(stream);
 }

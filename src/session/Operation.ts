@@ -1,0 +1,42 @@
+import { ObexError } from "../io/error";
+import { InputStream } from "../io/InputStream";
+import { Header } from "../protocol/codes";
+import { encodeType, HeaderSet, WireValues } from "../protocol/HeaderSet";
+import { ObjectSink } from "./IncomingBody";
+import { ObjectInfo } from "./ObjectInfo";
+import { OutgoingBody } from "./OutgoingBody";
+
+export interface Request {
+  name?: string;
+  type?: string;
+  /** The exact size of a PUT's body, if it is known. */
+  length?: number;
+  /** Any other headers. */
+  headers?: HeaderSet;
+  /** What an interrupted GET has delivered. On a checked connection it may go on from there. */
+  have?: InputStream;
+  onProgress?(bytes: number, total: number | undefined): void;
+}
+
+/** Called exactly once for each operation, with all the headers that the server sent. */
+export type Finished = (error: ObexError | undefined, reply: HeaderSet) => void;
+
+/** What a client has been asked to do. */
+export interface Operation {
+  readonly opcode: number;
+  readonly request: Request;
+  readonly done: Finished;
+  readonly flags?: number;
+  readonly source?: OutgoingBody;
+  openSink?(object: ObjectInfo): ObjectSink;
+}
+
+/** All the headers of a request. Throws if one is of the wrong type. */
+export function wireOf(request: Request): WireValues {
+  const headers = new HeaderSet();
+  const wire = Object.assign(headers.wire, request.headers && request.headers.wire);
+  if (request.name !== undefined) wire[Header.Name] = request.name || null;
+  if (request.type !== undefined) wire[Header.Type] = encodeType(request.type);
+  if (request.length !== undefined) headers.setHeader(Header.Length, request.length);
+  return wire;
+}
