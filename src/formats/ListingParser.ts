@@ -1,7 +1,11 @@
-import { Fault, obexError } from "../io/error";
 import { PrivateInputStream } from "../io/PrivateInputStream";
-import { byteAt, fromCodePoint, fromUtf8, toByteString, toUtf8 } from "../protocol/text";
 import { ObjectSink } from "../session/IncomingBody";
+import { consistsOf, DIGITS, markOf, pieceAt, STEP, trimBytes, unicodeOf } from "./byteText";
+import { decodeCommon, isPlain, isWestern, isWide, keyOf } from "./charsets";
+import { Decode, hostDecoder } from "./hostCharsets";
+import { attributesOf, unescapeXml, valueIn } from "./listing/attributes";
+import { UNESCAPED, unreadable } from "./listing/errors";
+import { TagSplitter } from "./listing/TagSplitter";
 
 export interface ListedEntry {
   name: string;
@@ -10,92 +14,101 @@ export interface ListedEntry {
   size?: number;
 }
 
-const MAX_TAG = 4096;
-const ENTITIES = ["amp", "lt", "gt", "quot", "apos"];
-
-function unreadable(why: string): Error {
-  return obexError(Fault.Protocol, `The folder listing ${why}`);
-}
-
-/** Resolves entities in a UTF-8 byte string. What is not an entity stays as it is. */
-function unescapeXml(bytes: string): string {
-  return bytes.replace(/&[#\w]+;/g, (entity) => {
-    const body = entity.slice(1, -1);
-    if (ENTITIES.indexOf(body) >= 0) return "&<>\"'".charAt(ENTITIES.indexOf(body));
-    const hex = body.charAt(1) === "x";
-    const point = body.charAt(0) === "#" && parseInt(body.substr(hex ? 2 : 1), hex ? 16 : 10);
-    return point && point <= 0x10ffff ? toUtf8(fromCodePoint(point)) : entity;
-  });
-}
-
-function attribute(tag: string, wanted: string): string | undefined {
-  for (let at = 0, equals; (equals = tag.indexOf("=", at)) >= 0;) {
-    const words = tag.substring(at, equals).trim().split(" ");
-    const quote = tag
-      .substr(equals + 1)
-      .trim()
-      .charAt(0);
-    const start = tag.indexOf(quote, equals) + 1;
-    const end = tag.indexOf(quote, start);
-    if (end < 0 || (quote !== '"' && quote !== "'")) throw unreadable("has a value without quotes");
-    if (words[words.length - 1] === wanted) return unescapeXml(tag.substring(start, end));
-    at = end + 1;
-  }
-  return undefined;
-}
-
 /** Reads a folder listing as it arrives, holding one tag at a time. */
 export class ListingParser implements ObjectSink {
-  /** What has been read since "<", or undefined between tags. */
-  private tag?: string;
-  private quote = "";
-  private latin1 = false;
+  private readonly tags = new TagSplitter();
+  /** The first bytes, until there are enough of them to show a byte-order mark. */
+  private start?: string = "";
+  private charset = "UTF-8";
+  private key = "utf8";
+  /** The charset is settled, by a mark or by the first tag. */
+  private settled = false;
+  /** For the whole document. Without it, tags are found in the bytes and only names are decoded. */
+  private decode?: Decode;
   private ended = false;
 
   constructor(private readonly onEntry: (entry: ListedEntry) => void) {}
 
   write(body: PrivateInputStream): void {
-    const text = toByteString(body.bytes.subarray(body.start, body.end));
-    for (let at = 0; at < text.length; at++) this.take(byteAt(text, at));
+    for (let at = body.start; at < body.end; at += STEP) {
+      this.add(pieceAt(body.bytes, at, body.end));
+      for (let tag; (tag = this.tags.next());) this.readTag(tag);
+    }
     body.drain();
   }
 
   commit(done: () => void): void {
-    if (!this.ended) throw unreadable("is incomplete");
+    // Some phones send no document at all for an empty folder.
+    const start = this.start || "";
+    const empty = this.tags.blank && !trimBytes(start.substr(markOf(start).length));
+    if (!this.ended && !empty) throw unreadable("is incomplete");
     done();
   }
 
-  private take(sign: string): void {
-    const { tag } = this;
-    if (tag === undefined) {
-      if (sign === "<") this.tag = "";
-    } else if (tag.substr(0, 3) === "!--") {
-      // Of a comment, only the last two signs matter.
-      this.tag =
-        tag === "!----" && sign === ">" ? undefined : "!--" + (tag.substr(3) + sign).slice(-2);
-    } else if (!this.quote && (sign === ">" || (sign === "[" && tag.charAt(0) === "!"))) {
-      // A DOCTYPE ends at its "[": the declarations inside are then tags that mean nothing here.
-      this.tag = undefined;
-      this.readTag(tag);
-    } else {
-      if (tag.length > MAX_TAG) throw unreadable("has a tag that is too long");
-      if (sign === this.quote) this.quote = "";
-      else if (!this.quote && (sign === '"' || sign === "'")) this.quote = sign;
-      this.tag = tag + ("\t\r\n".indexOf(sign) < 0 ? sign : " ");
+  private add(bytes: string): void {
+    if (this.start !== undefined) {
+      bytes = this.start += bytes;
+      if (bytes.length < 3) return;
+      this.start = undefined;
+      // NULs alone are no sign of UTF-16.
+      const unicode = bytes.substr(0, 2) !== "\0\0" && unicodeOf(bytes);
+      bytes = bytes.substr(markOf(bytes).length);
+      if (unicode) this.useCharset(unicode.toUpperCase());
     }
+    const text = this.decode ? this.decode(bytes, true) : bytes;
+    if (text === undefined) throw unreadable(`is not valid ${this.charset}`);
+    this.tags.add(text);
+  }
+
+  private useCharset(charset: string): void {
+    const key = (this.key = keyOf(charset));
+    this.charset = charset;
+    this.settled = true;
+    if (key !== "utf8" && !isWestern(key)) this.decode = hostDecoder(charset.toLowerCase());
+    if (!this.decode && isWide(key)) throw unreadable(`is in ${charset}, which is not supported`);
   }
 
   private readTag(tag: string): void {
-    const element = tag.split(" ")[0];
-    if (element === "?xml") this.latin1 = /iso-8859-1["']/i.test(tag);
-    if (element === "/folder-listing" || /^folder-listing.*\/$/.test(tag)) this.ended = true;
-    if (element !== "file" && element !== "folder") return;
-    if (this.latin1) tag = tag.replace(/[\x80-\xff]/g, (sign) => `&#${sign.charCodeAt(0)};`);
-    const name = fromUtf8(attribute(tag, "name") || "");
-    if (!name) throw unreadable("has a name that is missing or not UTF-8");
-    const entry: ListedEntry = { name, folder: element === "folder" };
-    const size = parseInt(attribute(tag, "size") || "", 10);
-    if (size >= 0) entry.size = size;
+    if (tag.indexOf("\n") >= 0 || tag.indexOf("\r") >= 0 || tag.indexOf("\t") >= 0)
+      tag = tag.split("\n").join(" ").split("\r").join(" ").split("\t").join(" ");
+    const space = (tag + " ").indexOf(" ");
+    const element = tag.substr(0, space).toLowerCase();
+    const first = !this.settled;
+    this.settled = true;
+    if (element === "file" || element === "folder")
+      this.readEntry(attributesOf(tag, space), element !== "file");
+    else if (element === "?xml" && first) this.readDeclaration(tag);
+    else if (element.substr(0, 14) === "folder-listing") this.ended = tag.substr(-1) === "/";
+    else if (element === "/folder-listing") this.ended = true;
+    // Any other tag may be the rest of a name that was not escaped.
+    else if (element.indexOf('"') >= 0) throw unreadable(UNESCAPED);
+    else if (element.charAt(0) !== "?") attributesOf(tag, space);
+  }
+
+  private readDeclaration(tag: string): void {
+    const at = tag.indexOf("encoding");
+    const charset = at > 0 && valueIn(attributesOf(tag, at), "encoding");
+    // What could be read so far is not UTF-16, whatever it says.
+    if (!charset || isWide(keyOf(charset))) return;
+    this.useCharset(charset.substr(0, 40));
+    this.add(this.tags.takeRest());
+  }
+
+  private readEntry(attributes: string[], folder: boolean): void {
+    const raw = valueIn(attributes, "name");
+    const text = this.decode || isPlain(raw, this.key) ? raw : decodeCommon(raw, this.key);
+    const name = text && unescapeXml(text);
+    if (!name) {
+      const known = !raw || this.decode || this.key === "utf8" || isWestern(this.key);
+      throw unreadable(
+        known
+          ? `has a name that is missing or not ${this.charset}`
+          : `is in ${this.charset}, which is not supported`,
+      );
+    }
+    const entry: ListedEntry = { name, folder };
+    const size = trimBytes(valueIn(attributes, "size"));
+    if (consistsOf(size, DIGITS)) entry.size = parseInt(size, 10);
     this.onEntry(entry);
   }
 }

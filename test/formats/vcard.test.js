@@ -3,21 +3,7 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { formatVCard, streamOfCards, VCardReader } from "tiny-obex";
 import { fuzz } from "../support/rig.js";
-
-function read(input, options, step = Infinity) {
-  const bytes = Buffer.from(input);
-  const cards = [];
-  const reader = new VCardReader((card) => cards.push(card), options);
-  for (let at = 0; at < bytes.length;) reader.feed(bytes.subarray(at, (at += step)));
-  reader.finish();
-  return cards;
-}
-
-const lines = (...all) => all.join("\r\n") + "\r\n";
-const card = (version, ...all) => lines("BEGIN:VCARD", `VERSION:${version}`, ...all, "END:VCARD");
-const contact = (value, ...types) => ({ value, types });
-const named = (name, phones = [], emails = []) => ({ name, phones, emails });
-const latin1 = (text) => Buffer.from(text, "latin1");
+import { card, contact, latin1, lines, named, read } from "./cards.js";
 
 const SAMPLES = {
   "2.1 as Android writes it": [
@@ -120,10 +106,10 @@ test("what cannot be read names its line and cause", () => {
     [latin1(card("2.1", "FN:Caf\xe9")), /line 3: it is not UTF-8 and names no charset/],
     [latin1(card("2.1", "FN;CHARSET=UTF-8:Caf\xe9")), /line 3: it is not valid Unicode/],
     [
-      card("2.1", "FN;CHARSET=SHIFT_JIS;ENCODING=QUOTED-PRINTABLE:=97=E1"),
-      /charset shiftjis is not supported/,
+      card("2.1", "FN;CHARSET=X-EBCDIC;ENCODING=QUOTED-PRINTABLE:=97=E1"),
+      /charset xebcdic is not supported/,
     ],
-    [card("2.1", "FN;CHARSET=ISO-2022-JP:\x1b$BNc"), /control characters/],
+    [card("2.1", "FN:\x1b$BNc"), /control characters/],
     [card("2.1", "FN;QUOTED-PRINTABLE:a=ZZ"), /quoted-printable is damaged/],
     [card("3.0", "FN;ENCODING=b:QUJD"), /FN has an encoding/],
     [card("5.0"), /line 2: the version/],

@@ -24,7 +24,7 @@ for (const name of BOARDS) {
   test(`${name}: logger`, async () => {
     const { raw, time } = await onUart(name, "logger");
     time.advance(65_000);
-    assert.equal([raw.browse().list(), raw.put("a", "1")], [["log0.csv"], 0xc3]);
+    assert.equal([raw.browse().list(), raw.put("a.txt", "1")], [["log0.csv"], 0xc3]);
     assert.match(String(raw.get("log0.csv")), /^([\d.,]+\n){6}$/);
   });
 

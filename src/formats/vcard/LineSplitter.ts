@@ -1,86 +1,85 @@
 import { decodeUtf16, toUtf8 } from "../../protocol/text";
+import { markOf, unicodeOf } from "../byteText";
+import { isWanted, nameIn } from "./head";
 
-export interface LineListener {
-  /** More of the current line, never empty. A line may come in many pieces. */
-  onText(bytes: string): void;
-  onLineEnd(): void;
+/** Stands for the middle of a line that was too long to keep. No line has it otherwise. */
+export const GAP = "\n";
+/** The most bytes of a wanted value. */
+export const MAX_VALUE = 1024;
+/** Room for what stands before the colon. */
+const MAX_HEAD = 256;
+/** The end of a line is kept, for its soft break. */
+const TAIL = 4;
+
+export interface Line {
+  text: string;
+  /** More than one if empty lines follow. */
+  ends: number;
 }
-
-const enum Form {
-  Unknown,
-  Bytes,
-  LittleEndian,
-  BigEndian,
-}
-
-/** Few enough arguments for Espruino's apply(). */
-const STEP = 128;
 
 /** Turns a file into lines of bytes, whatever its line ends. UTF-16 becomes UTF-8. */
 export class LineSplitter {
-  /** The file says by its first bytes that it is Unicode. */
-  unicode = false;
-  private form = Form.Unknown;
+  /** The form of Unicode that the file's first bytes show, if any. */
+  unicode?: string;
+  private begun = false;
   /** Bytes that cannot be understood before more have come. */
   private held = "";
+  private line = "";
   private returns = 0;
 
-  constructor(private readonly listener: LineListener) {}
-
-  feedBytes(bytes: Uint8Array, start: number, end: number): void {
-    for (; start < end; start += STEP) {
-      const piece = bytes.subarray(start, Math.min(start + STEP, end));
-      this.held += String.fromCharCode.apply(null, piece as unknown as number[]);
-      if (this.form !== Form.Unknown || this.held.length >= 3) this.decodeHeld();
-    }
-  }
-
-  endOfFile(): void {
-    this.decodeHeld();
-    this.listener.onLineEnd();
-  }
-
-  private detectForm(): void {
-    const { held } = this;
-    const mark =
-      ["\xef\xbb\xbf", "\xff\xfe", "\xfe\xff"].filter((one) => held.indexOf(one) === 0)[0] || "";
-    // Without a mark, UTF-16 shows by the zero half of the first letter.
-    if (mark === "\xff\xfe" || held.charAt(1) === "\0") this.form = Form.LittleEndian;
-    else this.form = mark === "\xfe\xff" || held.charAt(0) === "\0" ? Form.BigEndian : Form.Bytes;
-    this.unicode = !!mark || this.form !== Form.Bytes;
-    this.held = held.substr(mark.length);
-  }
-
-  private decodeHeld(): void {
-    if (this.form === Form.Unknown) this.detectForm();
-    const { held } = this;
-    let length = held.length;
-    let text = held;
-    if (this.form !== Form.Bytes) {
-      const swap = this.form === Form.LittleEndian ? 1 : 0;
-      const units = new Uint8Array((length &= ~1));
-      for (let at = 0; at < length; at++) units[at ^ swap] = held.charCodeAt(at);
-      // The first half of a surrogate pair waits for the second.
-      if (length && units[length - 2] >> 2 === 0x36) length -= 2;
-      text = toUtf8(decodeUtf16(units, 0, length));
-    }
-    this.held = held.substr(length);
-    text.split("\n").forEach((part, index) => {
-      if (index) {
-        this.returns = 0;
-        this.listener.onLineEnd();
+  /** The lines that these bytes complete. With `last`, the file ends. */
+  split(bytes: string, last?: boolean): Line[] {
+    const lines: Line[] = [];
+    this.held += bytes;
+    if (!this.begun && !last && this.held.length < 3) return lines;
+    const rows = this.decodeHeld().split("\n");
+    for (let row = 0; row < rows.length; row++) {
+      // Any number of CRs before an LF belong to it. Each other CR is a line end of its own.
+      if (row) this.endLine(lines, 1);
+      const parts = rows[row].split("\r");
+      for (let index = 0; index < parts.length; index++) {
+        if (index) this.returns++;
+        if (!parts[index]) continue;
+        if (this.returns) this.endLine(lines, this.returns);
+        this.append(parts[index]);
       }
-      this.splitAtReturns(part);
-    });
+    }
+    if (last) this.endLine(lines, 1);
+    return lines;
   }
 
-  // Any number of CRs before an LF belong to it. Each other CR is a line end of its own.
-  private splitAtReturns(text: string): void {
-    text.split("\r").forEach((part, index) => {
-      if (index) this.returns++;
-      if (!part) return;
-      for (; this.returns; this.returns--) this.listener.onLineEnd();
-      this.listener.onText(part);
-    });
+  private endLine(lines: Line[], ends: number): void {
+    lines.push({ text: this.line, ends });
+    this.line = "";
+    this.returns = 0;
+  }
+
+  private append(part: string): void {
+    const line = (this.line += part);
+    if (line.length <= MAX_HEAD + TAIL + 1) return;
+    const head = line.substr(0, MAX_HEAD);
+    const unwanted = head.indexOf(":") >= 0 && !isWanted(nameIn(head));
+    const limit = unwanted ? MAX_HEAD : MAX_HEAD + MAX_VALUE;
+    if (line.length > limit + TAIL + 1)
+      this.line = line.substr(0, limit) + GAP + line.substr(-TAIL);
+  }
+
+  private decodeHeld(): string {
+    let { held } = this;
+    if (!this.begun) {
+      this.begun = true;
+      this.unicode = unicodeOf(held);
+      held = held.substr(markOf(held).length);
+    }
+    this.held = "";
+    if (!this.unicode || this.unicode === "utf-8") return held;
+    const swap = this.unicode === "utf-16le" ? 1 : 0;
+    let length = held.length & ~1;
+    const units = new Uint8Array(length);
+    for (let at = 0; at < length; at++) units[at ^ swap] = held.charCodeAt(at);
+    // The first half of a surrogate pair waits for the second.
+    if (length && units[length - 2] >> 2 === 0x36) length -= 2;
+    this.held = held.substr(length);
+    return toUtf8(decodeUtf16(units, 0, length));
   }
 }

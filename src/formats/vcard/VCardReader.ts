@@ -1,29 +1,29 @@
 import { Done } from "../../io/error";
 import { PrivateInputStream } from "../../io/PrivateInputStream";
 import { ObjectSink } from "../../session/IncomingBody";
-import { Card, Contact, unreadable } from "./card";
-import { LineSplitter } from "./LineSplitter";
-import { decodeValue, fieldsOf, isBase64, parseHead, Property, QUOTED_PRINTABLE } from "./values";
+import { lowerCase, pieceAt, STEP, trimBytes } from "../byteText";
+import { Card, Contact, unreadable, VCardProblem } from "./card";
+import { Head, isWanted, QUOTED_PRINTABLE } from "./head";
+import { Line, LineSplitter, MAX_VALUE } from "./LineSplitter";
+import { Property } from "./Property";
+import { decodeBytes, fieldsOf, hasControls, joinName, trimText, unquote } from "./values";
 
 export interface VCardOptions {
-  /** "windows-1252" reads old Windows files, whose bytes are not UTF-8 and name no charset. */
+  /** The charset of bytes that are not UTF-8 and name none: "windows-1252" for old Windows files. */
   charset?: string;
+  /**
+   * Hears of each line that is passed over. Without it, `finish` throws for the first such line,
+   * after all that can be read has been. It may throw, to stop at once.
+   */
+  onProblem?(problem: VCardProblem): void;
 }
 
-const WANTED = ["BEGIN", "END", "VERSION", "FN", "N", "TEL", "EMAIL"];
-/** White space, and what old systems put at the end of a file. */
-// eslint-disable-next-line no-control-regex
-const PADDING = /[\s\x00\x1a]/g;
-const MAX_LINE = 1024;
 const MAX_CONTACTS = 32;
-
-/** The first colon outside quotes, or -1. */
-function colonIn(line: string): number {
-  let colon = line.indexOf(":");
-  while (colon >= 0 && line.substr(0, colon).split('"').length % 2 === 0)
-    colon = line.indexOf(":", colon + 1);
-  return colon;
-}
+/** A file with no BEGIN in this many bytes is something else, and is not read to its end. */
+const MAX_PREAMBLE = 16384;
+/** How Samsung spells a label. */
+const LABEL: Head = { name: "", types: [], encoding: QUOTED_PRINTABLE, charset: "utf-8" };
+const NO_BEGIN = "BEGIN:VCARD was expected";
 
 /**
  * Reads vCards 2.1, 3.0 and 4.0 as they arrive, and reports each at its END. It holds one
@@ -31,50 +31,51 @@ function colonIn(line: string): number {
  */
 export class VCardReader implements ObjectSink {
   readonly synchronous = true;
-  private readonly lines: LineSplitter;
+  private readonly lines = new LineSplitter();
   private line = 1;
-  private atLineStart = true;
-  /** The current line ends in "=". */
-  private softBreak = false;
-  /** The current property, once its colon has come, and its text before or after that. */
-  private property?: Property;
-  private text = "";
-  private textLine = 1;
-  private skipping = false;
-  /** Lines without a colon are more of a photo. */
-  private inBase64 = false;
-  /** A 2.1 card may hold its owner's agent as a card inside. */
-  private depth = 0;
+  private property = new Property(1);
+  /** How much more may come before the first BEGIN. */
+  private patience = MAX_PREAMBLE;
   private card?: Card;
   private modern = false;
   private nameFromParts = "";
+  /** A 2.1 card may hold its owner's agent as a card inside. */
+  private afterAgent = false;
+  private agents = 0;
+  /** The lines since the last card have been reported. */
+  private astray = false;
   private found = false;
+  private firstProblem?: VCardProblem;
+  private problems = 0;
 
   constructor(
     private readonly onCard: (card: Card) => void,
     private readonly options: VCardOptions = {},
-  ) {
-    this.lines = new LineSplitter({
-      onText: (text) => this.takeText(text),
-      onLineEnd: () => this.endLine(),
-    });
-  }
+  ) {}
 
-  /** Takes more of a file. Throws an error that names the line and the cause. */
+  /** Takes more of a file. Throws if it is no vCard at all. */
   feed(bytes: Uint8Array): void {
-    this.lines.feedBytes(bytes, 0, bytes.length);
+    for (let at = 0; at < bytes.length; at += STEP)
+      this.takeLines(this.split(pieceAt(bytes, at, bytes.length)));
   }
 
-  /** Says that the file has ended. */
+  /** Says that the file has ended. Throws if it had no card, or a problem that nobody has heard of. */
   finish(): void {
-    this.lines.endOfFile();
-    this.endProperty();
-    if (this.depth) throw unreadable(this.line - 1, "the file ends before END:VCARD");
-    if (!this.found) throw unreadable(1, "there is no card");
+    this.takeLines(this.lines.split("", true));
+    this.takeProperty(this.property);
+    this.property = new Property(this.line);
+    // Its last line may be cut short, so the card is not reported.
+    if (this.card) this.report(this.line - 1, "the file ends before END:VCARD");
+    const problem = this.firstProblem;
+    if (this.found && (!problem || this.options.onProblem)) return;
+    if (problem && this.problems > 1) problem.message += ` (and ${this.problems - 1} more)`;
+    throw problem || unreadable(1, "there is no card");
   }
 
   write(body: PrivateInputStream): void {
-    this.lines.feedBytes(body.bytes, body.start, body.end);
+    // Not through feed(), which would cost a board a view and a level of its stack.
+    for (let at = body.start; at < body.end; at += STEP)
+      this.takeLines(this.split(pieceAt(body.bytes, at, body.end)));
     body.drain();
   }
 
@@ -83,112 +84,131 @@ export class VCardReader implements ObjectSink {
     done();
   }
 
-  private takeText(text: string): void {
-    if (this.atLineStart) {
-      const folded = text.charAt(0) === " " || text.charAt(0) === "\t";
-      if (this.softBreak) this.text = this.text.slice(0, -1);
-      else if (!folded) this.endProperty();
-      // In 2.1 the white space of a fold is part of the value.
-      else if (this.modern || !this.property) text = text.substr(1);
-    }
-    this.atLineStart = false;
-    if (!this.skipping) this.text += text;
-    if (!this.property && !this.skipping) this.findHead();
-    if (this.text.length > MAX_LINE) {
-      if (this.property || !this.inBase64)
-        throw unreadable(this.textLine, `it is longer than ${MAX_LINE} bytes`);
-      this.skipping = true;
-      this.text = "";
-    }
-    const quoted = !!this.property && this.property.encoding === QUOTED_PRINTABLE;
-    this.softBreak = quoted && text.substr(-1) === "=";
+  private split(bytes: string): Line[] {
+    const { head } = this.property;
+    if (this.patience < 0 && !(head && head.name === "BEGIN"))
+      throw this.firstProblem || unreadable(1, NO_BEGIN);
+    this.patience -= bytes.length;
+    return this.lines.split(bytes);
   }
 
-  private findHead(): void {
-    const colon = colonIn(this.text);
-    if (colon < 0) return;
-    // Files that were joined keep their byte-order marks.
-    const property = (this.property = parseHead(
-      this.text.substr(0, colon).replace("\xef\xbb\xbf", ""),
-      this.textLine,
-    ));
-    this.inBase64 = isBase64(property);
-    this.skipping = WANTED.indexOf(property.name) < 0;
-    this.text = this.skipping ? "" : this.text.substr(colon + 1);
-  }
-
-  private endLine(): void {
-    // An empty line ends a value even after "=".
-    if (this.atLineStart && this.softBreak) {
-      this.text = this.text.slice(0, -1);
-      this.softBreak = false;
+  private takeLines(lines: Line[]): void {
+    for (let index = 0; index < lines.length; index++) {
+      const { text, ends } = lines[index];
+      const { property } = this;
+      if (!property.extend(text, this.modern)) {
+        this.property = new Property(this.line);
+        this.property.add(text);
+        this.takeProperty(property);
+      }
+      if (ends > 1) this.property.extend("", this.modern);
+      this.line += ends;
     }
-    this.atLineStart = true;
-    this.line++;
   }
 
-  private endProperty(): void {
-    const { property, text, skipping, textLine } = this;
-    this.property = undefined;
-    this.text = "";
-    this.textLine = this.line;
-    this.skipping = false;
-    if (!property && !text.replace(PADDING, "")) return;
-    if (!this.depth && !(property && property.name === "BEGIN"))
-      throw unreadable(textLine, "BEGIN:VCARD was expected");
-    if (!property && !this.inBase64) throw unreadable(textLine, "it has no colon");
-    if (property && !skipping) this.takeProperty(property, text);
+  private report(line: number, cause: string): void {
+    const problem = unreadable(line, cause);
+    this.firstProblem = this.firstProblem || problem;
+    this.problems++;
+    if (this.options.onProblem) this.options.onProblem(problem);
   }
 
-  private takeProperty(property: Property, raw: string): void {
-    const { name, line } = property;
-    if (name === "BEGIN" || name === "END") {
-      const kind = raw.replace(PADDING, "").toUpperCase();
-      if (kind !== "VCARD") throw unreadable(line, `${name}:VCARD was expected`);
-      return name === "BEGIN" ? this.beginCard() : this.endCard();
+  private takeProperty(property: Property): void {
+    const { head, line } = property;
+    if (!head && !property.tooLong && !trimBytes(property.text)) return;
+    const name = head ? head.name : "";
+    const afterAgent = this.afterAgent;
+    const agent =
+      name === "AGENT" && this.card ? trimBytes(property.text).toUpperCase() : undefined;
+    this.afterAgent = agent === "";
+    if (agent === "BEGIN:VCARD") this.agents++;
+    if ((name === "BEGIN" || name === "END") && this.takeFrame(property, afterAgent)) return;
+    if (!this.card) {
+      if (!this.astray) this.report(line, NO_BEGIN);
+      this.astray = true;
+    } else if (this.agents) return;
+    else if (property.tooLong) this.report(line, `it is longer than ${MAX_VALUE} bytes`);
+    else if (!head) this.report(line, "it has no colon");
+    else if (name === "BEGIN" || name === "END") this.report(line, `${name}:VCARD was expected`);
+    else if (isWanted(name)) {
+      const text = this.decode(property.text, head, line);
+      if (text !== undefined) this.takeValue(property, head, fieldsOf(text, this.modern));
     }
-    if (this.depth > 1) return;
-    const fields = fieldsOf(
-      decodeValue(property, raw, this.lines.unicode, this.options.charset),
-      this.modern,
-    );
-    const value = fields.join(";").trim();
+  }
+
+  /** Returns false if this neither begins nor ends a card. */
+  private takeFrame({ head, text, line }: Property, afterAgent: boolean): boolean {
+    const kind = trimBytes(text).toUpperCase();
+    const ends = head!.name === "END";
+    if (kind.substr(0, 5) !== "VCARD" || (ends && !this.card)) return false;
+    if (ends ? this.agents : afterAgent) {
+      this.agents += ends ? -1 : 1;
+      return true;
+    }
+    if (!ends && this.card) this.report(line, "END:VCARD was expected");
+    const { card } = this;
+    if (card) card.name = card.name || this.nameFromParts;
+    // Files that were joined may have no line end between them.
+    const begins = !ends || kind.indexOf("BEGIN:VCARD") > 0;
+    this.card = begins ? { name: "", phones: [], emails: [] } : undefined;
+    this.nameFromParts = "";
+    this.modern = this.astray = false;
+    this.agents = 0;
+    this.patience = Infinity;
+    this.found = this.found || !!card;
+    if (card) this.onCard(card);
+    return true;
+  }
+
+  /** Undefined, after a report, if the bytes cannot be read. */
+  private decode(bytes: string, head: Head, line: number): string | undefined {
+    const { encoding } = head;
+    const quoted = encoding === QUOTED_PRINTABLE;
+    const file = { unicode: this.lines.unicode, fallback: this.options.charset };
+    let cause = `${head.name} has an encoding that is not supported`;
+    if (!encoding || quoted || encoding === "8bit" || encoding === "7bit") {
+      try {
+        const text = decodeBytes(quoted ? unquote(bytes) : bytes, file, head.charset, quoted);
+        if (!hasControls(text)) return text;
+        cause = "it has control characters";
+      } catch (error) {
+        cause = (error as Error).message;
+      }
+    }
+    this.report(line, cause);
+    return undefined;
+  }
+
+  private takeValue({ line, guessed }: Property, head: Head, fields: string[]): void {
+    const { name } = head;
     const card = this.card!;
+    let value = trimText(fields.join(";"));
+    // Nothing is lost, so this alone does not make `finish` throw.
+    if (guessed && this.options.onProblem)
+      this.options.onProblem(unreadable(line, "an indent was dropped that may be a space"));
     if (name === "VERSION") {
       if (["2.1", "3.0", "4.0"].indexOf(value) < 0)
-        throw unreadable(line, "the version is not 2.1, 3.0 or 4.0");
-      this.modern = value !== "2.1";
+        this.report(line, "the version is not 2.1, 3.0 or 4.0");
+      this.modern = parseFloat(value) >= 3;
+    } else if (name === "FN") card.name = card.name || value;
+    else if (name === "N") this.nameFromParts = joinName(fields);
+    else if (value) {
+      if (name === "TEL" && value.substr(0, 4).toLowerCase() === "tel:") value = value.substr(4);
+      const list: Contact[] = name === "TEL" ? card.phones : card.emails;
+      if (list.length < MAX_CONTACTS) list.push({ value, types: this.typesOf(head, line) });
+      else this.report(line, `a card has over ${MAX_CONTACTS} of these`);
     }
-    if (name === "FN") card.name = card.name || value;
-    // Family, given, middle, prefix, suffix.
-    if (name === "N")
-      this.nameFromParts = [3, 1, 2, 0, 4]
-        .map((index) => (fields[index] || "").trim())
-        .filter((part) => !!part)
-        .join(" ");
-    if (name === "TEL") this.add(card.phones, property, value.replace(/^tel:/i, ""));
-    if (name === "EMAIL") this.add(card.emails, property, value);
   }
 
-  private add(list: Contact[], { types, line }: Property, value: string): void {
-    if (list.length >= MAX_CONTACTS)
-      throw unreadable(line, `a card has over ${MAX_CONTACTS} of these`);
-    if (value) list.push({ value, types });
-  }
-
-  private beginCard(): void {
-    if (this.depth++) return;
-    this.card = { name: "", phones: [], emails: [] };
-    this.nameFromParts = "";
-    this.modern = false;
-  }
-
-  private endCard(): void {
-    if (--this.depth) return;
-    const card = this.card!;
-    card.name = card.name || this.nameFromParts;
-    this.card = undefined;
-    this.found = true;
-    this.onCard(card);
+  private typesOf({ name, types, label, charset }: Head, line: number): string[] {
+    const all = label ? types.concat(label) : types;
+    const result: string[] = [];
+    for (let index = 0; index < all.length; index++) {
+      const own = index < types.length ? { name, types, charset } : LABEL;
+      const text = this.decode(all[index], own, line);
+      const type = text && trimText(lowerCase(text));
+      if (type) result.push(type);
+    }
+    return result;
   }
 }

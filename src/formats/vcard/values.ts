@@ -1,103 +1,75 @@
-// From a property's bytes to its text.
+// From a property's bytes to its text. What cannot be read throws its cause, as an Error.
 
-import { byteAt, fromCodePoint, fromUtf8 } from "../../protocol/text";
-import { unreadable } from "./card";
+import { BYTE_STRINGS } from "../../io/quirks";
+import { byteAt, fromUtf8 } from "../../protocol/text";
+import { consistsOf, hasByte, HEX_DIGITS, trimBytes } from "../byteText";
+import { decodeCommon, isPlain, isWestern, isWide, keyOf } from "../charsets";
+import { hostValueDecoder } from "../hostCharsets";
 
-export interface Property {
-  line: number;
-  /** In upper case, without its group. */
-  name: string;
-  types: string[];
-  encoding?: string;
-  charset?: string;
+/** What is known of the charset of a file as a whole. */
+export interface FileCharset {
+  /** Its first bytes show that it is Unicode. */
+  unicode?: string;
+  /** The charset of bytes that are not UTF-8 and name none. */
+  fallback?: string;
 }
 
-export const QUOTED_PRINTABLE = "quoted-printable";
-const BARE_ENCODINGS = [QUOTED_PRINTABLE, "base64", "8bit", "7bit"];
-const WESTERN = ["iso88591", "latin1", "windows1252", "cp1252"];
-/** What Windows has at 0x80-0x9F, where Latin-1 has controls: four hex digits each. */
-const WINDOWS_EXTRAS =
-  "20ac0000201a0192201e20262020202102c62030016020390152" +
-  "0000017d0000000020182019201c201d20222013201402dc21220161203a01530000017e0178";
-
-/** Reads what stands before the colon: "item1.TEL;CELL;TYPE=work,voice". */
-export function parseHead(head: string, line: number): Property {
-  const parts = head.toLowerCase().split(";");
-  const name = parts.shift()!.split(".").pop()!.trim().toUpperCase();
-  const property: Property = { line, name, types: [] };
-  parts.forEach((part) => {
-    const pair = part.replace(/["\s]/g, "").split("=");
-    const value = pair.pop()!;
-    // Version 2.1 leaves a parameter's name out.
-    const key = pair.length ? pair[0] : BARE_ENCODINGS.indexOf(value) < 0 ? "type" : "encoding";
-    if (key === "encoding") property.encoding = value;
-    if (key === "charset") property.charset = value;
-    if (key === "pref") property.types.push(key);
-    if (key === "type" && value) property.types = property.types.concat(value.split(","));
-  });
-  return property;
-}
-
-export function isBase64({ encoding }: Property): boolean {
-  return encoding === "base64" || encoding === "b";
-}
-
-function unquote(bytes: string, line: number): string {
+export function unquote(bytes: string): string {
   const parts = bytes.split("=");
-  let result = parts.shift()!;
-  parts.forEach((part) => {
-    if (!/^[0-9a-f][0-9a-f]/i.test(part)) throw unreadable(line, "its quoted-printable is damaged");
-    result += String.fromCharCode(parseInt(part.substr(0, 2), 16)) + part.substr(2);
-  });
+  let result = parts[0];
+  for (let index = 1; index < parts.length; index++) {
+    const digits = parts[index].substr(0, 2);
+    if (digits.length < 2 || !consistsOf(digits, HEX_DIGITS))
+      throw new Error("its quoted-printable is damaged");
+    result += String.fromCharCode(parseInt(digits, 16)) + parts[index].substr(2);
+  }
   return result;
 }
 
-function fromWestern(bytes: string, line: number): string {
-  let text = "";
-  for (let at = 0; at < bytes.length; at++) {
-    const byte = bytes.charCodeAt(at);
-    const point =
-      byte >> 5 === 4 ? parseInt(WINDOWS_EXTRAS.substr((byte - 0x80) * 4, 4), 16) : byte;
-    if (!point) throw unreadable(line, "it has a byte that its charset lacks");
-    text += fromCodePoint(point);
+/**
+ * @param named the charset that the property names
+ * @param quoted the bytes come from quoted-printable, which no editor has converted
+ */
+export function decodeBytes(
+  bytes: string,
+  file: FileCharset,
+  named?: string,
+  quoted?: boolean,
+): string {
+  let key = keyOf(named || "");
+  // UTF-16 cannot stand bare in a line of bytes, so it has been converted.
+  if (!quoted && isWide(key)) key = "utf8";
+  if (isPlain(bytes, key)) return bytes;
+  const high = hasByte(bytes, 0x80, 0xff);
+  // An editor that saves a file as Unicode leaves its CHARSET parameters as they were.
+  const converted = high && !quoted && !!file.unicode;
+  const utf8 = high && (!key || key === "utf8" || !quoted) ? fromUtf8(bytes) : undefined;
+  if (utf8 && (!key || key === "utf8" || converted || isWestern(key))) return utf8;
+  if (key === "utf8" || converted) {
+    if (high) throw new Error("it is not valid Unicode");
+    return bytes;
   }
-  return text;
+  const charset = named || file.fallback;
+  if (!charset) {
+    if (high) throw new Error("it is not UTF-8 and names no charset: set the charset option");
+    return bytes;
+  }
+  key = keyOf(charset);
+  const common = key === "utf8" || isWestern(key);
+  const decode = common ? undefined : hostValueDecoder(charset, utf8);
+  const text = decode ? decode(bytes) : decodeCommon(bytes, key);
+  if (text !== undefined) return text;
+  // The name is a peer's text, and goes into a message.
+  const shown = key.length > 40 || hasByte(key, 0, 32) || hasByte(key, 127, 255) ? "named" : key;
+  throw new Error(
+    common || decode
+      ? `it has bytes that the charset ${shown} lacks`
+      : `the charset ${shown} is not supported`,
+  );
 }
 
-/**
- * @param unicode the file as a whole is known to be Unicode
- * @param fallback the charset of bytes that are not UTF-8 and name none
- */
-export function decodeValue(
-  property: Property,
-  raw: string,
-  unicode: boolean,
-  fallback?: string,
-): string {
-  const { line, encoding } = property;
-  const quoted = encoding === QUOTED_PRINTABLE;
-  if (encoding && !quoted && encoding !== "8bit" && encoding !== "7bit") {
-    throw unreadable(line, `${property.name} has an encoding that is not supported`);
-  }
-  const bytes = quoted ? unquote(raw, line) : raw;
-  // eslint-disable-next-line no-control-regex
-  if (/[\x00-\x08\x0e-\x1f]/.test(bytes)) throw unreadable(line, "it has control characters");
-  if (!/[\x80-\xff]/.test(bytes)) return bytes;
-  const named = (property.charset || "").replace(/[^a-z0-9]/g, "");
-  const asUtf8 = fromUtf8(bytes);
-  // An editor that saves a file as Unicode leaves its CHARSET parameters as they were.
-  const resaved = !quoted && (unicode || WESTERN.indexOf(named) >= 0);
-  if (asUtf8 && (!named || named === "utf8" || resaved)) return asUtf8;
-  const charset = named || (fallback || "").toLowerCase().replace(/[^a-z0-9]/g, "");
-  if (WESTERN.indexOf(charset) >= 0 && (quoted || !unicode)) return fromWestern(bytes, line);
-  if (charset && charset !== "utf8" && !unicode)
-    throw unreadable(line, `the charset ${charset} is not supported`);
-  throw unreadable(
-    line,
-    named || unicode
-      ? "it is not valid Unicode"
-      : "it is not UTF-8 and names no charset: set the charset option",
-  );
+export function hasControls(text: string): boolean {
+  return hasByte(text, 0, 8) || hasByte(text, 14, 31);
 }
 
 /** Splits at semicolons that are not escaped, and resolves the escapes. */
@@ -117,4 +89,19 @@ export function fieldsOf(text: string, modern: boolean): string[] {
     fields[fields.length - 1] += sign;
   }
   return fields;
+}
+
+export function trimText(text: string): string {
+  return BYTE_STRINGS ? trimBytes(text) : text.trim();
+}
+
+/** From N's fields: family, given, middle, prefix, suffix. */
+export function joinName(fields: string[]): string {
+  const order = [3, 1, 2, 0, 4];
+  const parts: string[] = [];
+  for (let index = 0; index < order.length; index++) {
+    const part = trimText(fields[order[index]] || "");
+    if (part) parts.push(part);
+  }
+  return parts.join(" ");
 }

@@ -1,6 +1,7 @@
 import { demand } from "../../io/error";
 import { InputStream } from "../../io/InputStream";
 import { clip } from "../../protocol/text";
+import { hasByte } from "../byteText";
 import { TextStream } from "../TextStream";
 import { Contact } from "./card";
 
@@ -31,7 +32,8 @@ function contactLines(name: string, contacts: (Contact | string)[] = []): string
   return contacts.map((contact) => {
     const { value, types = [] } =
       typeof contact === "string" ? { value: contact, types: undefined } : contact;
-    demand(!/[^\w-]/.test(types.join("")), "A type has only letters, digits and dashes");
+    const signs = types.join("").replace(/[\w -]/g, "");
+    demand(!hasByte(signs, 0, 0x7f), "A type has only letters, digits, spaces and dashes");
     return `${name}${types.length ? ";TYPE=" + types.join(",") : ""}:${escape(value)}`;
   });
 }

@@ -1,0 +1,20 @@
+/** A charset's name, a text, and its bytes as Python's codecs give them. */
+export const CHARSETS = [
+  ["Shift_JIS", "山田ソ表", "8e529363835c955c"],
+  ["cp932", "能", "945c"],
+  ["EUC-JP", "山田", "bbb3c5c4"],
+  ["ISO-2022-JP", "山田あ鹿七", "1b24423b33454424223c2f3c371b2842"],
+  ["GB2312", "王小明", "cdf5d0a1c3f7"],
+  ["GB18030", "王😀", "cdf59439fc36"],
+  ["Big5", "許功蓋", "b35ca55cbb5c"],
+  ["EUC-KR", "김철수", "b1e8c3b6bcf6"],
+  ["KOI8-R", "Оля", "efccd1"],
+  ["windows-1251", "Оля", "ceebff"],
+  ["WINDOWS1250", "Dvořák", "44766ff8e16b"],
+  ["ISO-8859-2", "Łódź", "a3f364bc"],
+  ["ISO-8859-7", "Νίκος", "cddfeaeff2"],
+  ["ISO-8859-15", "œ€", "bda4"],
+  ["windows-1252", "œ€", "9c80"],
+  ["windows-1256", "علي", "dae1ed"],
+  ["TIS-620", "สมชาย", "cac1aad2c2"],
+].map(([name, text, hex]) => [name, text, Buffer.from(hex, "hex").toString("latin1")]);
