@@ -1,6 +1,6 @@
 import { PrivateInputStream } from "../io/PrivateInputStream";
 import { ObjectSink } from "../session/IncomingBody";
-import { consistsOf, DIGITS, markOf, pieceAt, STEP, trimBytes, unicodeOf } from "./byteText";
+import { consistsOf, DIGITS, find, markOf, pieceAt, STEP, trimBytes, unicodeOf } from "./byteText";
 import { decodeCommon, isPlain, isWestern, isWide, keyOf } from "./charsets";
 import { Decode, hostDecoder } from "./hostCharsets";
 import { attributesOf, unescapeXml, valueIn } from "./listing/attributes";
@@ -86,7 +86,7 @@ export class ListingParser implements ObjectSink {
   }
 
   private readDeclaration(tag: string): void {
-    const at = tag.indexOf("encoding");
+    const at = find(tag, "encoding");
     const charset = at > 0 && valueIn(attributesOf(tag, at), "encoding");
     // What could be read so far is not UTF-16, whatever it says.
     if (!charset || isWide(keyOf(charset))) return;

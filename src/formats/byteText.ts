@@ -11,6 +11,12 @@ export function pieceAt(bytes: Uint8Array, start: number, end: number): string {
   return String.fromCharCode.apply(null, piece as unknown as number[]);
 }
 
+/** Not indexOf(): Espruino's also takes the start of `word` at the end of `text` for a match. */
+export function find(text: string, word: string): number {
+  const at = text.indexOf(word);
+  return at + word.length > text.length ? -1 : at;
+}
+
 export function hasByte(bytes: string, least: number, most: number): boolean {
   for (let at = 0; at < bytes.length; at++) {
     const byte = bytes.charCodeAt(at);

@@ -1,9 +1,9 @@
 // The charsets that every runtime reads: UTF-8, Latin-1 and Windows-1252.
 
 import { fromCodePoint, fromUtf8 } from "../protocol/text";
-import { hasByte } from "./byteText";
+import { find, hasByte } from "./byteText";
 
-const WESTERN = " iso88591 latin1 windows1252 cp1252 usascii ascii ";
+const WESTERN = ["iso88591", "latin1", "windows1252", "cp1252", "usascii", "ascii"];
 /** What Windows has at 0x80-0x9F, where Latin-1 has controls: four hex digits each. */
 const WINDOWS_EXTRAS =
   "20ac0000201a0192201e20262020202102c62030016020390152" +
@@ -15,7 +15,7 @@ export function keyOf(charset: string): string {
 }
 
 export function isWestern(key: string): boolean {
-  return WESTERN.indexOf(` ${key} `) >= 0;
+  return WESTERN.indexOf(key) >= 0;
 }
 
 function fromWestern(bytes: string): string | undefined {
@@ -33,13 +33,13 @@ function fromWestern(bytes: string): string | undefined {
 /** Whether these bytes are ASCII that stands for itself. Some charsets spell other text with it. */
 export function isPlain(bytes: string, key: string): boolean {
   if (hasByte(bytes, 0x80, 0xff) || bytes.indexOf("\x1b") >= 0) return false;
-  if (key.indexOf("utf7") >= 0) return bytes.indexOf("+") < 0;
+  if (find(key, "utf7") >= 0) return bytes.indexOf("+") < 0;
   return key.substr(0, 2) === "hz" ? bytes.indexOf("~") < 0 : !isWide(key);
 }
 
 /** UTF-16 and UTF-32, by any of their names. */
 export function isWide(key: string): boolean {
-  return key === "unicode" || " utf1 utf3 ucs2 ucs4 ".indexOf(` ${key.substr(0, 4)} `) >= 0;
+  return key === "unicode" || ["utf1", "utf3", "ucs2", "ucs4"].indexOf(key.substr(0, 4)) >= 0;
 }
 
 /** Undefined if the bytes are damaged, or the charset is another. */

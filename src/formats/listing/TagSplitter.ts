@@ -1,3 +1,4 @@
+import { find } from "../byteText";
 import { UNESCAPED, unreadable } from "./errors";
 
 const MAX_TAG = 4096;
@@ -86,7 +87,7 @@ export class TagSplitter {
   }
 
   private skipIgnored(): boolean {
-    const end = this.text.indexOf(this.closer);
+    const end = find(this.text, this.closer);
     if (end < 0) this.moveOn(Math.max(this.text.length - 2, 0), Place.Ignored);
     else this.moveOn(end + 3, Place.Text);
     return end >= 0;

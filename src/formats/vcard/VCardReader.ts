@@ -1,7 +1,7 @@
 import { Done } from "../../io/error";
 import { PrivateInputStream } from "../../io/PrivateInputStream";
 import { ObjectSink } from "../../session/IncomingBody";
-import { lowerCase, pieceAt, STEP, trimBytes } from "../byteText";
+import { find, lowerCase, pieceAt, STEP, trimBytes } from "../byteText";
 import { Card, Contact, unreadable, VCardProblem } from "./card";
 import { Head, isWanted, QUOTED_PRINTABLE } from "./head";
 import { Line, LineSplitter, MAX_VALUE } from "./LineSplitter";
@@ -149,7 +149,7 @@ export class VCardReader implements ObjectSink {
     const { card } = this;
     if (card) card.name = card.name || this.nameFromParts;
     // Files that were joined may have no line end between them.
-    const begins = !ends || kind.indexOf("BEGIN:VCARD") > 0;
+    const begins = !ends || find(kind, "BEGIN:VCARD") > 0;
     this.card = begins ? { name: "", phones: [], emails: [] } : undefined;
     this.nameFromParts = "";
     this.modern = this.astray = false;

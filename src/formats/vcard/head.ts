@@ -1,6 +1,6 @@
 // What stands before a property's colon: "item1.TEL;CELL;TYPE=work,voice".
 
-import { trimBytes } from "../byteText";
+import { markOf, trimBytes } from "../byteText";
 
 export interface Head {
   /** In upper case, without its group. */
@@ -30,7 +30,7 @@ export function isBase64(head: Head): boolean {
 export function nameIn(line: string): string {
   const name = line.split(":")[0].split(";")[0].split(".").pop()!;
   // Files that were joined keep their byte-order marks.
-  return trimBytes(name.split("\xef\xbb\xbf").pop()!).toUpperCase();
+  return trimBytes(name.substr(markOf(name).length)).toUpperCase();
 }
 
 /** The first `sign` from `start` on that is outside quotes, or -1. */
