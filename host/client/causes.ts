@@ -1,5 +1,6 @@
 // What a refusal means, from its code, the request, the name and the capability object.
 
+import { mayRun } from "../../board/espruino/runnable";
 import { ObexError } from "../../src/io/error";
 import { MAX_DEPTH } from "../../src/profiles/folders";
 import { inPlainWords } from "../../src/profiles/push";
@@ -45,9 +46,9 @@ function namesOf({ name, to }: Intent): string[] {
   );
 }
 
-/** The kinds of name that Espruino may run. The board has the last word. */
+/** Boot files and scripts, which are hidden too, and what `require` would run. */
 function looksLikeCode(name: string): boolean {
-  return /^\.|^[^.]*$|\.(js|info)$|^setting\.json$/i.test(name);
+  return /^\.|\.js$/i.test(name) || mayRun(name);
 }
 
 function protectedCode(of: Circumstances): string | false {
@@ -112,6 +113,9 @@ const RULES: Record<number, Rule[]> = {
     forbiddenName,
     protectedCode,
     (of) => isReading(of) && "The peer does not allow that to be read",
+    (of) =>
+      isFlat(of) &&
+      "Not allowed: the board is read-only, declined it, or protects that name as part of an app",
     (of) =>
       of.service !== "inbox" &&
       "Not allowed: the file or the peer is read-only, the name is a link there, or it was declined",

@@ -53,13 +53,16 @@ for (const [board, size] of [
   test(`obexftp on ${board}: the inbox, an empty file, the capability object, and -m`, async () => {
     const { dir, here, back, obexftp } = await setUp(board, "TCP");
     fs.writeFileSync(join(here, "a.txt"), "text");
-    fs.writeFileSync(join(here, "empty"), "");
+    fs.writeFileSync(join(here, "empty.txt"), "");
     for (let count = 0; count < 2; count++)
       await obexftp(["-U", "none", "-H", "-S", "-p", "a.txt"]);
-    await obexftp(["-p", "empty"]);
+    await obexftp(["-p", "empty.txt"]);
     await obexftp(["-m", "a.txt", "b.txt"]);
     await obexftp(["-g", "missing"], back);
-    assert.equal([fs.readdirSync(dir), fs.readdirSync(back)], [["a-1.txt", "a.txt", "empty"], []]);
+    assert.equal(
+      [fs.readdirSync(dir), fs.readdirSync(back)],
+      [["a-1.txt", "a.txt", "empty.txt"], []],
+    );
     assert.match(await obexftp(["-X"]), /<Capability[^]*<Free>\d+<\/Free>[^]*<\/Capability>/);
   });
 }
