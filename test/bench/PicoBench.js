@@ -1,12 +1,12 @@
-// Line rate, garbage and heap on the emulated Pico. Flash writes take no time there.
+// Line rate, garbage and heap on the emulated Pico. Flash takes no time unless it is given some.
 
 import { Pico } from "../engines/Pico.js";
 import * as p from "../support/packets.js";
 
 export class Bench {
-  constructor(program, baud) {
-    this.pico = new Pico(program);
-    this.pico.baud = baud;
+  constructor(program, baud, settings) {
+    // One false byte would end a plain transfer, and with it the measurement.
+    this.pico = new Pico(program, { baud, race: false, ...settings });
     this.replies = [];
     this.pico.onUart = p.framer((reply) => this.replies.push(reply));
     this.pico.ask("6*7", /42/);
@@ -24,9 +24,9 @@ export class Bench {
 
   /** Milliseconds from the first byte out to the last byte back. */
   time(action) {
-    const start = Math.max(this.pico.millis, this.pico.sentUntil);
+    const start = this.pico.millis;
     action();
-    return this.pico.sentUntil - start;
+    return this.pico.millis - start;
   }
 
   /** Bytes of heap in use: with `collect`, after a collection. */
@@ -50,8 +50,13 @@ export class Bench {
 const share = (size, milliseconds, baud) => (100 * size * 10_000) / baud / milliseconds;
 
 /** The file's bytes as a share of the line's, over a whole PUT and a whole GET. */
-export function lineShare(program, baud, size, { seal = (packet) => packet, room = 0 } = {}) {
-  const bench = new Bench(program, baud);
+export function lineShare(
+  program,
+  baud,
+  size,
+  { seal = (packet) => packet, room = 0, ...settings } = {},
+) {
+  const bench = new Bench(program, baud, settings);
   const data = p.sample(size);
   bench.exchange(seal(p.connectToFolders()), [0xa0]);
   const packets = p.putPackets("a.bin", data, { size: 1024 - room }).map(seal);

@@ -2,6 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import { ConsoleLogger, LogLevel, Simulator, USBCDC } from "rp2040js";
+import { PicoUart } from "./PicoUart.js";
 
 const CYCLE_NANOS = 8;
 const PROGRAM_OFFSET = 0x100000;
@@ -9,13 +10,26 @@ const RUN_PROGRAM_PIN = 22;
 /** The boot ROM's flash routines, by their codes in its function table. */
 const ROM_ROUTINES = ["RE", "RP", "IF", "EX", "FC", "CX"];
 
+/** The typical times of a Pico's flash chip, a W25Q16JV: for a 4 KB sector and a 256-byte page. */
+export const REAL_FLASH = { eraseMs: 45, programMs: 0.4 };
+
 export class Pico {
   onUart = () => {};
   onConsole = () => {};
-  /** The line's rate in both directions. The emulated UART itself takes no time. */
+  /** The line's rate in both directions. */
   baud = 115200;
+  /** False holds the UART's interrupt off while the main loop reads, as a mended driver would. */
+  race = true;
+  /** The pin that the far end heeds as RTS, and how many more bytes it begins once that is off. */
+  rts;
+  overshoot = 0;
+  /** The board's CTS. */
+  clearToSend = true;
+  flashTimes = { eraseMs: 0, programMs: 0 };
 
-  constructor(program) {
+  /** @param settings any of the fields above */
+  constructor(program, settings) {
+    Object.assign(this, settings);
     this.flash = new Uint8Array(2 * 1024 * 1024).fill(0xff);
     this.flash.set(readFileSync(process.env.KALUMA_IMAGE));
     if (program) this.flash.set(Buffer.from(program + "\0"), PROGRAM_OFFSET);
@@ -29,32 +43,22 @@ export class Pico {
   powerOn() {
     if (this.mcu) this.flash = this.mcu.flash;
     const { rp2040: mcu, clock } = new Simulator();
-    Object.assign(this, { mcu, clock, typed: [], incoming: [], sentUntil: 0, connected: false });
+    Object.assign(this, { mcu, clock, typed: [], connected: false });
     mcu.loadBootrom(this.#patchedRom());
     mcu.flash.set(this.flash);
     mcu.logger = new ConsoleLogger(LogLevel.Error, true);
     mcu.onBreak = (routine) => this.#romRoutine(ROM_ROUTINES[routine - 1]);
     mcu.gpio[RUN_PROGRAM_PIN].setInputValue(true);
-    mcu.uart[0].onByte = (byte) => {
-      this.sentUntil = Math.max(this.sentUntil, this.millis) + 10_000 / this.baud;
-      this.onUart(Uint8Array.of(byte));
-    };
-    this.nextByte = clock.createAlarm(() => {
-      mcu.uart[0].feedByte(this.incoming.shift());
-      if (this.incoming.length) this.nextByte.schedule(1e10 / this.baud);
-    });
+    this.uart = new PicoUart(mcu, clock, this);
     this.usb = new USBCDC(mcu.usbCtrl);
     this.usb.onDeviceConnected = () => (this.connected = true);
     this.usb.onSerialData = (bytes) => this.onConsole(Uint8Array.from(bytes));
     mcu.core.PC = 0x10000000;
   }
 
-  /** Sends at the line's rate, once the board's own last byte has left. */
+  /** Sends at the line's rate. */
   writeUart(bytes) {
-    const idle = !this.incoming.length;
-    for (const byte of bytes) this.incoming.push(byte);
-    if (idle)
-      this.nextByte.schedule(Math.max(this.sentUntil - this.millis, 0) * 1e6 + 1e10 / this.baud);
+    this.uart.feed(bytes);
   }
 
   writeConsole(bytes) {
@@ -75,6 +79,23 @@ export class Pico {
       }
     }
     return done();
+  }
+
+  /** Milliseconds of the event loop's longest turn during `action`. The board must be idle first. */
+  async longestTurn(action) {
+    let [poll, last, longest] = [undefined, this.millis, 0];
+    // An idle board reads the UART's flags in one place only, once in each turn.
+    this.uart.onPoll = (address) => {
+      if (address !== (poll ??= address)) return;
+      longest = Math.max(longest, this.millis - last);
+      last = this.millis;
+    };
+    this.run(1);
+    await action();
+    const end = this.millis;
+    if (!this.run(5000, () => last > end)) throw new Error("The event loop has stopped");
+    this.uart.onPoll = undefined;
+    return longest;
   }
 
   /** Types a line at the console and waits for a pattern. */
@@ -112,8 +133,13 @@ export class Pico {
     const { mcu } = this;
     const [address, second, third] = mcu.core.registers;
     if (!code) throw new Error("Kaluma has halted");
-    if (code === "RE") mcu.flash.fill(0xff, address, address + second);
+    // Kaluma has turned interrupts off, so meanwhile only the UART's FIFO takes bytes.
+    if (code === "RE") {
+      mcu.flash.fill(0xff, address, address + second);
+      this.clock.tick((second / 4096) * this.flashTimes.eraseMs * 1e6);
+    }
     if (code !== "RP") return;
+    this.clock.tick((third / 256) * this.flashTimes.programMs * 1e6);
     for (let at = 0; at < third; at++) mcu.flash[address + at] &= mcu.readUint8(second + at);
   }
 }
