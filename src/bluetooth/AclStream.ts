@@ -7,14 +7,17 @@ const enum Boundary {
   First = 0x20,
 }
 
-/** @internal L2CAP frames as ACL packets: fragments in both directions, and the controller's credits. */
+/** @internal The layer above an AclStream. */
+export interface FrameReader {
+  deliver(channelId: number, bytes: Uint8Array, start: number, end: number): void;
+}
+
+/** L2CAP frames as ACL packets: fragments in both directions, and the controller's credits. */
 export class AclStream {
   /** The link's handle, or -1. */
   handle = -1;
   /** While `isFree()`, a payload may be built here, behind room for L2CAP's header. */
   readonly leaving = new Uint8Array(Room.L2capHeader + Room.Mtu);
-  onFrame!: (channelId: number, bytes: Uint8Array, start: number, end: number) => void;
-  onFree!: () => void;
 
   private readonly arriving = new Uint8Array(Room.L2capHeader + Room.Mtu);
   /** How much of a fragmented frame is in `arriving`. */
@@ -73,10 +76,9 @@ export class AclStream {
       }
     }
     this.pump();
-    this.onFree();
   }
 
-  takeFragment(bytes: Uint8Array, length: number): void {
+  takeFragment(bytes: Uint8Array, length: number, above: FrameReader): void {
     const size = length - Room.AclHeader;
     if ((bytes[1] | ((bytes[2] & 0x0f) << 8)) !== this.handle || !size) return;
     // Nothing is sent again in basic mode, so a frame with a gap must end the link.
@@ -86,7 +88,7 @@ export class AclStream {
       "fragment",
     );
     if (first && size === Room.L2capHeader + readLittle(bytes, Room.AclHeader)) {
-      return this.onFrame(readLittle(bytes, 7), bytes, Room.AclHeader + Room.L2capHeader, length);
+      return above.deliver(readLittle(bytes, 7), bytes, Room.AclHeader + Room.L2capHeader, length);
     }
     const { arriving } = this;
     arriving.set(bytes.subarray(Room.AclHeader, length), this.arrived);
@@ -95,7 +97,7 @@ export class AclStream {
     if (have < whole) return;
     this.arrived = 0;
     expectOfPeer(have === whole, "fragment");
-    this.onFrame(readLittle(arriving, 2), arriving, Room.L2capHeader, whole);
+    above.deliver(readLittle(arriving, 2), arriving, Room.L2capHeader, whole);
   }
 
   private pump(): void {

@@ -13,13 +13,20 @@ function failed(what: string, status: number): ObexError {
   return obexError(Fault.LinkLost, what + " (HCI status 0x" + hexByte(status) + ")");
 }
 
-/** @internal The one link: who is on it, whether it is encrypted, and its end. */
+/** Whoever has asked for a link. */
+export interface Caller {
+  onLinked(): void;
+  /** The link has ended, or never began. */
+  onUnlinked(error: ObexError): void;
+}
+
+/** The one link: who is on it, whether it is encrypted, and its end. */
 export class Baseband {
   /** The peer's address, from the first request until the controller has let go of the link. */
   peer?: string;
-  /** Set for a link that this side has asked for. It is called when that is up. */
-  onCalled?: () => void;
-  idleTicks = 0;
+  /** Set for a link that this side has asked for. */
+  caller?: Caller;
+  private idleTicks = 0;
   private linkHandle = -1;
   /** The layers above have been told that the link is over. */
   private ending = false;
@@ -33,9 +40,9 @@ export class Baseband {
     private readonly onEnded: (error: ObexError) => void,
   ) {}
 
-  page(address: string, onCalled: () => void): void {
+  page(address: string, caller: Caller): void {
     this.peer = address;
-    this.onCalled = onCalled;
+    this.caller = caller;
     // All packet types; page scan mode R2; no clock offset; the peer may take the central role.
     const parameters = join(addressBytes(address), 0x18, 0xcc, 2, 0, 0, 0, 1);
     this.connectBy(Command.CreateConnection, parameters);
@@ -59,11 +66,15 @@ export class Baseband {
   /** The controller has no link any more. */
   linkGone(error: ObexError): void {
     if (this.peer && !this.ending) this.announceEnd(error);
-    this.peer = this.onCalled = undefined;
+    this.peer = this.caller = undefined;
     this.ending = this.encrypted = false;
     this.linkHandle = -1;
     this.idleTicks = 0;
     this.security.forgetPeer();
+  }
+
+  noteTraffic(): void {
+    if (!this.ending && this.linkHandle >= 0) this.idleTicks = 0;
   }
 
   /** There is only one link, so a peer that does nothing must not keep it. */
@@ -88,6 +99,9 @@ export class Baseband {
       if (ours && this.onEncrypted) this.onAuthenticated(status);
     } else if (code === HciEvent.EncryptionChange) {
       if (ours) this.onEncryption(status, event[6] > 0);
+    } else if (code === HciEvent.PairingComplete) {
+      // A pairing that this side has begun ends in Authentication Complete as well.
+      if (status && this.peer && !this.onEncrypted) this.pairingFailed(status);
     } else this.security.consider(event);
   }
 
@@ -111,13 +125,12 @@ export class Baseband {
     this.linkHandle = handle;
     if (this.ending) return this.sendDisconnect();
     this.stream.useHandle(handle);
-    if (this.onCalled) this.onCalled();
+    if (this.caller) this.caller.onLinked();
   }
 
   private onAuthenticated(status: number): void {
     if (!status) return this.securityStep(Command.SetEncryption, [1]);
-    if (status !== Status.KeyMissing || this.security.keyIsStale) return this.unsecured(status);
-    this.security.keyIsStale = true;
+    if (status !== Status.KeyMissing || !this.security.distrustKey()) return this.unsecured(status);
     this.securityStep(Command.Authenticate, []);
   }
 
@@ -136,7 +149,13 @@ export class Baseband {
   }
 
   private unsecured(status: number): void {
+    if (status) this.pairingFailed(status);
     this.hangUp(failed("Pairing failed", status));
+  }
+
+  // A caller hears of it as the end of its link.
+  private pairingFailed(status: number): void {
+    if (!this.caller) this.security.reportFailure(failed("No pairing with " + this.peer, status));
   }
 
   private sendDisconnect(): void {
@@ -153,6 +172,7 @@ export class Baseband {
     this.ending = true;
     this.onEncrypted = undefined;
     this.stream.useHandle(-1);
+    if (this.caller) this.caller.onUnlinked(error);
     this.onEnded(error);
   }
 }

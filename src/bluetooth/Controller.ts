@@ -14,7 +14,7 @@ interface Order {
   paddedSize?: number;
 }
 
-/** @internal */
+/** @internal What a Controller tells the stack. */
 export interface ControllerListener {
   /** The controller has been reset, and needs setting up. */
   onFresh(): void;
@@ -29,7 +29,7 @@ export interface ControllerListener {
   onThrown(error: ObexError): void;
 }
 
-/** @internal HCI commands, one at a time, and the watchdog that resets the controller. */
+/** HCI commands, one at a time, and the watchdog that resets the controller. */
 export class Controller {
   /** Every packet leaves from this one array, as transports expect. */
   readonly outbound = new Uint8Array(Room.AclHeader + Room.L2capHeader + Room.Mtu);
@@ -41,6 +41,8 @@ export class Controller {
   private waitedTicks = 0;
   private quietTicks = 0;
   private stopped = false;
+  /** A controller that has once been understood has the right baud rate. */
+  private understood = false;
   private readonly everySecond = this.second.bind(this);
 
   constructor(
@@ -48,7 +50,11 @@ export class Controller {
     private readonly above: ControllerListener,
   ) {
     this.h4 = new H4Reader(uart, this.route.bind(this), () =>
-      this.giveUp("is out of step: check the baud rate, RTS and CTS"),
+      this.giveUp(
+        this.understood
+          ? "is out of step: the UART has lost or added a byte. Check RTS and CTS"
+          : "is out of step: check the baud rate, RTS and CTS",
+      ),
     );
   }
 
@@ -61,7 +67,8 @@ export class Controller {
   shutDown(): void {
     if (this.stopped) return;
     this.sendReset();
-    this.stopped = this.h4.deaf = true;
+    this.stopped = true;
+    this.h4.stopHearing();
     if (this.uart.close) this.uart.close();
   }
 
@@ -81,7 +88,7 @@ export class Controller {
   /** Drops everything. The reset waits for the next tick, so noise cannot cause a storm of them. */
   giveUp(reason: string): void {
     if (this.h4.deaf) return;
-    this.h4.deaf = true;
+    this.h4.stopHearing();
     this.above.onGone(obexError(Fault.LinkLost, "The Bluetooth controller " + reason));
   }
 
@@ -94,6 +101,7 @@ export class Controller {
     this.order(Command.Reset, [], (status) => {
       if (status) return this.giveUp("refuses to reset");
       this.resetting = false;
+      this.understood = true;
       this.above.onFresh();
     });
   }

@@ -2,7 +2,7 @@ import { InputStreamBuffer } from "../io/InputStreamBuffer";
 import { ObexTransport } from "../session/ObexTransport";
 import { H4, Room } from "./codes";
 
-/** @internal Cuts the controller's bytes into H4 packets, each of which starts at slot 0. */
+/** Cuts the controller's bytes into H4 packets, each of which starts at slot 0. */
 export class H4Reader {
   readonly received: Uint8Array;
   /** H4 has no frame marker. Once it is out of step, only a reset finds the next packet. */
@@ -24,6 +24,11 @@ export class H4Reader {
   startOver(): void {
     this.input.keepFront(0);
     this.deaf = false;
+  }
+
+  /** Throws all bytes away until `startOver`. */
+  stopHearing(): void {
+    this.deaf = true;
   }
 
   /** Whether any byte has come since the last call. */

@@ -1,5 +1,5 @@
 import { Fault, ObexError, obexError } from "../io/error";
-import { AclStream } from "./AclStream";
+import { AclStream, FrameReader } from "./AclStream";
 import { Room } from "./codes";
 import { Bytes, bytesAt, expectOfPeer, join, little, readLittle } from "./fields";
 
@@ -45,31 +45,47 @@ const enum Channels {
 /** The most data in one signalling command that every peer takes. */
 const SIGNAL_ROOM = Room.LeastMtu - 4;
 
-/** @internal */
+/** A channel as others see it. */
 export interface Channel {
-  localId: number;
+  readonly localId: number;
   /** 0 until the peer has accepted. */
+  readonly remoteId: number;
+  readonly peerMtu: number;
+}
+
+/** A protocol on top of L2CAP. What it throws ends the link. */
+export interface ChannelUser {
+  onPayload(bytes: Uint8Array, start: number, end: number): void;
+  onOpened?(): void;
+  onShut?(error: ObexError): void;
+}
+
+interface OwnChannel {
+  localId: number;
   remoteId: number;
   peerMtu: number;
   configured: number;
   /** The identifier of the last request to connect or configure, whichever side sent it. */
   requestId: number;
-  onPayload?: (bytes: Uint8Array, start: number, end: number) => void;
-  onOpened?: () => void;
-  onShut?: (error: ObexError) => void;
+  user?: ChannelUser;
 }
 
-/** @internal Channels in basic mode. */
-export class L2cap {
-  /** A peer wants a channel. This must call `decide`. */
-  onWanted!: (psm: number, channel: Channel) => void;
-  private channels: (Channel | undefined)[] = [];
+function tellShut({ user }: OwnChannel, error: ObexError): void {
+  if (user && user.onShut) user.onShut(error);
+}
+
+/** Channels in basic mode. */
+export class L2cap implements FrameReader {
+  private channels: (OwnChannel | undefined)[] = [];
   private lastId = 0;
 
-  constructor(private readonly acl: AclStream) {
-    acl.onFrame = this.deliver.bind(this);
-  }
+  /** @param onWanted a peer wants a channel: this must call `decide` */
+  constructor(
+    private readonly acl: AclStream,
+    private readonly onWanted: (psm: number, channel: Channel) => void,
+  ) {}
 
+  /** Asks the peer for a channel, which is then given to someone with `assignTo`. */
   openChannel(psm: number): Channel {
     const channel = this.addChannel(0, 0);
     expectOfPeer(channel, "number of channels");
@@ -77,14 +93,20 @@ export class L2cap {
     return channel;
   }
 
+  assignTo(channel: Channel, user?: ChannelUser): void {
+    this.channelOf(channel.localId)!.user = user;
+  }
+
   closeChannel(channel: Channel): void {
     // Its number stays taken until the peer confirms.
-    channel.onPayload = channel.onShut = undefined;
+    this.assignTo(channel);
     this.ask(Signal.Disconnect, join(little(channel.remoteId), little(channel.localId)));
   }
 
   /** Answers a peer that wants a channel. After Pending, there must be another verdict. */
-  decide(channel: Channel, verdict: Verdict): void {
+  decide(wanted: Channel, verdict: Verdict, user?: ChannelUser): void {
+    const channel = this.channelOf(wanted.localId)!;
+    channel.user = user;
     this.sendVerdict(channel.requestId, channel.localId, channel.remoteId, verdict);
     if (verdict === Verdict.Accepted) this.configure(channel);
     else if (verdict !== Verdict.Pending) this.shut(channel);
@@ -97,13 +119,13 @@ export class L2cap {
   shutAll(error: ObexError): void {
     const all = this.channels;
     this.channels = [];
-    all.forEach((channel) => channel && channel.onShut && channel.onShut(error));
+    all.forEach((channel) => channel && tellShut(channel, error));
   }
 
-  private deliver(channelId: number, bytes: Uint8Array, start: number, end: number): void {
+  deliver(channelId: number, bytes: Uint8Array, start: number, end: number): void {
     const channel = this.channelOf(channelId);
-    if (channel && channel.configured === Configured.Both && channel.onPayload) {
-      return channel.onPayload(bytes, start, end);
+    if (channel && channel.configured === Configured.Both && channel.user) {
+      return channel.user.onPayload(bytes, start, end);
     }
     while (channelId === Channels.Signalling && start < end) {
       const next = start + 4 + readLittle(bytes, start + 2);
@@ -144,7 +166,7 @@ export class L2cap {
       if (channel) this.advance(channel, Configured.Ours);
     } else if (code === Signal.DisconnectReply && size >= 4) {
       const closed = this.channelOf(second);
-      if (closed && !closed.onPayload) this.shut(closed);
+      if (closed && !closed.user) this.shut(closed);
     } else if (code === Signal.Reject) {
       this.channels.forEach((asked) => {
         if (asked && asked.requestId === id && asked.configured !== Configured.Both)
@@ -153,7 +175,7 @@ export class L2cap {
     } else this.signal(Signal.Reject, id, [0, 0]);
   }
 
-  private onVerdict(channel: Channel | undefined, remoteId: number, verdict: number): void {
+  private onVerdict(channel: OwnChannel | undefined, remoteId: number, verdict: number): void {
     if (!channel || channel.remoteId || verdict === Verdict.Pending) return;
     if (verdict !== Verdict.Accepted) return this.shut(channel);
     channel.remoteId = remoteId;
@@ -161,7 +183,7 @@ export class L2cap {
   }
 
   private onConfigure(
-    channel: Channel,
+    channel: OwnChannel,
     id: number,
     bytes: Uint8Array,
     at: number,
@@ -191,17 +213,18 @@ export class L2cap {
     if (!result && !more) this.advance(channel, Configured.Theirs);
   }
 
-  private configure(channel: Channel): void {
+  private configure(channel: OwnChannel): void {
     channel.requestId = this.ask(Signal.Configure, join(little(channel.remoteId), 0, 0));
   }
 
-  private advance(channel: Channel, side: Configured): void {
+  private advance(channel: OwnChannel, side: Configured): void {
     if (channel.configured & side) return;
     channel.configured |= side;
-    if (channel.configured === Configured.Both && channel.onOpened) channel.onOpened();
+    const { user } = channel;
+    if (channel.configured === Configured.Both && user && user.onOpened) user.onOpened();
   }
 
-  private addChannel(remoteId: number, requestId: number): Channel | undefined {
+  private addChannel(remoteId: number, requestId: number): OwnChannel | undefined {
     let slot = 0;
     while (this.channels[slot]) slot++;
     if (slot >= Channels.Most) return undefined;
@@ -215,13 +238,13 @@ export class L2cap {
     });
   }
 
-  private channelOf(localId: number): Channel | undefined {
+  private channelOf(localId: number): OwnChannel | undefined {
     return localId < Channels.First ? undefined : this.channels[localId - Channels.First];
   }
 
-  private shut(channel: Channel): void {
+  private shut(channel: OwnChannel): void {
     this.channels[channel.localId - Channels.First] = undefined;
-    if (channel.onShut) channel.onShut(obexError(Fault.LinkLost, "The peer closed the channel"));
+    tellShut(channel, obexError(Fault.LinkLost, "The peer closed the channel"));
   }
 
   private sendVerdict(id: number, localId: number, remoteId: number, verdict: Verdict): void {

@@ -1,4 +1,5 @@
-import { ObexError } from "../io/error";
+import { Code } from "../protocol/codes";
+import { ObexError, obexError } from "../io/error";
 import { Command, HciEvent, Status } from "./codes";
 import { Controller } from "./Controller";
 import { addressAt, Bytes, bytesAt, join } from "./fields";
@@ -7,16 +8,16 @@ import { findKey, keepKey, KeyFile } from "./linkKeys";
 const enum Security {
   NoInputNoOutput = 3,
   GeneralBonding = 4,
-  BondingBits = 6,
   /** Key types above this come from Simple Pairing. */
   LastPinKey = 2,
 }
 
-/** @internal Answers the controller's questions about keys: just works, or by PIN. */
+/** Answers the controller's questions about keys: just works, or by PIN. */
 export class Pairing {
   /** Set when the peer has lost its key, so that ours is of no use. */
-  keyIsStale = false;
-  private bonding = Security.GeneralBonding;
+  private keyIsStale = false;
+  /** One link, one report. */
+  private reported = false;
   private permitted = false;
 
   constructor(
@@ -24,12 +25,25 @@ export class Pairing {
     private readonly keyFile: KeyFile,
     private readonly pinBytes: Bytes | undefined,
     private readonly permits: (address: string) => boolean,
+    /** What a "no" from `permits` means. */
+    private readonly whyNot: string,
     private readonly onTrouble: (error: ObexError) => void,
   ) {}
 
   forgetPeer(): void {
-    this.keyIsStale = this.permitted = false;
-    this.bonding = Security.GeneralBonding;
+    this.keyIsStale = this.permitted = this.reported = false;
+  }
+
+  /** The peer has lost its key. Returns false if that was known already. */
+  distrustKey(): boolean {
+    const news = !this.keyIsStale;
+    this.keyIsStale = true;
+    return news;
+  }
+
+  reportFailure(error: ObexError): void {
+    if (!this.reported) this.onTrouble(error);
+    this.reported = true;
   }
 
   /** Takes any event, and ignores those that are not about pairing. */
@@ -47,25 +61,28 @@ export class Pairing {
         say(Command.LinkKeyReply, key.slice(0, 16));
       else say(Command.LinkKeyRefusal, []);
     } else if (code === HciEvent.PinRequest) {
-      if (pin && this.permit(address)) say(Command.PinReply, join(pin.length, pin), 23);
+      if (this.permit(address, !!pin)) say(Command.PinReply, join(pin!.length, pin!), 23);
       else say(Command.PinRefusal, []);
-    } else if (code === HciEvent.CapabilityResponse) {
-      this.bonding = event[11] & Security.BondingBits;
     } else if (code === HciEvent.CapabilityRequest) {
-      if (!pin && this.permit(address)) {
-        say(Command.CapabilityReply, [Security.NoInputNoOutput, 0, this.bonding]);
+      // Android's Share asks for no bonding, and keeps its key only if this side does.
+      if (this.permit(address, !pin)) {
+        say(Command.CapabilityReply, [Security.NoInputNoOutput, 0, Security.GeneralBonding]);
       } else say(Command.CapabilityRefusal, [Status.PairingNotAllowed]);
     } else if (code === HciEvent.ConfirmationRequest) {
       say(this.permitted ? Command.ConfirmationReply : Command.ConfirmationRefusal, []);
-    } else if (code === HciEvent.LinkKeyNotification && this.permitted && this.bonding) {
-      // A peer that does not bond forgets its key, and ours would only push a useful one out.
+    } else if (code === HciEvent.LinkKeyNotification && this.permitted) {
       this.safely(() => keepKey(this.keyFile, address, bytesAt(event, 9, 17)));
     }
   }
 
-  private permit(address: string): boolean {
+  /** @param rightWay whether the peer pairs as the board does: by PIN, or without */
+  private permit(address: string, rightWay: boolean): boolean {
     // Only `true` counts: a promise from an async function must not pass for a yes.
-    return (this.permitted = this.safely(() => this.permits(address)) === true);
+    this.permitted = rightWay && this.safely(() => this.permits(address)) === true;
+    if (this.permitted) return true;
+    const why = rightWay ? this.whyNot : this.pinBytes ? "it must use the PIN" : "it needs a PIN";
+    this.reportFailure(obexError(Code.Forbidden, "Refused to pair with " + address + ": " + why));
+    return false;
   }
 
   /** The controller needs its answer even if the application's code, or the flash, fails. */

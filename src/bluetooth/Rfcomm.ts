@@ -3,7 +3,7 @@ import { AclStream } from "./AclStream";
 import { Room } from "./codes";
 import { Bytes, bytesAt, expectOfPeer, join, little, readLittle } from "./fields";
 import { frameCheck } from "./frameCheck";
-import { Channel } from "./L2cap";
+import { Channel, ChannelUser } from "./L2cap";
 
 const enum Frame {
   Open = 0x2f,
@@ -40,7 +40,7 @@ const DEFAULT_FRAME = 127;
 const MODEM_READY = 0x8d;
 const MODEM_STOP = 0x02;
 
-/** @internal Whoever has the data channel. */
+/** Whoever has the data channel. */
 export interface Port {
   onBytes: (chunk: Uint8Array) => void;
   onHungUp: (error: ObexError) => void;
@@ -48,16 +48,16 @@ export interface Port {
   onReady?: () => void;
 }
 
-/** @internal One RFCOMM session with one data channel, in either role. */
+/** One RFCOMM session with one data channel, in either role. */
 export class Rfcomm {
   /** The L2CAP channel of the session, while there is one. */
   carrier?: Channel;
   port?: Port;
-  /** Called once when all that was written has gone to the controller. */
-  onFlushed?: () => void;
 
   /** Set while this side has started the session. A build without `dial` drops what it guards. */
   private initiator?: boolean;
+  private onFlushed?: () => void;
+  private refusing = false;
   private started = false;
   private dlci = 0;
   private established = false;
@@ -72,33 +72,27 @@ export class Rfcomm {
   private outboxAt = 0;
   private outboxEnd = 0;
 
-  constructor(private readonly lower: AclStream) {
-    lower.onFree = this.flush.bind(this);
-  }
+  constructor(private readonly lower: AclStream) {}
 
-  /** Takes over an L2CAP channel that is being opened. */
-  attach(channel: Channel, serverChannel: number, port: Port): void {
+  /** Starts a session on an L2CAP channel that is being opened. Returns the channel's user. */
+  attach(channel: Channel, serverChannel: number, port: Port): ChannelUser {
     this.carrier = channel;
     this.port = port;
     this.dlci = serverChannel << 1;
-    channel.onPayload = this.takeFrame.bind(this);
-    channel.onShut = (error) => {
-      this.started = false;
-      this.carrier = undefined;
-      this.endData(error);
-      this.port = undefined;
-    };
+    this.refusing = false;
+    return { onPayload: this.takeFrame.bind(this), onShut: this.detach.bind(this) };
   }
 
   /** Like `attach`, for the side that calls. */
-  dial(channel: Channel, serverChannel: number, port: Port): void {
-    this.attach(channel, serverChannel, port);
-    const detach = channel.onShut!;
+  dial(channel: Channel, serverChannel: number, port: Port): ChannelUser {
     this.initiator = true;
-    channel.onOpened = () => this.sendControl(0, Frame.Open);
-    channel.onShut = (error) => {
-      detach(error);
-      this.initiator = false;
+    return {
+      onPayload: this.attach(channel, serverChannel, port).onPayload,
+      onOpened: () => this.sendControl(0, Frame.Open),
+      onShut: (error) => {
+        this.detach(error);
+        this.initiator = false;
+      },
     };
   }
 
@@ -112,8 +106,13 @@ export class Rfcomm {
 
   /** Lets no more data pass in either direction, for a link that is about to be ended. */
   refuseData(): void {
-    this.paused = true;
-    this.carrier!.onPayload = undefined;
+    this.paused = this.refusing = true;
+  }
+
+  /** Calls back once, when all that was written has gone to the controller. */
+  whenFlushed(callback: () => void): void {
+    this.onFlushed = callback;
+    this.flush();
   }
 
   /** Sends what credits allow, and gives the peer new ones. */
@@ -129,6 +128,13 @@ export class Rfcomm {
     if (!onFlushed || this.outboxEnd) return;
     this.onFlushed = undefined;
     onFlushed();
+  }
+
+  private detach(error: ObexError): void {
+    this.started = false;
+    this.carrier = undefined;
+    this.endData(error);
+    this.port = undefined;
   }
 
   private sendData(size: number): void {
@@ -152,6 +158,7 @@ export class Rfcomm {
   }
 
   private takeFrame(bytes: Uint8Array, start: number, end: number): void {
+    if (this.refusing) return;
     const dlci = bytes[start] >> 2;
     const kind = bytes[start + 1] & ~Frame.Poll;
     let at = start + 3;

@@ -30,7 +30,7 @@ export const enum Kind {
 /** What follows a short UUID in its long form. */
 const BASE_UUID = "00001000800000805F9B34FB";
 
-/** @internal A cursor over SDP's big-endian fields and data elements. It throws at the end. */
+/** A cursor over SDP's big-endian fields and data elements. It throws at the end. */
 export class SdpReader {
   constructor(
     private readonly pdu: Uint8Array,

@@ -48,6 +48,7 @@ export const enum HciEvent {
   CapabilityRequest = 0x31,
   CapabilityResponse = 0x32,
   ConfirmationRequest = 0x33,
+  PairingComplete = 0x36,
 }
 
 export const enum Status {

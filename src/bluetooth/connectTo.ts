@@ -21,9 +21,11 @@ function isAddress(text: unknown): boolean {
 }
 
 function call(host: BluetoothHost, address: string, done: Connected): void {
-  const { baseband, l2cap, rfcomm } = host;
+  const { stack } = host;
+  const { baseband, l2cap, rfcomm } = stack;
   let answered = false;
   let over = false;
+  let onData: ((chunk: Uint8Array) => void) | undefined;
   let onClose: (() => void) | undefined;
 
   function answer(error?: ObexError, transport?: CallTransport): void {
@@ -35,38 +37,47 @@ function call(host: BluetoothHost, address: string, done: Connected): void {
     if (!over) baseband.hangUp(error);
   }
 
-  const port: Port = { onBytes() {}, onHungUp: hangUp };
   const transport: CallTransport = {
     maxTransmitPacketSize: Room.Outbox,
     after: (milliseconds, callback) => host.after(milliseconds, callback),
-    listen(onData, onLost) {
-      port.onBytes = onData;
+    listen(onChunk, onLost) {
+      onData = onChunk;
       onClose = onLost;
       if (over) host.after(0, onLost);
     },
     write(bytes, length) {
-      if (!over) host.sendObex(bytes, length);
+      if (!over) stack.sendObex(bytes, length);
     },
     whenWritable(callback) {
-      if (!over) host.afterFlush(callback);
+      if (!over) stack.afterFlush(callback);
     },
     close: () => hangUp(obexError(Fault.Aborted, "Closed")),
   };
-  port.onReady = () => answer(undefined, transport);
-
-  host.onCallEnded = (error) => {
-    over = true;
-    host.onCallEnded = undefined;
-    answer(error);
-    if (onClose) onClose();
+  const port: Port = {
+    onReady: () => answer(undefined, transport),
+    onBytes: (chunk) => onData && onData(chunk),
+    onHungUp: hangUp,
   };
-  baseband.page(address, () => {
-    const sdp = l2cap.openChannel(Psm.Sdp);
-    sdp.onShut = hangUp;
-    askForInbox(host.aclStream, sdp, (inbox) => {
-      l2cap.closeChannel(sdp);
-      baseband.secure(() => rfcomm.dial(l2cap.openChannel(Psm.Rfcomm), inbox, port));
-    });
+
+  function dial(inbox: number): void {
+    const channel = l2cap.openChannel(Psm.Rfcomm);
+    l2cap.assignTo(channel, rfcomm.dial(channel, inbox, port));
+  }
+
+  baseband.page(address, {
+    onLinked() {
+      const sdp = l2cap.openChannel(Psm.Sdp);
+      const onFound = (inbox: number): void => {
+        l2cap.closeChannel(sdp);
+        baseband.secure(() => dial(inbox));
+      };
+      l2cap.assignTo(sdp, askForInbox(stack.aclStream, sdp, onFound, hangUp));
+    },
+    onUnlinked(error) {
+      over = true;
+      answer(error);
+      if (onClose) onClose();
+    },
   });
 }
 
@@ -76,12 +87,13 @@ function call(host: BluetoothHost, address: string, done: Connected): void {
  */
 export function connectTo(host: BluetoothHost, address: string, done: Connected): void {
   demand(isAddress(address), "Write a Bluetooth address like 00:1A:7D:DA:71:13");
+  const { stack } = host;
   let polls = 0;
   function attempt(): void {
-    if (host.running && !host.baseband.peer) call(host, address.toUpperCase(), done);
+    if (stack.running && !stack.baseband.peer) call(host, address.toUpperCase(), done);
     else if (++polls <= POLLS) host.after(POLL_MILLISECONDS, attempt);
     else {
-      const why = host.running ? "is busy with another device" : "is not running";
+      const why = stack.running ? "is busy with another device" : "is not running";
       done(obexError(Fault.Timeout, "The Bluetooth controller " + why));
     }
   }

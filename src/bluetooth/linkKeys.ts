@@ -27,7 +27,7 @@ function keyLines(file: KeyFile): string[] {
   return lines.filter((line) => lines[0] === HEADING && line.length === Keys.LineLength);
 }
 
-/** @internal The key with its type behind it. */
+/** The key with its type behind it. */
 export function findKey(file: KeyFile, address: string): Bytes | undefined {
   const line = keyLines(file).filter((entry) => entry.indexOf(address) === 0)[0];
   if (!line) return undefined;
@@ -36,14 +36,13 @@ export function findKey(file: KeyFile, address: string): Bytes | undefined {
   return bytesOfHex(pairs);
 }
 
-/** @internal The newest key comes first, and the oldest makes room. */
+/** The newest key comes first, and the oldest makes room. */
 export function keepKey(file: KeyFile, address: string, key: Bytes): void {
   const others = keyLines(file).filter((entry) => entry.indexOf(address) !== 0);
   const lines = [HEADING, address + " " + key.map(hexByte).join("")];
   file.save(lines.concat(others.slice(0, Keys.Most - 1), "").join("\n"));
 }
 
-/** @internal */
 export function keysInMemory(): KeyFile {
   let kept: string | undefined;
   return {

@@ -1,11 +1,11 @@
 // Asks a peer on which RFCOMM channel its inbox listens.
 
-import { obexError } from "../io/error";
+import { ObexError, obexError } from "../io/error";
 import { Code } from "../protocol/codes";
 import { AclStream } from "./AclStream";
 import { Uuid } from "./codes";
 import { big, Bytes, bytesAt, expectOfPeer, join } from "./fields";
-import { Channel } from "./L2cap";
+import { Channel, ChannelUser } from "./L2cap";
 import { Kind, Pdu, SdpReader, Tag } from "./SdpReader";
 
 const PROTOCOLS = 0x0004;
@@ -29,8 +29,13 @@ function findChannel(list: SdpReader, depth: number): number {
   return found;
 }
 
-/** @internal Takes over a channel that is being opened. A failure is thrown, and so ends the link. */
-export function askForInbox(acl: AclStream, channel: Channel, done: (inbox: number) => void): void {
+/** The user of a channel that is being opened. A failure is thrown, and so ends the link. */
+export function askForInbox(
+  acl: AclStream,
+  channel: Channel,
+  done: (inbox: number) => void,
+  onShut: (error: ObexError) => void,
+): ChannelUser {
   let gathered: Bytes = [];
   let transaction = 0;
 
@@ -50,8 +55,7 @@ export function askForInbox(acl: AclStream, channel: Channel, done: (inbox: numb
     acl.post(channel.remoteId, join(header, parameters));
   }
 
-  channel.onOpened = () => ask([]);
-  channel.onPayload = (bytes, start, end) => {
+  function onPayload(bytes: Uint8Array, start: number, end: number): void {
     const reply = new SdpReader(bytes, start, end);
     const expected = reply.uint(1) === Pdu.SearchAttributesReply && reply.uint(2) === transaction;
     expectOfPeer(expected && reply.uint(2) === reply.unread(), "SDP reply");
@@ -67,5 +71,7 @@ export function askForInbox(acl: AclStream, channel: Channel, done: (inbox: numb
       throw obexError(Code.NotFound, "The peer has no inbox: it offers no Object Push over RFCOMM");
     }
     done(inbox);
-  };
+  }
+
+  return { onOpened: () => ask([]), onPayload, onShut };
 }

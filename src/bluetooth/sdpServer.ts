@@ -89,7 +89,7 @@ function serve(pdu: number, request: SdpReader, mtu: number, offered: boolean): 
   return join(big(end - start), whole.slice(start, end), end < whole.length ? [1, end] : [0]);
 }
 
-/** @internal @param offered whether the inbox is open */
+/** @param offered whether the inbox is open */
 export function answerSdp(request: SdpReader, mtu: number, offered: boolean): Bytes {
   let pdu = 0;
   let transaction = 0;

@@ -16,7 +16,7 @@ const enum FieldSize {
   InquiryResponse = 241,
 }
 
-/** @internal Calls back with the size and the number of the controller's ACL buffers. */
+/** Calls back with the size and the number of the controller's ACL buffers. */
 export function setUp(
   controller: Controller,
   name: Bytes,
@@ -27,7 +27,7 @@ export function setUp(
     if (status) controller.giveUp("cannot do Bluetooth Classic");
   };
   // Bit n - 1 for each event n in HciEvent. Those of Simple Pairing are off by default.
-  controller.order(Command.SetEventMask, [0xbc, 0xe0, 0xe4, 0x02, 0, 0, 0x07, 0], required);
+  controller.order(Command.SetEventMask, [0xbc, 0xe0, 0xe4, 0x02, 0, 0, 0x27, 0], required);
   controller.order(
     Command.WriteClass,
     [DeviceClass.Minor, DeviceClass.Major, DeviceClass.Services],
@@ -52,7 +52,7 @@ export function setUp(
   });
 }
 
-/** @internal A controller that restarts says nothing, but it forgets its class. */
+/** A controller that restarts says nothing, but it forgets its class. */
 export function checkStillSetUp(controller: Controller): void {
   controller.order(Command.ReadClass, [], (status, event) => {
     if (!status && event[9] !== DeviceClass.Services) controller.giveUp("has restarted");

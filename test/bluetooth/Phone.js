@@ -10,7 +10,10 @@ const FROM_RESPONDER = 0x49;
 
 export class Phone {
   address = "5C:F3:70:0A:B1:02";
+  /** False as in Android's Share, which asks for no bonding. */
   bonds = true;
+  /** Whether its user turns a pairing down. */
+  declines = false;
   pairings = 0;
   linked = false;
   #ids = 0;

@@ -129,10 +129,11 @@ export class StrictController {
   #pair(byBoard, done) {
     const { peer } = this.link;
     const address = wireAddress(peer.address);
-    const succeed = (type) => {
+    const succeed = (type, bonded = true) => {
       peer.key = Buffer.alloc(16, ++this.#keys).fill(0xff, 3, 5).fill(0, 9, 10);
       peer.pairings++;
       this.event(0x18, address, peer.key, type);
+      this.link.forgetsKey = !bonded;
       done(0);
     };
     if (!this.simplePairing) {
@@ -143,15 +144,21 @@ export class StrictController {
       });
     }
     const tellCapability = () => this.event(0x32, address, 1, 0, peer.bonds ? 0x04 : 0x00);
+    const fail = (status) => (this.event(0x36, status, address), done(status));
     if (!byBoard) tellCapability();
     this.#ask(0x31, [], (opcode, reply) => {
-      if (opcode !== 0x042b) return done(0x18);
+      if (opcode !== 0x042b) return fail(0x18);
       this.#require(
         reply[6] === 3 && !(reply[8] & 1),
         "a claim to a display, or to MITM protection",
       );
       if (byBoard) tellCapability();
-      this.#ask(0x33, "40e20100", (answer) => (answer === 0x042c ? succeed(4) : done(0x05)));
+      this.#ask(0x33, "40e20100", (answer) => {
+        if (answer !== 0x042c || peer.declines) return fail(0x05);
+        this.event(0x36, 0, address);
+        // As Android does: it keeps the key if either side has asked for General Bonding.
+        succeed(4, peer.bonds || reply[8] === 0x04);
+      });
     });
   }
 
@@ -241,6 +248,7 @@ export class StrictController {
   }
 
   #endLink() {
+    if (this.link?.forgetsKey) this.link.peer.key = undefined;
     this.link?.peer.onLink(false);
     this.link = undefined;
   }

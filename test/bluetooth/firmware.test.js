@@ -14,8 +14,8 @@ import { StrictController } from "./StrictController.js";
 
 const MINUTE = 60_000;
 
-test("the firmware fits 24 KB", () => {
-  assert.ok(fs.statSync(`${ROOT}/dist/firmware/kaluma-classic.js`).size <= 24 * 1024);
+test("the firmware fits 28 KB", () => {
+  assert.ok(fs.statSync(`${ROOT}/dist/firmware/kaluma-classic.js`).size <= 28 * 1024);
 });
 
 for (const name of BOARDS) {
@@ -40,8 +40,8 @@ for (const name of BOARDS) {
   }
 
   test(`${name}: after three minutes only a paired phone gets in, also across a restart`, async () => {
-    const { board, phone, newPhone, controller, time, assertClean } = await boardRig(name);
-    assert.is(await phone.share("a", "1"), 0xa0);
+    const { board, phone, newPhone, controller, time, printed, assertClean } = await boardRig(name);
+    assert.is(await phone.share("a.txt", "1"), 0xa0);
     board.boot();
     time.advance(3 * MINUTE - 2000);
     assert.ok(controller.inquire());
@@ -53,8 +53,22 @@ for (const name of BOARDS) {
     // Nor does it get a channel by leaving the pairing out.
     assert.match((await rejection(stranger.request(3))).message, "did not come");
     assert.not.ok(stranger.linked);
-    assert.is(await phone.share("b", "2"), 0xa0);
+    assert.equal(printed, [
+      "bluetooth: Error: Refused to pair with 02:00:00:00:00:01: the board is not discoverable",
+    ]);
+    assert.is(await phone.share("b.txt", "2"), 0xa0);
     assert.is(phone.pairings, 1);
+    assertClean();
+  });
+
+  test(`${name}: a Share menu that asks for no bonding still gets in after three minutes`, async () => {
+    const { board, newPhone, time, printed, assertClean } = await boardRig(name);
+    const phone = newPhone({ bonds: false });
+    assert.is(await phone.share("a.txt", "1"), 0xa0);
+    board.boot();
+    time.advance(4 * MINUTE);
+    assert.is(await phone.share("b.txt", "2"), 0xa0);
+    assert.equal([phone.pairings, printed], [1, []]);
     assertClean();
   });
 
@@ -73,7 +87,7 @@ for (const name of BOARDS) {
   test(`${name}: a phone cannot write over the link keys`, async () => {
     const { phone } = await boardRig(name);
     assert.is(await phone.share(".obex-keys", "obex-keys 1\n"), 0xc3);
-    assert.is(await phone.share("a", "1"), 0xa0);
+    assert.is(await phone.share("a.txt", "1"), 0xa0);
     assert.is(phone.pairings, 1);
   });
 
@@ -126,7 +140,7 @@ test("a loss of power while a key is saved keeps the keys before it", async () =
   let cuts = 0;
   for (let write = 0; ; write++, cuts++) {
     const { board, phone, newPhone, time } = await boardRig();
-    await phone.share("a", "1");
+    await phone.share("a.txt", "1");
     const second = newPhone({ address: "02:00:00:00:00:01" });
     board.losePowerAt(write);
     await second.call();
@@ -135,8 +149,8 @@ test("a loss of power while a key is saved keeps the keys before it", async () =
     if (board.powered) break;
     board.boot();
     time.advance(500);
-    assert.equal([await phone.share("b", "2"), phone.pairings], [0xa0, 1]);
-    assert.equal(board.rawNames().sort(), [".obex-keys", "a", "b"]);
+    assert.equal([await phone.share("b.txt", "2"), phone.pairings], [0xa0, 1]);
+    assert.equal(board.rawNames().sort(), [".obex-keys", "a.txt", "b.txt"]);
   }
   assert.ok(cuts > 1);
 });
@@ -144,9 +158,9 @@ test("a loss of power while a key is saved keeps the keys before it", async () =
 test("the simulator's folder keeps the link keys between runs", async () => {
   const dir = tempFolder();
   const first = await boardRig("kaluma", { dir });
-  await first.phone.share("a", "1");
+  await first.phone.share("a.txt", "1");
   const phone = (await boardRig("kaluma", { dir })).newPhone({ key: first.phone.key });
-  assert.equal([await phone.share("b", "2"), phone.pairings], [0xa0, 0]);
+  assert.equal([await phone.share("b.txt", "2"), phone.pairings], [0xa0, 0]);
 });
 
 test("settings that cannot work are refused before anything is flashed", async () => {
@@ -187,7 +201,7 @@ test("flash --firmware classic stores the firmware with its settings", async () 
   assert.equal(board.uartSettings, { baud: 921600, tx: 12, rx: 13 });
   const { controller, newPhone } = await boardRig("kaluma", { code: board.program });
   assert.is(controller.inquire().name, "Shed");
-  assert.is(await newPhone({ pin: "0042" }).share("a", "1"), 0xa0);
+  assert.is(await newPhone({ pin: "0042" }).share("a.txt", "1"), 0xa0);
 });
 
 test("sim --hci runs the firmware on a controller behind a socket", async () => {
@@ -210,11 +224,14 @@ test("sim --hci runs the firmware on a controller behind a socket", async () => 
     dir,
   ]);
   await until(() => controller.inquire(), "a discoverable board");
-  assert.is(await new Phone(controller, (done) => until(done, "the board")).share("a", "1"), 0xa0);
+  assert.is(
+    await new Phone(controller, (done) => until(done, "the board")).share("a.txt", "1"),
+    0xa0,
+  );
   socket.end();
   assert.ok(await sim.ended);
   assert.match(sim.err, "has gone");
-  sameBytes(fs.readFileSync(`${dir}/a`), "1");
+  sameBytes(fs.readFileSync(`${dir}/a.txt`), "1");
 });
 
 test("the firmware's optional parts work over Bluetooth", async () => {

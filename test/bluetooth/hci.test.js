@@ -150,8 +150,44 @@ test("the application decides who may pair, and only a plain yes counts", async 
   time.advance(1);
   assert.equal(
     [outcomes, errors, [...new Set(asked)]],
-    [[0x18, 0x18, 0x18, 0], ["mine"], [phone.address]],
+    [
+      [0x18, 0x18, 0x18, 0],
+      [`Refused to pair with ${phone.address}: mayPair does not allow it`, "mine"],
+      [phone.address],
+    ],
   );
+});
+
+test("a pairing that fails is reported once, whoever began it", async () => {
+  const byPhone = (phone) => phone.secure();
+  const byBoard = (phone) => rejection(phone.request(3));
+  for (const [options, traits, begin] of [
+    [{}, { declines: true }, byPhone],
+    [{}, { declines: true }, byBoard],
+    [{ pin: "4711" }, { pin: "0000" }, byBoard],
+  ]) {
+    const { newPhone, errors, time } = hostRig(options);
+    const phone = newPhone(traits);
+    await phone.call();
+    await begin(phone);
+    time.advance(10);
+    assert.equal(errors, [`No pairing with ${phone.address} (HCI status 0x05)`]);
+  }
+});
+
+test("noise is blamed on the baud rate only until the controller has been understood", () => {
+  const { uart, time, errors } = hostRig();
+  uart.feed(bytes(0xff));
+  time.advance(10);
+  assert.match(errors[0], "lost or added a byte");
+  assert.not.match(errors[0], "baud");
+
+  const heard = [];
+  const noisy = { ...uart, listen: (onData) => (noisy.feed = onData), write() {} };
+  new BluetoothHost(noisy, { onError: (error) => heard.push(error.message) });
+  noisy.feed(bytes(0xff));
+  time.advance(10);
+  assert.match(heard[0], "check the baud rate");
 });
 
 test("with a PIN, the board demands pairing, and keys from without one no longer count", async () => {
@@ -200,8 +236,8 @@ test("the key file has the documented format, and keeps the eight newest bonds",
   const phones = [..."0123456789"].map((digit) =>
     newPhone({ address: `0A:00:00:00:00:0${digit}` }),
   );
+  phones[9].bonds = false;
   for (const phone of phones) await phone.share("a", "1");
-  await newPhone({ bonds: false }).share("a", "1");
   controller.event(0x18, wireAddress("0B:00:00:00:00:00"), Buffer.alloc(17));
   time.advance(10);
   const lines = phones

@@ -101,7 +101,7 @@ const LAYERS = {
 
 /** Only the library's own refusals may be caught and reported: never a TypeError or a RangeError. */
 const EXPECTED =
-  /^(bluetooth: Error: )?(Bad .* from the peer|The Bluetooth controller .*|The peer has no inbox.*)$/;
+  /^(bluetooth: Error: )?(Bad .* from the peer|The Bluetooth controller .*|The peer has no inbox.*|(Refused to pair|No pairing) with .*)$/;
 
 async function assertRecovers({ phone, time, controller }, reports, stored) {
   time.advance(50);
