@@ -1,4 +1,5 @@
 import { readFile } from "node:fs/promises";
+import { demand } from "../src/io/error";
 import { BoardName } from "./boards";
 import { inDist } from "./paths";
 import { Settings, withSettings } from "./settings";
@@ -13,6 +14,7 @@ export const FIRMWARE: Record<BoardName, string[]> = {
 export interface FirmwareChoice extends Settings {
   /** "uart" by default. */
   firmware?: string;
+  /** On by default in Kaluma's UART firmware, whose driver now and then adds a byte. */
   checked?: boolean;
   srm?: boolean;
   /** Adds File Transfer to the BLE firmware. */
@@ -21,10 +23,14 @@ export interface FirmwareChoice extends Settings {
 
 const built = new Map<string, Promise<string>>();
 
+function isCheckedByDefault(board: BoardName, kind: string): boolean {
+  return board === "kaluma" && kind === "uart";
+}
+
 export function buildFirmware(
   board: BoardName,
   kind: string,
-  features: Features = {},
+  features: Features = isCheckedByDefault(board, kind) ? { checked: true } : {},
 ): Promise<string> {
   const key = JSON.stringify([board, kind, features]);
   if (!built.has(key)) {
@@ -59,24 +65,26 @@ function check(board: BoardName, kind: string, choice: FirmwareChoice): void {
       "The classic firmware takes TX, RX, CTS and RTS in a row, such as GP12 to GP15") ||
     (!fits(deviceName, 64) && "A device name has 1 to 64 bytes") ||
     (!fits(pin, 16) && "A PIN has 1 to 16 bytes");
-  if (problem) throw new Error(problem);
+  demand(!problem, problem as string);
 }
 
-/** The file in dist/firmware or, if an optional part is asked for, a build with just those parts. */
+/** The file in dist/firmware or, if other parts are asked for, a build with just those. */
 export async function loadFirmware(board: BoardName, choice: FirmwareChoice = {}): Promise<string> {
   const kind = (choice.firmware ?? "uart").replace(`${board}-`, "").replace(/\.js$/, "");
   check(board, kind, choice);
   const { baud, maxPacket, uart, tx, rx, password, card, deviceName, pin } = choice;
-  const features: Features = {
-    checked: !!choice.checked,
+  const usual = isCheckedByDefault(board, kind);
+  const { checked = usual } = choice;
+  const extras: Features = {
     srm: !!choice.srm,
     browse: !!choice.browse && kind === "ble",
     password: !!password,
     card: !!card,
   };
-  const code = Object.values(features).includes(true)
-    ? await buildFirmware(board, kind, features)
-    : await readFile(inDist(`firmware/${board}-${kind}.js`), "utf8");
+  const code =
+    checked !== usual || Object.values(extras).includes(true)
+      ? await buildFirmware(board, kind, { checked, ...extras })
+      : await readFile(inDist(`firmware/${board}-${kind}.js`), "utf8");
   return withSettings(code, board, {
     baud,
     maxPacket,

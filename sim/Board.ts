@@ -9,6 +9,8 @@ export interface ModelOptions extends WireOptions {
   program: string;
   /** Bytes of flash for files. By default a Puck.js's less the program, or a Pico's. */
   storage?: number;
+  /** On Kaluma: the chance, for each byte received, that its UART driver adds a false one. */
+  falseBytes?: number;
 }
 
 /** Unwinds the program when the power goes. Nothing it does afterwards has any effect. */
@@ -44,7 +46,6 @@ export abstract class Board {
   private readonly timers = new Set<number>();
   private timerCount = 0;
 
-  /** @internal */
   constructor(protected readonly options: ModelOptions) {
     this.time = options.time;
   }
@@ -87,7 +88,7 @@ export abstract class Board {
   }
 
   /**
-   * @internal Flash calls this before each change.
+   * Flash calls this before each change.
    * @param tear does the part of the change that gets done if the power fails
    */
   changeFlash(milliseconds: number, tear?: () => void): void {
@@ -101,12 +102,11 @@ export abstract class Board {
     if (this.options.baud) this.stall(milliseconds);
   }
 
-  /** @internal */
   checkPower(): void {
     if (!this.powered) throw new PowerLoss();
   }
 
-  /** @internal One turn of the event loop. */
+  /** One turn of the event loop. */
   turn(action: () => void): boolean {
     const { writes } = this;
     let clean = true;
@@ -124,7 +124,7 @@ export abstract class Board {
     return clean;
   }
 
-  /** @internal A fresh interpreter with no program. */
+  /** A fresh interpreter with no program. */
   restart(): void {
     this.powerOff();
     this.powered = true;
@@ -133,7 +133,6 @@ export abstract class Board {
     this.install(this.realm);
   }
 
-  /** @internal */
   abstract runStoredProgram(): void;
   protected abstract install(realm: Realm): void;
   protected abstract printUncaught(error: unknown): void;

@@ -6,7 +6,7 @@ import { Timeline } from "./Timeline";
 export interface WireOptions extends LineOptions {
   faults?: LineFaults;
   seed?: number;
-  /** @internal Whether `chunk` is a limit of the link itself. */
+  /** Whether `chunk` is a limit of the link itself. */
   mtu?: boolean;
 }
 
@@ -22,7 +22,6 @@ export class Wire {
   private readonly toHost: Line;
   private downUntil = -1;
 
-  /** @internal */
   constructor(
     private readonly time: Timeline,
     options: WireOptions,
@@ -59,7 +58,7 @@ export class Wire {
     return this.carry(this.toBoard, bytes, this.time.now());
   }
 
-  /** @internal */
+  /** For the board's model: sends to the host, from the time `start` on. */
   writeFromBoard(bytes: Uint8Array, start: number): number {
     return this.carry(this.toHost, bytes, start);
   }

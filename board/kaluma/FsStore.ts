@@ -3,6 +3,10 @@ import { obexError } from "../../src/io/error";
 import { Entry, Names, namesIn, ObjectStore } from "../../src/stores/ObjectStore";
 import { Code } from "../../src/protocol/codes";
 import { ObjectSink } from "../../src/session/IncomingBody";
+import { attempt, entryAt, fs } from "./fs";
+import { failReadersOf, openReader } from "./fsReader";
+import { StagedFile, sweepStaged } from "./StagedFile";
+import { advanceCount, BLOCK, bytesInUse, outdateCount, roomFor } from "./volumeMeter";
 
 export interface FsOptions {
   /** The folder to serve, which is created if need be. "/" by default. */
@@ -13,52 +17,7 @@ export interface FsOptions {
   exclusive?: boolean;
 }
 
-const fs = require<KalumaFs>("fs");
-const STAGED = ".obex-part";
-const BLOCK = 4096;
-/** littlefs keeps a file up to this size in its folder's own blocks. */
-const INLINE = 256;
-const ERRNO_CODES: Record<number, Code> = {
-  2: Code.NotFound,
-  17: Code.Conflict,
-  28: Code.StoreFull,
-  36: Code.NameTooLong,
-  39: Code.PreconditionFailed,
-};
-
-/** Numbers the staged files, so that two sessions can receive at once. */
-let staged = 0;
 const arriving: string[] = [];
-
-function translated(error: unknown): unknown {
-  const code = ERRNO_CODES[-(error as KalumaError).errno!];
-  return code ? obexError(code, (error as Error).message) : error;
-}
-
-function attempt<T>(action: () => T): T {
-  try {
-    return action();
-  } catch (error) {
-    throw translated(error);
-  }
-}
-
-// Each block of a file begins with pointers to earlier ones: eight bytes on average.
-function blocksOfFile(size: number): number {
-  return size > INLINE ? Math.ceil((size - 8) / (BLOCK - 8)) : 0;
-}
-
-function blocksOfFolder(folder: string): number {
-  let blocks = 0;
-  let entryBytes = 1;
-  fs.readdir(folder).forEach((name) => {
-    const { type, size } = fs.stat(folder + name);
-    blocks += type === 2 ? blocksOfFolder(`${folder}${name}/`) : blocksOfFile(size);
-    entryBytes += 16 + name.length + (size > INLINE ? 0 : size);
-  });
-  // Entries live in pairs of blocks, which split when half full.
-  return blocks + 2 * Math.ceil(entryBytes / (BLOCK / 2));
-}
 
 /** Kaluma's littlefs volume. A body is staged in a hidden file, then renamed. */
 export class FsStore implements ObjectStore {
@@ -74,69 +33,46 @@ export class FsStore implements ObjectStore {
     this.root = `/${root}/`.replace(/\/+/g, "/");
     this.capacity = capacity || (board.name.indexOf("pico2") ? 128 : 384) * BLOCK;
     if (this.root !== "/" && !this.stat("")) fs.mkdir(this.root);
-    const leftovers = staged ? [] : fs.readdir("/").filter((name) => name.indexOf(STAGED) === 0);
-    leftovers.forEach((name) => fs.unlink("/" + name));
-    this.interrupted = leftovers.length > 0;
+    this.interrupted = sweepStaged();
     this.exclusive = exclusive;
     if (exclusive) this.spaceLeft();
   }
 
   stat(path: string): Entry | undefined {
-    try {
-      const { type, size } = fs.stat(this.root + path);
-      return { size, folder: type === 2 };
-    } catch (error) {
-      // Any other failure must not pass for a free name.
-      if ((error as KalumaError).errno === -2) return undefined;
-      throw translated(error);
-    }
+    return entryAt(this.root + path);
+  }
+
+  survey(length: number): boolean {
+    return roomFor(length) <= this.surelyFree || advanceCount();
   }
 
   create(path: string, length?: number): ObjectSink {
-    const needed = blocksOfFile(length || 0) * BLOCK;
+    const needed = roomFor(length || 0);
     if (needed > this.surelyFree && needed > this.spaceLeft()) {
       throw obexError(Code.StoreFull, "Store full");
     }
     // Its entry may split a folder's pair of blocks.
     this.surelyFree = length === undefined ? 0 : Math.max(this.surelyFree - needed - 2 * BLOCK, 0);
-    const stage = `/${STAGED}${staged++}`;
-    let fd = attempt(() => fs.open(stage, "w"));
-    let written = 0;
-    const arrived = (): unknown => arriving.splice(arriving.indexOf(this.root + path), 1);
-    arriving.push(this.root + path);
-    const close = (): void => {
-      const open = fd;
-      fd = -1;
-      if (open >= 0) fs.close(open);
-    };
+    const file = new StagedFile();
+    const target = this.root + path;
+    const arrived = (): unknown => arriving.splice(arriving.indexOf(target), 1);
+    arriving.push(target);
     return {
       synchronous: true,
       write(body) {
-        const size = body.end - body.start;
-        try {
-          // fs ignores a view's offset, so it gets the whole array and a range.
-          fs.write(fd, body.bytes, body.start, size);
-        } catch (error) {
-          throw translated(error);
-        }
-        written += size;
+        file.append(body.bytes, body.start, body.end - body.start);
         body.drain();
       },
       commit: (done) => {
-        attempt(close);
-        // On a full volume, close() can succeed and leave the file empty.
-        if (fs.stat(stage).size !== written) throw obexError(Code.StoreFull, "Store full");
-        attempt(() => fs.rename(stage, this.root + path));
+        file.moveTo(target);
+        failReadersOf(target);
+        outdateCount();
         arrived();
         done();
       },
       abort() {
         arrived();
-        try {
-          close();
-        } finally {
-          fs.unlink(stage);
-        }
+        file.discard();
       },
     };
   }
@@ -146,16 +82,12 @@ export class FsStore implements ObjectStore {
   }
 
   open(path: string): AutoCloseInputStream {
-    // stat() goes first, because a failed open() leaks a handle.
-    const { size } = attempt(() => fs.stat(this.root + path));
-    const fd = fs.open(this.root + path, "r");
-    const readAt = (position: number, buffer: Uint8Array, offset: number, length: number): number =>
-      fs.read(fd, buffer, buffer.byteOffset + offset, length, position);
-    return new AutoCloseInputStream({ readAt, close: () => fs.close(fd) }, 0, size);
+    return openReader(this.root + path);
   }
 
   remove(path: string): void {
     attempt(() => fs.unlink(this.root + path));
+    outdateCount();
   }
 
   names(folder: string): Names {
@@ -173,7 +105,7 @@ export class FsStore implements ObjectStore {
 
   /** An estimate from the sizes of all files: Kaluma has no call for it. */
   spaceLeft(): number {
-    const free = Math.max(this.capacity - blocksOfFolder("/") * BLOCK, 0);
+    const free = Math.max(this.capacity - bytesInUse(), 0);
     if (this.exclusive) this.surelyFree = free;
     return free;
   }

@@ -2,23 +2,17 @@ import { BluetoothHost, BluetoothOptions } from "../../src/bluetooth/BluetoothHo
 import { fromByteString, toByteString } from "../../src/protocol/text";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { KEY_FILE, startHost } from "../bluetooth";
+import { entryAt, fs } from "./fs";
+import { StagedFile } from "./StagedFile";
 
 const PATH = "/" + KEY_FILE;
-/** Under this prefix, FsStore clears it away after a loss of power. */
-const STAGE = "/.obex-part-keys";
 /** More than any key file has. */
 const MOST_BYTES = 512;
 
 function load(): string | undefined {
-  const fs = require<KalumaFs>("fs");
-  let size: number;
-  // stat() goes first, because a failed open() leaks a handle.
-  try {
-    size = Math.min(fs.stat(PATH).size, MOST_BYTES);
-  } catch (error) {
-    if ((error as KalumaError).errno === -2) return undefined;
-    throw error;
-  }
+  const entry = entryAt(PATH);
+  if (!entry) return undefined;
+  const size = Math.min(entry.size, MOST_BYTES);
   const bytes = new Uint8Array(size);
   const fd = fs.open(PATH, "r");
   try {
@@ -30,16 +24,14 @@ function load(): string | undefined {
 }
 
 function save(text: string): void {
-  const fs = require<KalumaFs>("fs");
-  const fd = fs.open(STAGE, "w");
+  const file = new StagedFile();
   try {
-    fs.write(fd, fromByteString(text), 0, text.length);
-  } finally {
-    fs.close(fd);
+    file.append(fromByteString(text), 0, text.length);
+    file.moveTo(PATH);
+  } catch (error) {
+    file.discard();
+    throw new Error("The link keys cannot be kept: " + (error as Error).message);
   }
-  // On a full volume, close() can succeed and leave the file empty.
-  if (fs.stat(STAGE).size !== text.length) throw new Error("No room for the link keys");
-  fs.rename(STAGE, PATH);
 }
 
 /** Bluetooth Classic through a controller on this UART, with link keys in the file system. */

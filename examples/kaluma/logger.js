@@ -1,5 +1,5 @@
 // Logs the uptime every ten seconds, a file for each minute, for others to pull.
-import { files, uart } from "tiny-obex/kaluma";
+import { checkedServer, files, uart } from "tiny-obex/kaluma";
 
 const fs = require("fs");
 let lines = [];
@@ -13,4 +13,4 @@ setInterval(() => {
   lines = [];
 }, 10000);
 
-files(uart(0, 115200), { readOnly: true });
+files(uart(0, 115200), { readOnly: true, parts: [checkedServer()] });

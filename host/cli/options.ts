@@ -3,6 +3,7 @@
 import { readFileSync } from "node:fs";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { FirmwareChoice } from "../../bundler/firmware";
+import { demand, Fault, obexError } from "../../src/io/error";
 
 export function integer(
   least: number,
@@ -58,7 +59,8 @@ export function withFirmware(command: Command): Command {
     )
     .option("--max-packet <bytes>", "the largest packet (default: 1024)", integer(255, 32768))
     .addOption(passwordOption("serve nothing until this is proven"))
-    .option("--checked", "add checked, resumable transfers")
+    .option("--checked", "add checked, resumable transfers (default in Kaluma's uart firmware)")
+    .option("--no-checked", "leave them out")
     .option("--srm", "add Single Response Mode")
     .option("--browse", "let BLE peers list, fetch and delete, not only push")
     .option("--card <file>", "a vCard that peers may pull as the owner's")
@@ -69,16 +71,21 @@ export function withFirmware(command: Command): Command {
 /** The flags with the card's file read. */
 export function firmwareChoice<Flags extends FirmwareFlags>(flags: Flags): Flags {
   // Silently leaving a board open would be worse than stopping.
-  if (flags.entry && flags.password !== undefined) {
-    throw new Error(
-      "A password has no effect on your own program: use passwordServer() in it, and unset TINY_OBEX_PASSWORD",
-    );
-  }
+  demand(
+    !flags.entry || flags.password === undefined,
+    "A password has no effect on your own program: use passwordServer() in it, and unset TINY_OBEX_PASSWORD",
+  );
   return { ...flags, card: flags.card && readCard(flags.card) };
 }
 
 export function readCard(path: string): string {
-  const text = new TextDecoder().decode(readFileSync(path));
-  if (/^\s*BEGIN:VCARD/i.test(text) && !text.includes("\ufffd")) return text;
-  throw new Error(`${path} is not a vCard in UTF-8`);
+  let text: string;
+  try {
+    text = new TextDecoder().decode(readFileSync(path));
+  } catch (error) {
+    throw obexError(Fault.Usage, `The card cannot be read: ${(error as Error).message}`);
+  }
+  const isCard = /^\s*BEGIN:VCARD/i.test(text) && !text.includes("\ufffd");
+  demand(isCard, `${path} is not a vCard in UTF-8`);
+  return text;
 }

@@ -3,8 +3,9 @@ import type { Board } from "../../sim/Board";
 import type { LineFaults } from "../../sim/Line";
 import type { Hooks } from "../../sim/Outlet";
 import type { EspruinoBoard } from "../../sim/espruino/EspruinoBoard";
+import { demand } from "../../src/io/error";
 import { formatAddress, listen, openStream } from "../node/transports";
-import { Exit } from "./Job";
+import { Exit } from "./exit";
 import {
   firmwareChoice,
   FirmwareFlags,
@@ -24,6 +25,7 @@ interface SimFlags extends FirmwareFlags, TapOptions, LineFaults {
   storage?: number;
   seed?: number;
   latency?: number;
+  falseBytes?: number;
   powerLoss?: number;
 }
 
@@ -48,9 +50,11 @@ async function run(flags: SimFlags): Promise<void> {
   ]);
   const { flip, drop, repeat, stall, stallMs, cutAfter, cutMs } = flags;
   const firmware = flags.hci ? (flags.firmware ?? "classic") : flags.firmware;
-  if (flags.hci && !flags.entry && !/\bclassic\b/.test(firmware!)) {
-    throw new Error(`The ${firmware} firmware does not speak HCI: leave out --firmware`);
-  }
+  demand(
+    !flags.hci || flags.entry || /\bclassic\b/.test(firmware!),
+    `The ${firmware} firmware does not speak HCI: leave out --firmware`,
+  );
+  demand(!flags.falseBytes || flags.board === "kaluma", "Only Kaluma's UART adds false bytes");
   const device = flags.hci ?? flags.port;
   const stream =
     device &&
@@ -106,6 +110,7 @@ export function addSim(program: Command): void {
     .option("--flip <rate>", "chance of a flipped bit, for each byte", probability)
     .option("--drop <rate>", "chance that a byte is dropped", probability)
     .option("--repeat <rate>", "chance that a byte is repeated", probability)
+    .option("--false-bytes <rate>", "chance that Kaluma's UART adds a byte after one", probability)
     .option("--stall <rate>", "chance that the line pauses before a byte", probability)
     .option("--stall-ms <ms>", "how long it pauses (default: 1000)", integer(0))
     .option("--cut-after <bytes>", "cut the link once, after this much traffic", integer(0))

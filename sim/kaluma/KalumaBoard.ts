@@ -1,24 +1,17 @@
 import { Board, ModelOptions } from "../Board";
 import { asByteString, bytesOf, latin1 } from "../../bundler/byteStrings";
-import { Files, Realm } from "../runtime";
+import { Files, Realm, seededRandom } from "../runtime";
 import { Wire } from "../Wire";
 import { LittleFs } from "./LittleFs";
+import { Receiver, UartOptions } from "./Receiver";
 import { Repl } from "./Repl";
 
 const PICO_STORAGE = 512 * 1024;
 const PICO_PROGRAM = 512 * 1024;
 const ERASE_MS = 45;
-const HARDWARE_FIFO = 32;
+const TRANSMIT_FIFO = 32;
 /** Handling one event takes about this long, during which the next chunk gathers. */
 const EVENT_SECONDS = 0.00055;
-
-interface OpenUart {
-  size: number;
-  /** RTS holds the sender back while the UART's own FIFO is full. It does not guard the ring. */
-  rts: boolean;
-  waiting: number[];
-  emit(chunk: Uint8Array): void;
-}
 
 /** A model of Kaluma on a Pico. */
 export class KalumaBoard extends Board {
@@ -29,14 +22,15 @@ export class KalumaBoard extends Board {
 
   private readonly fs: LittleFs;
   private readonly repl = new Repl(this, PICO_PROGRAM);
-  private readonly ports = new Map<number, OpenUart>();
-  /** While flash is erased, interrupts are off, and only the UART's own FIFO takes bytes. */
-  private deafUntil = 0;
-  private fifoRoom = 0;
+  private readonly ports = new Set<number>();
+  /** UART0's, while that is open. */
+  private receiver?: Receiver;
+  private readonly random = seededRandom(this.options.seed ?? 1);
+  private readonly plannedFalseBytes = new Map<number, number>();
+  private received = 0;
   private turnStart = 0;
   private runningTimeout?: number;
 
-  /** @internal */
   constructor(options: ModelOptions) {
     super(options);
     const chunk =
@@ -50,9 +44,7 @@ export class KalumaBoard extends Board {
     );
     this.fs = new LittleFs(options.storage ?? PICO_STORAGE, (erases) => {
       this.changeFlash(erases * ERASE_MS);
-      if (!erases || !options.baud) return;
-      this.deafUntil = this.busyUntil;
-      this.fifoRoom = HARDWARE_FIFO;
+      if (erases && options.baud) this.receiver?.deafenUntil(this.busyUntil);
     });
   }
 
@@ -70,22 +62,24 @@ export class KalumaBoard extends Board {
   }
 
   setFile(path: string, content: Uint8Array | null): void {
-    this.fs.items.set(path, content && Uint8Array.from(content));
+    this.fs.setItem(path, content && Uint8Array.from(content));
     if (this.fs.freeBlocks() < 0) throw new Error(`The board has no room for ${path}`);
   }
 
-  /** @internal */
+  /** Has the UART's driver add this byte after `count` more true ones, 1 or more. */
+  addFalseByte(count: number, value: number): void {
+    this.plannedFalseBytes.set(this.received + count, value);
+  }
+
   override turn(action: () => void): boolean {
     this.turnStart = this.localTime();
     return super.turn(action);
   }
 
-  /** @internal */
   runStoredProgram(): void {
     this.turn(() => this.evaluate(`"use strict";${this.program}`));
   }
 
-  /** @internal */
   toConsole(byteString: string): void {
     if (this.powered) this.console.writeFromBoard(bytesOf(byteString), this.time.now());
   }
@@ -112,6 +106,7 @@ export class KalumaBoard extends Board {
     };
     let state = 1;
     this.ports.clear();
+    this.receiver = undefined;
     // The same numbers on every boot.
     realm.global.Math.random = () => (state = (state * 48271) % 0x7fffffff) / 0x7fffffff;
     Object.assign(realm.global, this.timerFunctions(), {
@@ -121,6 +116,11 @@ export class KalumaBoard extends Board {
       TextEncoder,
       TextDecoder,
       millis: () => Math.floor(this.readClock()),
+      micros: () => Math.floor(1000 * this.readClock()),
+      btoa: (data: Uint8Array | string) => btoa(typeof data === "string" ? data : latin1(data)),
+      pinMode: () => {},
+      digitalWrite: (pin: number, level = 1) => this.receiver?.drive(pin, level, this.localTime()),
+      delayMicroseconds: (time: number) => void (this.options.baud && this.stall(time / 1000)),
       delay: (milliseconds: number) => this.stall(milliseconds),
       require: (name: string) => {
         if (!modules[name]) throw new Error(`Failed to load module: ${name}`);
@@ -154,38 +154,45 @@ export class KalumaBoard extends Board {
             this.runningTimeout = undefined;
           }
         };
-        const id = this.startTimer(run, this.turnStart, delay, false);
+        // Even so it waits for the next turn, behind the timers that fall due during this one.
+        const nextTurn = this.busyUntil > this.time.now() ? this.busyUntil + 1e-6 : 0;
+        const id = this.startTimer(run, Math.max(this.turnStart, nextTurn - delay), delay, false);
         return id;
       },
     };
   }
 
+  private openUart(port: number, options: UartOptions, emit: (chunk: Uint8Array) => void): void {
+    if (this.ports.has(port)) throw new Error("SystemError: Device initialization failed");
+    this.ports.add(port);
+    this.uartSettings = { baud: options.baudrate, tx: options.tx, rx: options.rx };
+    if (port) return;
+    const deliver = (): void => {
+      const chunk = new this.realm.global.Uint8Array(receiver.take());
+      if (chunk.length && this.receiver === receiver) this.turn(() => emit(chunk));
+    };
+    // A gate opens in the middle of a turn, and what it lets in waits for the next.
+    const receiver = (this.receiver = new Receiver(options, this.options.baud, (inTurn) =>
+      inTurn ? this.whenFree(0, deliver) : this.asSoonAsFree(deliver),
+    ));
+  }
+
+  private closeUart(port: number): void {
+    this.ports.delete(port);
+    if (!port) this.receiver = undefined;
+  }
+
   private uartClass(): unknown {
-    const { ports } = this;
-    const configure = (settings: Board["uartSettings"]): unknown => (this.uartSettings = settings);
-    const send = (bytes: Uint8Array): void => this.transmit(this.uart, bytes, HARDWARE_FIFO);
+    const [open, close] = [this.openUart.bind(this), this.closeUart.bind(this)];
+    const send = (bytes: Uint8Array): void => this.transmit(this.uart, bytes, TRANSMIT_FIFO);
     return class UART {
       private readonly listeners: ((chunk: Uint8Array) => void)[] = [];
 
       constructor(
         private readonly port: number,
-        options: {
-          bufferSize?: number;
-          baudrate?: number;
-          tx?: number;
-          rx?: number;
-          flow?: number;
-          rts?: number;
-        } = {},
+        options: UartOptions = {},
       ) {
-        if (ports.has(port)) throw new Error("SystemError: Device initialization failed");
-        configure({ baud: options.baudrate, tx: options.tx, rx: options.rx });
-        ports.set(port, {
-          size: options.bufferSize ?? 2048,
-          rts: !!(options.flow! & 1) && options.rts !== undefined,
-          waiting: [],
-          emit: (chunk) => this.emit("data", chunk),
-        });
+        open(port, options, (chunk) => this.emit("data", chunk));
       }
 
       on(_event: string, listener: (chunk: Uint8Array) => void): void {
@@ -203,26 +210,19 @@ export class KalumaBoard extends Board {
       }
 
       close(): void {
-        ports.delete(this.port);
+        close(this.port);
       }
     };
   }
 
   private receive(bytes: Uint8Array): void {
-    const port = this.ports.get(0);
-    if (!port || !this.powered) return;
-    if (this.time.now() < this.deafUntil && !port.rts) {
-      bytes = bytes.subarray(0, this.fifoRoom);
-      this.fifoRoom -= bytes.length;
-    }
-    const first = !port.waiting.length;
-    port.waiting.push(...bytes);
-    // A ring that fills up looks empty, so all of it is lost.
-    if (port.waiting.length >= port.size) port.waiting.splice(0, port.size);
-    if (!first) return;
-    this.asSoonAsFree(() => {
-      const chunk = new this.realm.global.Uint8Array(port.waiting.splice(0));
-      if (chunk.length) this.turn(() => port.emit(chunk));
-    });
+    if (this.powered) this.receiver?.arrive(bytes, this.time.now(), () => this.nextFalseByte());
+  }
+
+  private nextFalseByte(): number | undefined {
+    const { falseBytes } = this.options;
+    const planned = this.plannedFalseBytes.get(++this.received);
+    if (planned !== undefined) this.plannedFalseBytes.delete(this.received);
+    return falseBytes && this.random() < falseBytes ? Math.floor(256 * this.random()) : planned;
   }
 }

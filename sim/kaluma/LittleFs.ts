@@ -22,6 +22,8 @@ interface Handle {
   content: Uint8Array;
   position: number;
   failed?: boolean;
+  /** For a reader whose file has changed: the count of `allocated` at which its blocks are reused. */
+  reusedAt?: number;
 }
 
 /** Tells the board of a change of flash, and whether it begins by erasing a block. */
@@ -36,20 +38,13 @@ function blocksFor(size: number): number {
   return size > INLINE ? Math.ceil((size - 8) / (BLOCK - 8)) : 0;
 }
 
-/** A NUL ends a path, and ".." is followed. */
-function resolve(path: string): string {
-  const steps: string[] = [];
-  for (const step of path.split("\0")[0].split("/")) {
-    if (step === "..") steps.pop();
-    else if (step && step !== ".") steps.push(step);
-  }
-  return steps.join("/");
-}
-
 /** Kaluma's require("fs") on littlefs. A file's new content appears as a whole, when it is closed. */
 export class LittleFs {
   readonly items: Files = new Map();
   private handles: (Handle | null)[] = [];
+  /** How many blocks have been handed out. littlefs goes round all free ones in turn. */
+  private allocated = 0;
+  private readonly volume = { __pathout: "" };
 
   constructor(
     private readonly capacity: number,
@@ -68,10 +63,19 @@ export class LittleFs {
     return Math.floor(this.capacity / BLOCK) - used;
   }
 
+  /** Gives a path new content. Its open readers keep the old, whose blocks now count as free. */
+  setItem(path: string, content: Uint8Array | null): void {
+    this.resolve(path);
+    this.items.set(path, content);
+    this.orphanReaders(path);
+  }
+
   /** The module for one boot. */
   api(Bytes: Uint8ArrayConstructor): object {
     this.handles = [];
     return {
+      __opens: this.handles,
+      __lookup: (path: string) => (this.resolve(path), this.volume),
       open: this.open.bind(this),
       read: this.read.bind(this),
       write: this.write.bind(this),
@@ -82,8 +86,8 @@ export class LittleFs {
       rename: this.rename.bind(this),
       unlink: this.unlink.bind(this),
       rmdir: this.unlink.bind(this),
-      exists: (path: string) => this.items.has(resolve(path)),
-      readFile: (path: string) => new Bytes(this.find(resolve(path)) ?? fail(Errno.IsFolder)),
+      exists: (path: string) => this.items.has(this.resolve(path)),
+      readFile: (path: string) => new Bytes(this.find(this.resolve(path)) ?? fail(Errno.IsFolder)),
       writeFile: (path: string, data: Uint8Array) => {
         const fd = this.open(path, "w");
         this.write(fd, data);
@@ -93,12 +97,15 @@ export class LittleFs {
   }
 
   private open(given: string, flags = "r"): number {
-    const path = resolve(given);
+    const path = this.resolve(given);
     // Only "w" creates a file, and it is there at once, empty.
     if (flags === "w" && !this.items.has(path)) this.add(path, new Uint8Array(0));
     const content = this.find(path) ?? fail(Errno.IsFolder);
     const free = this.handles.includes(null) ? this.handles.indexOf(null) : this.handles.length;
-    this.handles[free] = { path, content, position: 0, pieces: flags === "w" ? [] : undefined };
+    const pieces = { w: [], a: [content] }[flags];
+    this.handles[free] = { path, content, pieces, position: flags === "a" ? content.length : 0 };
+    // An append begins with a copy of the last block.
+    if (flags === "a") this.allocated++;
     return free;
   }
 
@@ -113,7 +120,8 @@ export class LittleFs {
     const handle = this.handles[fd] ?? fail(Errno.BadDescriptor);
     if (position >= 0) handle.position = position;
     const piece = handle.content.subarray(handle.position, handle.position + length);
-    new Uint8Array(view.buffer, offset, length).set(piece);
+    const reused = this.allocated >= handle.reusedAt! && handle.content.length > INLINE;
+    new Uint8Array(view.buffer, offset, length).set(reused ? piece.map((byte) => ~byte) : piece);
     handle.position += piece.length;
     return piece.length;
   }
@@ -127,6 +135,7 @@ export class LittleFs {
       fail(Errno.Full);
     }
     this.onChange(more);
+    this.allocated += more;
     handle.pieces.push(new Uint8Array(view.buffer, offset, length).slice());
     handle.position += length;
     return length;
@@ -142,10 +151,11 @@ export class LittleFs {
       this.items.set(path, content);
     }
     this.handles[fd] = null;
+    if (pieces && !failed) this.orphanReaders(path);
   }
 
   private stat(path: string): object {
-    const content = this.find(resolve(path));
+    const content = this.find(this.resolve(path));
     return {
       type: content ? 1 : 2,
       size: content?.length ?? 0,
@@ -155,35 +165,54 @@ export class LittleFs {
   }
 
   private readdir(given: string): string[] {
-    const path = resolve(given);
+    const path = this.resolve(given);
     if (this.find(path)) fail(Errno.NotFolder);
     const children = [...this.items.keys()].filter((child) => parentOf(child) === path);
     return children.map((child) => child.slice(path ? path.length + 1 : 0)).sort();
   }
 
   private mkdir(given: string): void {
-    if (!resolve(given) || this.items.has(resolve(given))) fail(Errno.Exists);
+    if (!this.resolve(given) || this.items.has(this.resolve(given))) fail(Errno.Exists);
     if (this.freeBlocks() < 2) fail(Errno.Full);
-    this.add(resolve(given), null);
+    this.add(this.resolve(given), null);
   }
 
   // It removes empty folders too.
   private unlink(path: string): void {
-    if (!this.find(resolve(path)) && this.readdir(path).length) fail(Errno.NotEmpty);
+    if (!this.find(this.resolve(path)) && this.readdir(path).length) fail(Errno.NotEmpty);
     this.onChange(0);
-    this.items.delete(resolve(path));
+    this.items.delete(this.resolve(path));
+    this.orphanReaders(this.resolve(path));
   }
 
   // It replaces its target, in one step.
   private rename(given: string, target: string): void {
-    const [from, to] = [resolve(given), resolve(target)];
+    const [from, to] = [this.resolve(given), this.resolve(target)];
     const content = this.find(from);
     if (this.items.get(to) === null) fail(Errno.IsFolder);
     this.add(to, content);
+    this.orphanReaders(to);
     for (const [path, inner] of [...this.items]) {
       if (path.startsWith(from + "/")) this.items.set(to + path.slice(from.length), inner);
       if (path === from || path.startsWith(from + "/")) this.items.delete(path);
     }
+  }
+
+  private orphanReaders(path: string): void {
+    for (const handle of this.handles) {
+      if (handle?.path === path) handle.reusedAt ??= this.allocated + this.freeBlocks();
+    }
+  }
+
+  /** A NUL ends a path, and ".." is followed. The volume remembers the last one. */
+  private resolve(path: string): string {
+    const steps: string[] = [];
+    for (const step of path.split("\0")[0].split("/")) {
+      if (step === "..") steps.pop();
+      else if (step && step !== ".") steps.push(step);
+    }
+    this.volume.__pathout = "/" + steps.join("/");
+    return steps.join("/");
   }
 
   private find(path: string): Uint8Array | null {

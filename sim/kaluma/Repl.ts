@@ -1,9 +1,18 @@
 import { bytesOf, fromBytes, asByteString } from "../../bundler/byteStrings";
-import type { KalumaBoard } from "./KalumaBoard";
 
 const SHORT_BLOCK = 0x01;
 const END_OF_FILE = 0x04;
 const ACK = "\x06";
+
+/** What the console needs of its board. */
+interface Machine {
+  program: string;
+  toConsole(byteString: string): void;
+  evaluate(code: string): unknown;
+  turn(action: () => void): boolean;
+  restart(): void;
+  boot(): void;
+}
 
 /** As much of Kaluma's console as an uploader needs, with YMODEM for `.flash -w`. */
 export class Repl {
@@ -12,7 +21,7 @@ export class Repl {
   private upload?: { size?: number; data: string };
 
   constructor(
-    private readonly board: KalumaBoard,
+    private readonly board: Machine,
     private readonly capacity: number,
   ) {}
 

@@ -7,8 +7,8 @@ import { heading, row } from "./report.js";
 const BUDGETS = {
   "espruino-inbox.js": { must: 10_240, aim: 6144, beside: "a Puck.js has 40,960 B of Storage" },
   "espruino-uart.js": { must: 18_432, aim: 12_288 },
-  "kaluma-classic.js": { must: 24_576 },
-  "kaluma-uart.js": { must: 18_432, aim: 12_288 },
+  "kaluma-classic.js": { must: 28_672 },
+  "kaluma-uart.js": { must: 22_528, beside: "with checked transfers" },
 };
 
 heading("Firmware");
@@ -17,11 +17,11 @@ for (const name of new Set([...Object.keys(BUDGETS), ...readdirSync("dist/firmwa
 
 heading("What an option adds to the UART firmware");
 for (const board of ["espruino", "kaluma"]) {
-  const plain = (await loadFirmware(board)).length;
+  const plain = (await loadFirmware(board, { checked: false })).length;
   for (const option of [{ checked: true }, { srm: true }, { password: "x" }])
     row(
       `${board} --${Object.keys(option)}`,
-      (await loadFirmware(board, option)).length - plain,
+      (await loadFirmware(board, { checked: false, ...option })).length - plain,
       " B",
     );
 }

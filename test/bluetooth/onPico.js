@@ -1,12 +1,12 @@
 // Real Kaluma on an emulated Pico, as a Bluetooth host.
 
-import { Pico } from "../engines/Pico.js";
+import { Pico, REAL_FLASH } from "../engines/Pico.js";
 import { Phone } from "./Phone.js";
 import { StrictController } from "./StrictController.js";
 
 /** A firmware that has started on the strict controller, with a phone, in emulated time. */
 export function picoRig(program, baud = 921600) {
-  const pico = Object.assign(new Pico(program), { baud });
+  const pico = new Pico(program, { baud, rts: 3, overshoot: 3, flashTimes: REAL_FLASH });
   const controller = new StrictController({
     write: (packet) => pico.writeUart(packet),
     after: (milliseconds, action) => pico.clock.createAlarm(action).schedule(milliseconds * 1e6),
@@ -30,10 +30,10 @@ export function fileOnPico(pico, path) {
   // Port 0 belongs to the firmware.
   pico.mcu.uart[1].onByte = (byte) => pieces.push(byte);
   pico.ask(
-    'var f = require("fs"), u = new (require("uart").UART)(1, { baudrate: 921600 }); 6*7',
+    'var f = require("fs"), u = u || new (require("uart").UART)(1, { baudrate: 921600 }); 6*7',
     /42/,
   );
   pico.ask(`var d = f.open("${path}", "r"), b = new Uint8Array(1000), n; 6*7`, /42/);
-  pico.ask("while ((n = f.read(d, b, 0, 1000))) u.write(b.slice(0, n)); 6*7", /42/);
+  pico.ask("while ((n = f.read(d, b, 0, 1000))) u.write(b.slice(0, n)); f.close(d); 6*7", /42/);
   return Buffer.from(pieces);
 }

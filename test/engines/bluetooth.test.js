@@ -36,9 +36,11 @@ onRuntime("real Kaluma", ["KALUMA_IMAGE", "RP2040_BOOTROM"], (test) => {
     assert.is(await port.put("a.bin", data), 0xa0);
     const rate = Math.round(data.length / (pico.millis - begin));
     const connected = heapOfPico(pico);
+    // The event loop has never read the FIFO, so the driver's race could not happen.
+    assert.equal([pico.uart.loopReads, pico.uart.falseBytes, pico.uart.overruns], [0, 0, 0]);
     await phone.hangUp();
     console.log(
-      `${rate} kB/s; heap: ${bare} B with no program, ${idle} B idle, ${connected} B connected`,
+      `${rate} kB/s with real flash times; heap: ${bare} B with no program, ${idle} B idle, ${connected} B connected`,
     );
 
     pico.powerOn();

@@ -120,7 +120,7 @@ if (!process.env.KALUMA_IMAGE || !process.env.RP2040_BOOTROM) {
   test("Linux pushes 100 kB to the firmware on real Kaluma", async () => {
     const linux = await bootedLinux();
     const pico = new Pico(fs.readFileSync(join(ROOT, "dist/firmware/kaluma-classic.js"), "utf8"));
-    pico.baud = 921600;
+    Object.assign(pico, { baud: 921600, rts: 3 });
     pico.onUart = plugIntoAir(air, (bytes) => pico.writeUart(bytes));
     let turn;
     const run = () => (pico.run(1), (turn = setImmediate(run)));

@@ -3,7 +3,7 @@ import { ObexService } from "../../../src/session/ObexService";
 import { ObexTransport } from "../../../src/session/ObexTransport";
 import { run, settings } from "../../firmware";
 import { random } from "../random";
-import { uart } from "../uart";
+import { bareUart } from "../uart";
 
 /** UART0 at 115200 baud, unless the settings say otherwise. */
 export function configuredUart(options: KalumaUartOptions = {}): ObexTransport {
@@ -12,7 +12,7 @@ export function configuredUart(options: KalumaUartOptions = {}): ObexTransport {
     options.rx = settings.rx as number;
   }
   if (settings.maxPacket! > 2048) options.bufferSize = settings.maxPacket! * 2;
-  return uart((settings.uart as number) || 0, settings.baud || 115200, options);
+  return bareUart((settings.uart as number) || 0, settings.baud || 115200, options);
 }
 
 export function start(transport: ObexTransport, services: ObexService[]): void {

@@ -1,0 +1,56 @@
+import { obexError } from "../../src/io/error";
+import { Code } from "../../src/protocol/codes";
+import { attempt, fs, translated } from "./fs";
+
+const PREFIX = ".obex-part";
+/** Numbers the staged files, so that two sessions can receive at once. */
+let count = 0;
+let swept = false;
+
+/** Removes what a loss of power has left, once after each boot. Returns whether there was any. */
+export function sweepStaged(): boolean {
+  const leftovers = swept ? [] : fs.readdir("/").filter((name) => name.indexOf(PREFIX) === 0);
+  leftovers.forEach((name) => fs.unlink("/" + name));
+  swept = true;
+  return leftovers.length > 0;
+}
+
+/** A file that is written under a hidden name, and takes its place only when it is whole. */
+export class StagedFile {
+  private readonly stage = `/${PREFIX}${count++}`;
+  private descriptor = attempt(() => fs.open(this.stage, "w"));
+  private appended = 0;
+
+  // fs ignores a view's offset, so it gets the whole array and a range.
+  append(bytes: Uint8Array, start: number, size: number): void {
+    try {
+      fs.write(this.descriptor, bytes, start, size);
+    } catch (error) {
+      throw translated(error);
+    }
+    this.appended += size;
+  }
+
+  moveTo(path: string): void {
+    attempt(() => {
+      this.closeOnce();
+      // On a full volume, close() can succeed and leave the file empty.
+      if (fs.stat(this.stage).size !== this.appended) throw obexError(Code.StoreFull, "Store full");
+      fs.rename(this.stage, path);
+    });
+  }
+
+  discard(): void {
+    try {
+      this.closeOnce();
+    } finally {
+      fs.unlink(this.stage);
+    }
+  }
+
+  private closeOnce(): void {
+    const open = this.descriptor;
+    this.descriptor = -1;
+    if (open >= 0) fs.close(open);
+  }
+}

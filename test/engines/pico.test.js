@@ -1,0 +1,116 @@
+// Real Kaluma behind the chip's own UART and flash. All time is emulated, so each run is the same.
+
+import { suite } from "uvu";
+import * as assert from "uvu/assert";
+import { ObexClient } from "tiny-obex/node";
+import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
+import { loadProgram } from "../../dist/lib/bundler/program.js";
+import { fileOnPico } from "../bluetooth/onPico.js";
+import { outcomesOf, REWRITES, REWRITES_PROGRAM } from "../kaluma/rewrites.js";
+import * as p from "../support/packets.js";
+import { ROOT } from "../support/processes.js";
+import { sameBytes } from "../support/rig.js";
+import { Pico, REAL_FLASH } from "./Pico.js";
+
+const test = suite("The Pico's UART and flash");
+const baud = 921600;
+
+function booted(program, settings) {
+  const pico = new Pico(program, { baud, ...settings });
+  pico.ask("6*7", /42/);
+  return pico;
+}
+
+const valueOf = (pico, code) => pico.ask(`print("=" + ${code} + ";")`, /=([\w ]+);/)[1];
+
+/** Streams bytes to a program that counts them, and returns how many it got. */
+function counted(pico, size) {
+  pico.writeUart(p.sample(size));
+  pico.run(5000, () => pico.uart.allSent);
+  pico.run(100);
+  return +valueOf(pico, "count");
+}
+
+const onKalumasUart = (options, perChunk = "") => `global.count = 0;
+  var fs = require("fs"), turns = 0, uart = new (require("uart").UART)(0, ${JSON.stringify({ baudrate: baud, ...options })});
+  uart.emit = function (event, chunk) { count += chunk.length; turns++; ${perChunk} };
+  global.send = function () { uart.write(new Uint8Array(32)); return "sent"; };`;
+
+/** Turns of all lengths, so that the loop meets the interrupt in every phase. */
+const UNEVEN = "delayMicroseconds(turns % 44)";
+const ERASING = 'if (turns === 1) fs.writeFile("/a", new Uint8Array(300))';
+
+test("Kaluma's driver adds bytes, also with the UART's own RTS, but not behind ours", async () => {
+  const pico = booted(onKalumasUart({ flow: 1, rts: 3 }, UNEVEN), { rts: 3 });
+  const count = counted(pico, 60_000);
+  assert.ok(pico.uart.falseBytes > 0, "the bed no longer shows the race");
+  assert.is(count, 60_000 + pico.uart.falseBytes);
+
+  const { program } = await loadProgram("kaluma", `${ROOT}/test/engines/gated.program.js`);
+  const gated = booted(program, { rts: 3, overshoot: 3, flashTimes: REAL_FLASH });
+  assert.is(counted(gated, 60_000), 60_000);
+  // The loop never reads the FIFO, so the race cannot happen at any timing.
+  assert.equal([gated.uart.loopReads, gated.uart.falseBytes, gated.uart.overruns], [0, 0, 0]);
+  console.log(`Of 60,000 bytes, ${pico.uart.falseBytes} false ones; behind the RTS gate, none`);
+});
+
+test("the FIFO overruns while flash is erased, unless RTS holds the sender back", () => {
+  const settings = { race: false, flashTimes: REAL_FLASH };
+  const open = booted(onKalumasUart({}, ERASING), settings);
+  assert.is(counted(open, 1000), 1000 - open.uart.overruns);
+  assert.ok(open.uart.overruns > 500);
+  const held = booted(onKalumasUart({ flow: 1, rts: 3 }, ERASING), { ...settings, rts: 3 });
+  assert.equal([counted(held, 1000), held.uart.overruns], [1000, 0]);
+});
+
+test("32 bytes wait in the FIFO for CTS, and then leave at the line's rate", () => {
+  const pico = booted(onKalumasUart({ flow: 2, cts: 2 }), { clearToSend: false });
+  const times = [];
+  pico.onUart = () => times.push(pico.millis);
+  assert.equal([valueOf(pico, "send()"), times], ["sent", []]);
+  pico.clearToSend = true;
+  pico.run(1);
+  assert.equal([times.length, Math.round(((times[31] - times[0]) * baud) / 1000)], [32, 310]);
+});
+
+test("a reader gives the file as it was, or Conflict", async () => {
+  const pico = booted((await loadProgram("kaluma", REWRITES_PROGRAM)).program);
+  assert.equal(
+    outcomesOf((title) => valueOf(pico, `runCase("${title}")`)),
+    REWRITES,
+  );
+});
+
+/** Runs the Pico until the promise settles. */
+async function drive(pico, promise) {
+  let settled = false;
+  promise.finally(() => (settled = true)).catch(() => {});
+  while (!settled) {
+    pico.run(1);
+    await new Promise(setImmediate);
+  }
+  return promise;
+}
+
+test("ten of ten 40 kB files reach the Pico at 921600 baud", async () => {
+  const pico = booted(await loadFirmware("kaluma", { baud }), { flashTimes: REAL_FLASH });
+  const client = await drive(
+    pico,
+    ObexClient.connect({
+      after: (delay, action) => pico.clock.createAlarm(action).schedule(delay * 1e6),
+      listen: (onData) => (pico.onUart = onData),
+      write: (bytes, length) => pico.writeUart(bytes.subarray(0, length)),
+    }),
+  );
+  const files = Array.from({ length: 10 }, (_, index) => p.sample(40_000, index + 1));
+  const start = pico.millis;
+  for (const [index, data] of files.entries()) await drive(pico, client.put(`${index}.bin`, data));
+  const seconds = ((pico.millis - start) / 1000).toFixed(1);
+  files.forEach((data, index) => sameBytes(fileOnPico(pico, `/${index}.bin`), data));
+  console.log(
+    `${files.length} of 10 files of 40,000 bytes reached the Pico whole at ${baud} baud, in ${seconds} s with real flash times; its driver added ${pico.uart.falseBytes} false bytes`,
+  );
+});
+
+if (process.env.KALUMA_IMAGE && process.env.RP2040_BOOTROM) test.run();
+else console.log("Skipping the Pico's UART and flash: set KALUMA_IMAGE and RP2040_BOOTROM");
