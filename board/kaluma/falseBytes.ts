@@ -4,16 +4,27 @@
 import { Code, Op, Size } from "../../src/protocol/codes";
 import { PacketLink } from "../../src/session/PacketLink";
 import { Hooks, Layer, Verdict } from "../../src/session/Part";
+import { after } from "../timer";
+import { BareUart, varied } from "./bareUart";
+
+/** Two false bytes in one packet push two true ones out. One more is the margin. */
+const SETTLING_BYTES = 3;
 
 /** @param settleTime the milliseconds within which a byte that was pushed out arrives */
-export function guardAgainstFalseBytes(link: PacketLink, settleTime: number): Hooks {
+function guardAgainstFalseBytes(link: PacketLink, settleTime: number): Hooks {
   const { packet, writer } = link;
 
-  /** Waits, and then rejects the held packet if fewer than `atLeast` bytes follow it, but some. */
-  function settle(tries: number, atLeast: number): Verdict {
+  /** Whether what follows the held packet can be the start of another. */
+  function packetFollows(): boolean {
+    const length = (packet[link.held + 1] << 8) | packet[link.held + 2];
+    return link.behind() >= Size.Prefix && length >= Size.Prefix && length <= link.ownLimit;
+  }
+
+  /** Waits, and then rejects the held packet if stray bytes follow it, or with `alone` any. */
+  function settle(tries: number, alone: boolean): Verdict {
     // Timers run before waiting bytes are read, so one more turn has to follow.
     if (tries < 2) return tries ? Verdict.NextTurn : settleTime;
-    if (!link.behind() || link.behind() >= atLeast) return Verdict.Pass;
+    if (!link.behind() || (!alone && packetFollows())) return Verdict.Pass;
     link.reject();
     return Verdict.Stop;
   }
@@ -21,18 +32,35 @@ export function guardAgainstFalseBytes(link: PacketLink, settleTime: number): Ho
   return {
     layer: Layer.Line,
 
-    // A packet that concludes nothing need not wait: its stray byte spoils the next.
+    // A packet that concludes nothing need not wait: its stray byte spoils the next. A false byte
+    // in the length of a PUT's last packet leaves body bytes behind, which can look like anything.
     onArrival: (tries) =>
       packet[0] < Op.Final || packet[0] === Code.Continue || link.checked
         ? Verdict.Pass
-        : settle(tries, Size.Prefix),
+        : settle(tries, packet[0] === Op.PutFinal),
 
     // What is left of a failed transfer must not spoil the next one.
     onDeparture(tries) {
       const code = writer.output[0];
       if (code < Code.BadRequest || !link.held || link.checked) return Verdict.Pass;
-      const garbled = code === Code.BadRequest || code === Code.NotImplemented;
-      return settle(tries, garbled ? Infinity : Size.Prefix);
+      return settle(tries, code === Code.BadRequest || code === Code.NotImplemented);
     },
   };
+}
+
+/** Timers count from the start of their turn, so a short one may be due as soon as it is set. */
+function afterAtLeast(milliseconds: number, callback: () => void): void {
+  const due = micros() + 1000 * milliseconds;
+  const check = (): void => (micros() < due ? after(0, check) : callback());
+  after(milliseconds, check);
+}
+
+/** Has each session on this line look out for false bytes. */
+export function withGuard(line: BareUart): BareUart {
+  const settleTime = Math.ceil((SETTLING_BYTES * line.byteTime) / 1000);
+  return varied(line, {
+    guard: (link) => guardAgainstFalseBytes(link, settleTime),
+    after: (milliseconds, callback) =>
+      (milliseconds === settleTime ? afterAtLeast : after)(milliseconds, callback),
+  });
 }

@@ -2,7 +2,7 @@
 // two meet, it makes up a byte. They cannot meet if the line is quiet whenever the loop runs, so
 // RTS is driven from here. That also keeps the line quiet while flash is written.
 
-import { ObexTransport } from "../../src/session/ObexTransport";
+import { BareUart, varied } from "./bareUart";
 
 const OUTPUT = 1;
 const enum Rts {
@@ -21,17 +21,9 @@ const enum Opening {
 /** The pause between openings grows by a millisecond for every four empty ones, up to 50. */
 const MOST_EMPTIES = 200;
 
-/**
- * Lets the far end send only while a timer's callback waits for it.
- * @param byteTime in microseconds
- * @param most the most bytes to wait for in one turn
- */
-export function withRtsGate(
-  line: ObexTransport,
-  pin: number,
-  byteTime: number,
-  most: number,
-): ObexTransport {
+/** Lets the far end send only while a timer's callback waits for it. */
+export function withRtsGate(line: BareUart, pin: number): BareUart {
+  const { byteTime, turnBytes } = line;
   let opening: number = Opening.Least;
   let heard = 0;
   let empties = 0;
@@ -40,7 +32,7 @@ export function withRtsGate(
   function admit(): void {
     if (closed) return;
     // An opening that was used to its end is followed by a longer one.
-    opening = Math.min(heard >= opening ? 4 * opening : Opening.Least, Opening.Most, most);
+    opening = Math.min(heard >= opening ? 4 * opening : Opening.Least, Opening.Most, turnBytes);
     empties = heard ? 0 : Math.min(empties + 1, MOST_EMPTIES);
     heard = 0;
     digitalWrite(pin, Rts.Go);
@@ -53,7 +45,7 @@ export function withRtsGate(
   digitalWrite(pin, Rts.Stop);
   pinMode(pin, OUTPUT);
   setTimeout(admit, 0);
-  const gate: Pick<ObexTransport, "listen" | "close"> = {
+  return varied(line, {
     listen(onData, onClose) {
       line.listen((chunk) => {
         heard += chunk.length;
@@ -64,6 +56,5 @@ export function withRtsGate(
       closed = true;
       line.close!();
     },
-  };
-  return Object.assign(Object.assign({}, line), gate);
+  });
 }

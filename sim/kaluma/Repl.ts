@@ -19,6 +19,8 @@ export class Repl {
   private pending = "";
   /** During an upload: the size that its header gave, and what has come. */
   private upload?: { size?: number; data: string };
+  /** Flash keeps bytes that are no UTF-8, which the board's text of the program has lost. */
+  private uploaded?: { text: string; bytes: string };
 
   constructor(
     private readonly board: Machine,
@@ -39,7 +41,7 @@ export class Repl {
   private runLine(): void {
     const { board, pending: line } = this;
     const say = (text: unknown): void => board.toConsole(`${text}\r\n`);
-    const program = asByteString(board.program);
+    const program = this.uploaded?.text === board.program ? this.uploaded.bytes : asByteString(board.program);
     this.pending = "";
     say("");
     if (line === ".flash -w") {
@@ -70,7 +72,9 @@ export class Repl {
     this.pending = "";
     this.board.toConsole(ACK);
     if (kind === END_OF_FILE) {
-      this.board.program = fromBytes(upload.data.slice(0, upload.size));
+      const bytes = upload.data.slice(0, upload.size);
+      this.board.program = fromBytes(bytes);
+      this.uploaded = { text: this.board.program, bytes };
       this.upload = { data: "" };
     } else if (upload.size !== undefined) upload.data += data;
     else if (data[0] !== "\0") {

@@ -7,7 +7,7 @@ const enum Boundary {
   First = 0x20,
 }
 
-/** @internal The layer above an AclStream. */
+/** The layer above an AclStream. @closed */
 export interface FrameReader {
   deliver(channelId: number, bytes: Uint8Array, start: number, end: number): void;
 }

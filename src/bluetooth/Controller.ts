@@ -14,7 +14,7 @@ interface Order {
   paddedSize?: number;
 }
 
-/** @internal What a Controller tells the stack. */
+/** What a Controller tells the stack. @closed */
 export interface ControllerListener {
   /** The controller has been reset, and needs setting up. */
   onFresh(): void;

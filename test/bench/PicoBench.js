@@ -39,8 +39,12 @@ export class Bench {
     for (const packet of packets) this.exchange(packet, [0x90, 0xa0]);
   }
 
-  get(name, seal = (packet) => packet) {
-    const replies = [this.exchange(seal(p.packet(0x83, p.name(name))), [0x90, 0xa0])];
+  get(name, seal) {
+    return this.fetch(p.name(name), seal);
+  }
+
+  fetch(header, seal = (packet) => packet) {
+    const replies = [this.exchange(seal(p.packet(0x83, header)), [0x90, 0xa0])];
     while (replies.at(-1)[0] === 0x90)
       replies.push(this.exchange(seal(p.packet(0x83)), [0x90, 0xa0]));
     return p.bodyOf(replies);
@@ -73,6 +77,52 @@ export function lineShare(
   );
   if (!back.equals(data)) throw new Error("The benchmark's data came back different");
   return { put, get };
+}
+
+/** The flash of a volume with 20 files of 1,000 bytes. */
+export function twentyFiles() {
+  const { pico } = new Bench("0", 115_200);
+  pico.ask(
+    'for (var n = 0; n < 20; n++) require("fs").writeFile("/log" + n + ".csv", new Uint8Array(1000)); 6*7',
+    /42/,
+  );
+  return pico.mcu.flash;
+}
+
+/** The longest turns of a listing, of a PUT and of a GET of 3,000 bytes, in milliseconds. */
+export async function longestTurns(program, volume, { seal = (packet) => packet, room = 0 } = {}) {
+  const bench = new Bench(program, 115_200, { volume });
+  const data = p.sample(3000);
+  const turn = (action) => bench.pico.longestTurn(action);
+  let [listing, back] = [];
+  bench.exchange(seal(p.connectToFolders()), [0xa0]);
+  const turns = {
+    listing: await turn(() => (listing = String(bench.fetch(p.LISTING, seal)))),
+    PUT: await turn(() => bench.put(p.putPackets("a.bin", data, { size: 1024 - room }).map(seal))),
+    GET: await turn(() => (back = bench.get("a.bin", seal))),
+  };
+  if (listing.split("<file ").length !== 21 || !back.equals(data))
+    throw new Error("The benchmark's data came back different");
+  return turns;
+}
+
+/** What no program can split: single calls of Kaluma's own `fs` on that volume, in milliseconds. */
+export function longestCalls(volume) {
+  const { pico } = new Bench("0", 115_200, { volume });
+  const timeOf = (call) =>
+    pico.ask(`t = micros(); ${call}; print("=" + (micros() - t) + ";")`, /=(\d+);/)[1] / 1000;
+  const store = (name) => [
+    timeOf('fd = fs.open("/part", "w")'),
+    timeOf("fs.write(fd, new Uint8Array(1000)); fs.close(fd)"),
+    timeOf(`fs.rename("/part", "/${name}")`),
+  ];
+  pico.ask('var t, fd, fs = require("fs"); 6*7', /42/);
+  return {
+    readdir: timeOf('fs.readdir("/")'),
+    store: Math.max(...store("a.bin")),
+    // Every few files, littlefs rewrites the folder's log.
+    compaction: Math.max(...Array(5).fill("a.bin").flatMap(store)),
+  };
 }
 
 /** A receiver and a sender with no checks at all: they trust each length and know no header. */

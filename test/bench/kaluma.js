@@ -3,8 +3,10 @@
 
 import { fileURLToPath } from "node:url";
 import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
+import { loadProgram } from "../../dist/lib/bundler/program.js";
+import { REAL_FLASH } from "../engines/Pico.js";
 import * as p from "../support/packets.js";
-import { Bench, garbagePerPacket, heapKept, lineShare, noChecks } from "./PicoBench.js";
+import { Bench, garbagePerPacket, heapKept, lineShare, longestCalls, longestTurns, noChecks, twentyFiles } from "./PicoBench.js";
 import { heading, row } from "./report.js";
 import { ROUND } from "./round.js";
 
@@ -22,36 +24,65 @@ function once(measure) {
   return () => (result ??= measure());
 }
 
-const firmware = (baud, choice) => loadFirmware("kaluma", { baud, ...choice });
+const firmware = (baud) => loadFirmware("kaluma", { baud });
+const asChecked = () => ({ seal: numbered(), room: 7 });
 
-function speedRows(baud, budget) {
+function speedRows(baud, plainBudget, checkedBudget) {
+  const share = (settings) => once(async () => lineShare(await firmware(baud), baud, FILE, settings));
+  const [plain, checked, flash] = [{}, asChecked(), { flashTimes: REAL_FLASH }].map(share);
   const bare = once(() => lineShare(noChecks(baud), baud, FILE));
-  const plain = once(async () => lineShare(await firmware(baud), baud, FILE));
-  const checked = once(async () =>
-    lineShare(await firmware(baud, { checked: true }), baud, FILE, { seal: numbered(), room: 7 }),
-  );
   return [
-    [`plain PUT at ${baud}`, async () => (await plain()).put, "%", budget],
+    [`plain PUT at ${baud}`, async () => (await plain()).put, "%", plainBudget],
     [`plain GET at ${baud}`, async () => (await plain()).get, "%"],
-    [`checked PUT at ${baud}`, async () => (await checked()).put, "%"],
-    [`checked GET at ${baud}`, async () => (await checked()).get, "%"],
+    [`checked PUT at ${baud}`, async () => (await checked()).put, "%", checkedBudget],
+    [`checked GET at ${baud}`, async () => (await checked()).get, "%", checkedBudget],
+    [`with real flash times: PUT at ${baud}`, async () => (await flash()).put, "%"],
     [`no checks: PUT at ${baud}`, () => bare().put, "%"],
     [`no checks: GET at ${baud}`, () => bare().get, "%"],
   ];
 }
 
+const volume = once(twentyFiles);
+const PROGRAMS = {
+  firmware: () => firmware(115_200),
+  "files()": async () =>
+    (await loadProgram("kaluma", fileURLToPath(new URL("files.program.js", import.meta.url)))).program,
+};
+
+function turnRows(program, peer) {
+  const turns = once(async () =>
+    longestTurns(await PROGRAMS[program](), volume(), peer === "checked" ? asChecked() : {}),
+  );
+  return ["listing", "PUT", "GET"].map((job) => [
+    `${program}, ${peer} peer, ${job}`,
+    async () => (await turns())[job],
+    " ms",
+    { must: 50, aim: 15 },
+  ]);
+}
+
+const calls = once(() => longestCalls(volume()));
+
 const idleHeap = (program) => new Bench(program, FAST).heap(true);
 
 const SECTIONS = {
   "Kaluma speed: share of the line rate": [
-    ...speedRows(115_200, { must: 93, aim: 98 }),
-    ...speedRows(FAST, { must: 70, aim: 90 }),
+    ...speedRows(115_200, { must: 93, aim: 98 }, { must: 90, aim: 97 }),
+    ...speedRows(FAST, { must: 70, aim: 90 }, { must: 45, aim: 80 }),
     [
       `ten times the size: PUT at ${FAST}`,
       async () => lineShare(await firmware(FAST), FAST, 10 * FILE).put,
       "%",
       { must: 70, aim: 90 },
     ],
+  ],
+  "Kaluma longest turn with 20 files": [
+    ...Object.keys(PROGRAMS).flatMap((program) =>
+      ["plain", "checked"].flatMap((peer) => turnRows(program, peer)),
+    ),
+    ["fs alone: one readdir", () => calls().readdir, " ms"],
+    ["fs alone: longest call to store a file", () => calls().store, " ms"],
+    ["fs alone: the same over five more", () => calls().compaction, " ms"],
   ],
   "Kaluma memory": [
     ["UART firmware, idle", async () => idleHeap(await firmware(FAST)) - idleHeap("0"), " B"],

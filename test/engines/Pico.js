@@ -6,6 +6,7 @@ import { PicoUart } from "./PicoUart.js";
 
 const CYCLE_NANOS = 8;
 const PROGRAM_OFFSET = 0x100000;
+const VOLUME_OFFSET = 0x180000;
 const RUN_PROGRAM_PIN = 22;
 /** The boot ROM's flash routines, by their codes in its function table. */
 const ROM_ROUTINES = ["RE", "RP", "IF", "EX", "FC", "CX"];
@@ -27,11 +28,12 @@ export class Pico {
   clearToSend = true;
   flashTimes = { eraseMs: 0, programMs: 0 };
 
-  /** @param settings any of the fields above */
-  constructor(program, settings) {
+  /** @param settings any of the fields above, and as `volume` another Pico's flash for its files */
+  constructor(program, { volume, ...settings } = {}) {
     Object.assign(this, settings);
     this.flash = new Uint8Array(2 * 1024 * 1024).fill(0xff);
     this.flash.set(readFileSync(process.env.KALUMA_IMAGE));
+    if (volume) this.flash.set(volume.subarray(VOLUME_OFFSET), VOLUME_OFFSET);
     if (program) this.flash.set(Buffer.from(program + "\0"), PROGRAM_OFFSET);
     this.powerOn();
   }

@@ -91,6 +91,8 @@ function realKaluma(fromConsole, fromUart) {
     onConsole: fromConsole,
     onUart: fromUart,
     baud: 921600,
+    // These scenarios have plain peers and real sockets. pico.test.js has the false bytes.
+    race: false,
   });
   let timer;
   const turn = () => {

@@ -1,21 +1,22 @@
 import { inboxService } from "../../../src/profiles/inbox";
 import { settings } from "../../firmware";
+import { bareUart } from "../bareUart";
 import { classic } from "../classic";
 import { FsStore } from "../FsStore";
-import { uart } from "../uart";
+import { withRtsGate } from "../rtsGate";
 import { start } from "./start";
 
 const DISCOVERABLE_MILLISECONDS = 3 * 60 * 1000;
-const RTS_AND_CTS = 3;
+const FLOW_CTS = 2;
 
 const port = (settings.uart as number) || 0;
 const tx = settings.tx === undefined ? 8 * port : (settings.tx as number);
 // An RP2040 has each UART's pins in a row: TX, RX, CTS, RTS.
-const pins = { tx, rx: tx + 1, cts: tx + 2, rts: tx + 3, flow: RTS_AND_CTS };
+const pins = { tx, rx: tx + 1, cts: tx + 2, rts: tx + 3, flow: FLOW_CTS };
 
 // Measuring the volume takes a while, so it comes before the controller starts to talk.
 const store = new FsStore({ exclusive: true });
-const host = classic(uart(port, settings.baud || 921600, pins), {
+const host = classic(withRtsGate(bareUart(port, settings.baud || 921600, pins), pins.rts), {
   name: settings.deviceName,
   pin: settings.pin,
 });

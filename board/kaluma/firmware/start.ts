@@ -2,8 +2,9 @@ import { makeCrc32 } from "../../../src/protocol/crc32";
 import { ObexService } from "../../../src/session/ObexService";
 import { ObexTransport } from "../../../src/session/ObexTransport";
 import { run, settings } from "../../firmware";
+import { bareUart } from "../bareUart";
+import { withGuard } from "../falseBytes";
 import { random } from "../random";
-import { bareUart } from "../uart";
 
 /** UART0 at 115200 baud, unless the settings say otherwise. */
 export function configuredUart(options: KalumaUartOptions = {}): ObexTransport {
@@ -12,7 +13,7 @@ export function configuredUart(options: KalumaUartOptions = {}): ObexTransport {
     options.rx = settings.rx as number;
   }
   if (settings.maxPacket! > 2048) options.bufferSize = settings.maxPacket! * 2;
-  return bareUart((settings.uart as number) || 0, settings.baud || 115200, options);
+  return withGuard(bareUart((settings.uart as number) || 0, settings.baud, options));
 }
 
 export function start(transport: ObexTransport, services: ObexService[]): void {
