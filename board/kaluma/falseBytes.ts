@@ -1,7 +1,7 @@
 // Kaluma's UART driver now and then reads an empty FIFO, and so inserts a byte. The packet then
 // seems whole one byte early. All that shows it is the last byte, which comes behind.
 
-import { Code, Op, Size } from "../../src/protocol/codes";
+import { Code, Header, Op, Size } from "../../src/protocol/codes";
 import { PacketLink } from "../../src/session/PacketLink";
 import { Hooks, Layer, Verdict } from "../../src/session/Part";
 import { after } from "../timer";
@@ -20,6 +20,15 @@ function guardAgainstFalseBytes(link: PacketLink, settleTime: number): Hooks {
     return link.behind() >= Size.Prefix && length >= Size.Prefix && length <= link.ownLimit;
   }
 
+  /**
+   * A false byte in a length leaves body bytes behind, which can look like a packet. What is in
+   * front of them is well-formed only if it is empty, or starts with a header of fixed size.
+   */
+  function mayBeCutShort(): boolean {
+    const fixedSize = packet[3] >= 0x80 && packet[3] !== Header.ConnectionId;
+    return packet[0] === Op.PutFinal && (link.held === Size.Prefix || fixedSize);
+  }
+
   /** Waits, and then rejects the held packet if stray bytes follow it, or with `alone` any. */
   function settle(tries: number, alone: boolean): Verdict {
     // Timers run before waiting bytes are read, so one more turn has to follow.
@@ -32,12 +41,11 @@ function guardAgainstFalseBytes(link: PacketLink, settleTime: number): Hooks {
   return {
     layer: Layer.Line,
 
-    // A packet that concludes nothing need not wait: its stray byte spoils the next. A false byte
-    // in the length of a PUT's last packet leaves body bytes behind, which can look like anything.
+    // A packet that concludes nothing need not wait: its stray byte spoils the next.
     onArrival: (tries) =>
       packet[0] < Op.Final || packet[0] === Code.Continue || link.checked
         ? Verdict.Pass
-        : settle(tries, packet[0] === Op.PutFinal),
+        : settle(tries, mayBeCutShort()),
 
     // What is left of a failed transfer must not spoil the next one.
     onDeparture(tries) {

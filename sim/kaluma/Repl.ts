@@ -41,7 +41,8 @@ export class Repl {
   private runLine(): void {
     const { board, pending: line } = this;
     const say = (text: unknown): void => board.toConsole(`${text}\r\n`);
-    const program = this.uploaded?.text === board.program ? this.uploaded.bytes : asByteString(board.program);
+    const program =
+      this.uploaded?.text === board.program ? this.uploaded.bytes : asByteString(board.program);
     this.pending = "";
     say("");
     if (line === ".flash -w") {

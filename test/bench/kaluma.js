@@ -6,7 +6,16 @@ import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
 import { loadProgram } from "../../dist/lib/bundler/program.js";
 import { REAL_FLASH } from "../engines/Pico.js";
 import * as p from "../support/packets.js";
-import { Bench, garbagePerPacket, heapKept, lineShare, longestCalls, longestTurns, noChecks, twentyFiles } from "./PicoBench.js";
+import {
+  Bench,
+  garbagePerPacket,
+  heapKept,
+  lineShare,
+  longestCalls,
+  longestTurns,
+  noChecks,
+  twentyFiles,
+} from "./PicoBench.js";
 import { heading, row } from "./report.js";
 import { ROUND } from "./round.js";
 
@@ -28,7 +37,8 @@ const firmware = (baud) => loadFirmware("kaluma", { baud });
 const asChecked = () => ({ seal: numbered(), room: 7 });
 
 function speedRows(baud, plainBudget, checkedBudget) {
-  const share = (settings) => once(async () => lineShare(await firmware(baud), baud, FILE, settings));
+  const share = (settings) =>
+    once(async () => lineShare(await firmware(baud), baud, FILE, settings));
   const [plain, checked, flash] = [{}, asChecked(), { flashTimes: REAL_FLASH }].map(share);
   const bare = once(() => lineShare(noChecks(baud), baud, FILE));
   return [
@@ -46,7 +56,8 @@ const volume = once(twentyFiles);
 const PROGRAMS = {
   firmware: () => firmware(115_200),
   "files()": async () =>
-    (await loadProgram("kaluma", fileURLToPath(new URL("files.program.js", import.meta.url)))).program,
+    (await loadProgram("kaluma", fileURLToPath(new URL("files.program.js", import.meta.url))))
+      .program,
 };
 
 function turnRows(program, peer) {

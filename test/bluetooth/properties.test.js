@@ -109,8 +109,8 @@ async function assertRecovers({ phone, time, controller }, reports, stored) {
   // A forged event can leave the host with a link that the controller lacks, until that times out.
   time.advance(250_000);
   controller.violations.length = 0;
-  assert.is(await phone.share("after", p.sample(1500)), 0xa0);
-  sameBytes(stored("after"), p.sample(1500));
+  assert.is(await phone.share("after.bin", p.sample(1500)), 0xa0);
+  sameBytes(stored("after.bin"), p.sample(1500));
   assert.equal([controller.violations, reports.filter((text) => !EXPECTED.test(text))], [[], []]);
 }
 
