@@ -40,6 +40,11 @@ function isForgotten(connection: Connection, error: unknown): boolean {
   );
 }
 
+/** A yes is confirmed, since a server that starts in the middle of the question refuses it too. */
+async function isRemembered(connection: Connection): Promise<boolean | undefined> {
+  return (await connection.isRemembered()) && connection.isRemembered();
+}
+
 /** For a failure to connect again, which a server that is starting up causes in many ways. */
 export function judgeReconnection(connection: Connection, error: unknown): Mishap {
   if (connection.lastRun.alarm === "endless") return "endless";
@@ -61,7 +66,7 @@ export async function judgeOperation(connection: Connection, error: unknown): Pr
   if (connection.checked) return "gone";
   if (!connection.identified) return "unknown";
   const late = (await connection.settle()) && code === Fault.Timeout;
-  const remembered = await connection.isRemembered();
+  const remembered = await isRemembered(connection);
   if (remembered === false) return "restarted";
   if (remembered && !late) return "damaged";
   if (alarm !== "stalled") return remembered ? "late" : "gone";
@@ -75,7 +80,7 @@ async function judgeRefusal(connection: Connection, error: unknown): Promise<Mis
   const { midway } = connection.lastRun;
   if (midway) await connection.settle();
   // The stray bytes may swallow the first question.
-  const remembered = (await connection.isRemembered()) ?? (await connection.isRemembered());
+  const remembered = (await isRemembered(connection)) ?? (await isRemembered(connection));
   if (remembered === false) return "restarted";
   if (remembered) return "refused";
   connection.distrust();

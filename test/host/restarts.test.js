@@ -50,12 +50,12 @@ async function onBoard(name, time, files, options) {
   };
 }
 
-function onDesktop(time, files, { password }) {
+function onDesktop(time, files, { password, maxPacket }) {
   const root = folderWith(files);
   const parts = () => [checkedServer(), ...(password ? [passwordServer(password)] : [])];
   const visible = (path) => !path.includes(".obex") && fs.statSync(join(root, path)).isFile();
   return {
-    ...folderServer(time, root, () => ({ parts: parts() })),
+    ...folderServer(time, root, () => ({ parts: parts(), maxPacket })),
     files: () =>
       new Map(
         tree(root)
@@ -68,11 +68,11 @@ function onDesktop(time, files, { password }) {
 }
 
 /** A server with "up.bin" and "down.bin" in the client's current folder. */
-async function stack(kind, mode, settings) {
+async function stack(kind, mode, settings = {}) {
   const time = new VirtualTime();
   const at = kind === "espruino" ? "" : "in/";
   const files = { ...(at && { in: null }), [at + "up.bin"]: "old", [at + "down.bin"]: DATA };
-  const options = { checked: true, password: mode.password };
+  const options = { checked: true, password: mode.password, maxPacket: settings.maxPacket };
   const server =
     kind === "folder" ? onDesktop(time, files, options) : await onBoard(kind, time, {}, options);
   if (kind !== "folder")
@@ -134,8 +134,12 @@ const events = fc.array(
 for (const kind of ["espruino", "kaluma", "folder"]) {
   test(`${kind}: no restarts, cuts and rewrites make a false success`, async () => {
     const seen = { restart: 0, cut: 0, rewrite: 0, succeeded: 0, failed: 0 };
+    // Five packets either way. The desktop reads a file in blocks of 64 KiB, so it needs several.
+    const [size, maxPacket] = kind === "folder" ? [140_000, 32768] : [5000, undefined];
+    const first = p.sample(size, 2);
     const property = async (mode, pushing, script) => {
       const all = await stack(kind, mode, {
+        maxPacket,
         retries: 40,
         stallTimeout: 1000,
         connectTimeout: 3000,
@@ -143,7 +147,8 @@ for (const kind of ["espruino", "kaluma", "folder"]) {
       const { client, server, time, at } = all;
       const here = tempFolder();
       const local = join(here, "local");
-      const versions = [pushing ? p.sample(5000, 2) : DATA];
+      const versions = [first];
+      server.write(at + "down.bin", first);
       fs.writeFileSync(local, pushing ? versions[0] : "old");
       let rewritten = false;
 
@@ -184,6 +189,17 @@ for (const kind of ["espruino", "kaluma", "folder"]) {
     const modes = fc.constantFrom(...Object.values(MODES));
     await fc.assert(fc.asyncProperty(modes, fc.boolean(), events, property), {
       ...fuzz(40),
+      // The second restart falls into the client's question about the first.
+      examples: [
+        [
+          MODES.plain,
+          false,
+          [
+            { gap: 1, delay: 0, what: "restart", down: 3 },
+            { gap: 1, delay: 2, what: "restart", down: 0 },
+          ],
+        ],
+      ],
       includeErrorInReport: true,
     });
     for (const [what, count] of Object.entries(seen)) assert.ok(count, `nothing was ${what}`);
