@@ -1,122 +1,160 @@
 // Finds what a runtime cannot parse, or runs wrongly without a word.
 
-import { AnyNode, Program } from "acorn";
+import { AnyNode } from "acorn";
 import { BoardName } from "./boards";
-import { eachNode, parseProgram } from "./ast";
-import { checkHoisting } from "./hoisting";
+import { isBuiltInModule } from "./syntax/builtIn";
+import { earlyUses } from "./syntax/earlyUses";
+import { Parsed, ParseError, parseFor, positionOf } from "./syntax/parse";
+import { isSureToRun } from "./syntax/reach";
+import { requestsOf } from "./syntax/requires";
+import { DOUBTFUL_ON_ESPRUINO, FAILS_ON_ESPRUINO, FAILS_ON_KALUMA, Rule } from "./syntax/rules";
+import { isFunction, Tree } from "./syntax/Tree";
 
-type Rule = (node: AnyNode, code: string) => string | false | undefined;
-
-const NOT_ON_ESPRUINO: Record<string, string> = {
-  LabeledStatement: "a label",
-  ObjectPattern: "destructuring",
-  ArrayPattern: "destructuring",
-  SpreadElement: "spread",
-  RestElement: "a rest parameter",
-  AssignmentPattern: "a default parameter",
-  ChainExpression: "?.",
-  PropertyDefinition: "a class field, whose value all instances would share",
-};
-
-const KALUMA_MODULES =
-  /^(events|gpio|led|button|pwm|adc|i2c|spi|uart|graphics|at|storage|wifi|stream|net|http|url|rp2|rtc|path|flash|fs|vfs_lfs|vfs_fat|sdcard|wdt|pico_cyw43)$/;
-
-function hasFunction(root: AnyNode): boolean {
-  let found = false;
-  eachNode(root, (node) => (found ||= node.type.includes("Function")));
-  return found;
+export interface Finding {
+  /** An offset in the code. */
+  at: number;
+  message: string;
+  /** Whether the program is certain to fail by it. */
+  certain: boolean;
 }
 
-function regexProblem(pattern: string): string | undefined {
-  if (/\[[^\]]*\//.test(pattern.replace(/\\./g, "x")))
-    return "an unescaped / in a regular expression's [ ]";
-  const bare = pattern.replace(/\\./g, "x").replace(/\[[^\]]*\]/g, "x");
-  if (/\{\d|\?/.test(bare)) return "{n} or ? in a regular expression";
-  if (/[$^]/.test(bare) && bare.includes("|")) return "^ or $ beside | in a regular expression";
-  return undefined;
+export interface Inspection {
+  /** Absent if the code does not parse. */
+  tree?: Tree;
+  /** Whether it is standard JavaScript, which other tools can read. */
+  standard: boolean;
+  findings: Finding[];
 }
 
-const logicalAssignment: Rule = (node) =>
-  node.type === "AssignmentExpression" && /^(\|\||&&|\?\?)=/.test(node.operator) && node.operator;
+/** What the bundler will still do to the code, so that it is no fault. */
+export interface Remedies {
+  /** Its declarations will be hoisted. */
+  hoisted?: boolean;
+  /** The modules that it asks for will be looked for. */
+  linked?: boolean;
+  /** It will be the body of a function. */
+  wrapped?: boolean;
+}
 
-const ESPRUINO_RULES: Rule[] = [
-  (node) => NOT_ON_ESPRUINO[node.type],
-  logicalAssignment,
-  (node) => "operator" in node && node.operator.startsWith("**") && "**",
-  (node) => node.type === "Property" && node.computed && "a computed key",
-  (node) => "async" in node && (node.async || node.generator) && "an async function or a generator",
-  (node) =>
-    node.type === "SwitchStatement" &&
-    node.cases.slice(0, -1).some((branch) => !branch.test) &&
-    "a case after default",
-  (node) =>
-    node.type === "MemberExpression" &&
-    node.property.type === "SequenceExpression" &&
-    "a comma expression inside [ ]",
-  (node) =>
-    node.type === "MethodDefinition" &&
-    node.key.type === "Identifier" &&
-    node.key.name === "delete" &&
-    'a class method named "delete"',
-  (node) =>
-    "superClass" in node &&
-    node.superClass?.type === "Identifier" &&
-    node.superClass.name === "Error" &&
-    "a subclass of Error",
-  (node) =>
-    node.type === "ForStatement" &&
-    node.init?.type === "VariableDeclaration" &&
-    node.init.kind === "let" &&
-    hasFunction(node.body) &&
-    "a closure in for (let …), where all turns share one binding",
-  // After a block that was skipped, Espruino takes such a string for an empty one.
-  (node, code) =>
-    node.type === "ExpressionStatement" &&
-    !node.directive &&
-    /["'`]/.test(code[node.start]) &&
-    "a statement that begins with a string",
-  (node) => node.type === "Literal" && node.regex && regexProblem(node.regex.pattern),
-];
+export interface CheckOptions {
+  /** Makes a warning of whatever the check would refuse. */
+  force?: boolean;
+  onWarning?(text: string): void;
+}
 
-const KALUMA_RULES: Rule[] = [
-  (node) => node.type === "ChainExpression" && "?.",
-  logicalAssignment,
-  (node) => "key" in node && node.key.type === "PrivateIdentifier" && "a #private member",
-  (node) => node.type === "WithStatement" && "with, since a program is strict",
-  (node) =>
-    node.type === "CallExpression" &&
-    node.callee.type === "Identifier" &&
-    node.callee.name === "require" &&
-    node.arguments[0]?.type === "Literal" &&
-    !KALUMA_MODULES.test(String(node.arguments[0].value)) &&
-    `require(${node.arguments[0].raw}), which is not built in: use import`,
-];
+/** A finding in words, with its file and line. */
+export interface Problem {
+  text: string;
+  certain: boolean;
+}
 
-/** What stands in the way of running `code` on a board, a line each. */
-export function findProblems(code: string, board: BoardName): string[] {
-  const problems = new Set<string>();
-  const report = ({ loc }: AnyNode, problem: string): void => {
-    problems.add(`${loc!.start.line}:${loc!.start.column + 1} ${problem}`);
+const MOST_SHOWN = 10;
+
+const strayReturn: Rule = (node, tree) =>
+  node.type === "ReturnStatement" &&
+  ![...tree.climb(node)].some(([, outer]) => isFunction(outer)) &&
+  "return outside a function";
+
+function examine(tree: Tree, board: BoardName, remedies: Remedies): Finding[] {
+  const findings: Finding[] = [];
+  const add = (node: AnyNode, message: string, certain: boolean): void =>
+    void findings.push({ at: node.start, message, certain });
+  const addIfRun = (node: AnyNode, message: string): void => {
+    const sure = isSureToRun(tree, node);
+    add(node, sure ? message : `${message}: it fails if it is reached`, sure);
   };
-  let program: Program;
-  try {
-    program = parseProgram(code);
-  } catch (error) {
-    return [(error as Error).message];
-  }
-  eachNode(program, (node) => {
-    for (const rule of board === "espruino" ? ESPRUINO_RULES : KALUMA_RULES) {
-      const problem = rule(node, code);
-      if (problem) report(node, problem);
+  const apply = (rules: Rule[], report: (node: AnyNode, message: string) => void): void => {
+    for (const node of tree.nodes) {
+      for (const rule of rules) {
+        const message = rule(node, tree);
+        if (message) report(node, message);
+      }
     }
+  };
+  const outside = remedies.wrapped ? [] : [strayReturn];
+
+  if (board === "kaluma") {
+    apply([...FAILS_ON_KALUMA, ...outside], (node, message) => add(node, message, true));
+    for (const { node, name } of remedies.linked ? [] : requestsOf(tree))
+      if (!isBuiltInModule(name, board)) addIfRun(node, `"${name}", which is not built in`);
+    return findings;
+  }
+  apply([...FAILS_ON_ESPRUINO, ...outside], addIfRun);
+  apply(DOUBTFUL_ON_ESPRUINO, (node, message) => add(node, message, false));
+  for (const { place, variable, throws, harmless } of remedies.hoisted ? [] : earlyUses(tree)) {
+    const message = `"${variable.name}" is used before its definition has run`;
+    if (throws) addIfRun(place, message);
+    else if (!harmless) add(place, `${message}, or may be`, false);
+  }
+  return findings;
+}
+
+export function inspect(code: string, board: BoardName, remedies: Remedies = {}): Inspection {
+  let parsed: Parsed;
+  try {
+    parsed = parseFor(code, board);
+  } catch (error) {
+    const { pos, message } = error as ParseError;
+    if (pos === undefined) throw error;
+    const finding = { at: pos, message: message.replace(/ \(\d+:\d+\)$/, ""), certain: true };
+    return { standard: false, findings: [finding] };
+  }
+  const tree = new Tree(parsed.program, code);
+  const findings = [
+    ...parsed.slips.map((slip) => ({ ...slip, certain: false })),
+    ...examine(tree, board, remedies),
+  ];
+  if (!remedies.linked && parsed.program.sourceType === "module")
+    findings.push({
+      at: 0,
+      message: "import or export, which only an entry may have",
+      certain: true,
+    });
+  return { tree, standard: !parsed.slips.length, findings: findings.sort((a, b) => a.at - b.at) };
+}
+
+function problemsOf(code: string, board: BoardName): Problem[] {
+  return inspect(code, board).findings.map(({ at, message, certain }) => {
+    const { line, column } = positionOf(code, at);
+    return { text: `${line}:${column} ${message}`, certain };
   });
-  if (board === "espruino") checkHoisting(program, report);
-  return [...problems];
+}
+
+const textsOf = (problems: Problem[]): string[] => [...new Set(problems.map(({ text }) => text))];
+
+function shortened(lines: string[]): string[] {
+  const more = lines.length - MOST_SHOWN;
+  return more > 0 ? [...lines.slice(0, MOST_SHOWN), `and ${more} more`] : lines;
+}
+
+function refuse(lines: string[], board: BoardName, name: string, advice = ""): void {
+  if (lines.length)
+    throw new Error(`${board} cannot run ${name}:\n  ${shortened(lines).join("\n  ")}${advice}`);
+}
+
+/** Throws for what is certain to fail, and warns of the rest. */
+export function judge(
+  problems: Problem[],
+  board: BoardName,
+  name: string,
+  { force, onWarning }: CheckOptions,
+): void {
+  const certain = textsOf(problems.filter((problem) => problem.certain));
+  const doubts = textsOf(problems.filter((problem) => !problem.certain));
+  if (!force) refuse(certain, board, name, "\nTo try it all the same, use --force");
+  for (const line of [...shortened(certain), ...shortened(doubts)]) onWarning?.(line);
+}
+
+/** The check for a maker's text that is run as it is. */
+export function checkCode(code: string, board: BoardName, options: CheckOptions): void {
+  judge(problemsOf(code, board), board, "the program", options);
+}
+
+/** The strict form, for the library's own code: every finding, doubts too, a line each. */
+export function findProblems(code: string, board: BoardName): string[] {
+  return textsOf(problemsOf(code, board));
 }
 
 export function assertRunnable(code: string, board: BoardName, name: string): void {
-  const problems = findProblems(code, board);
-  if (problems.length) {
-    throw new Error(`${board} cannot run ${name}:\n  ${problems.slice(0, 10).join("\n  ")}`);
-  }
+  refuse(findProblems(code, board), board, name);
 }

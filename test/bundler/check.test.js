@@ -4,8 +4,9 @@ import fs from "node:fs";
 import { parse } from "acorn";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { findProblems } from "../../dist/lib/bundler/check.js";
+import { assertRunnable, checkCode, findProblems } from "../../dist/lib/bundler/check.js";
 import { hoistVars } from "../../dist/lib/bundler/hoisting.js";
+import { FAILING, SOUND, SURVIVING, WRONG } from "./language.js";
 
 for (const folder of ["dist/firmware", "dist/espruino"]) {
   for (const file of fs.readdirSync(folder)) {
@@ -18,59 +19,59 @@ for (const folder of ["dist/firmware", "dist/espruino"]) {
   }
 }
 
+function warningsOf(code, board = "espruino", options = {}) {
+  const warnings = [];
+  checkCode(code, board, { ...options, onWarning: (text) => warnings.push(text) });
+  return warnings.join("\n");
+}
+
 const REFUSED = {
-  espruino: {
-    "f(); function f() {}": '"f" is used before',
-    "x = 1; var x;": '"x" is used before',
-    "function f() { return g(); } f(); function g() {}": '"g" is used before',
-    "function F() { this.a = a; } new F(); var a = 1;": '"a" is used before',
-    "(function () { return a; })(); var a;": '"a" is used before',
-    "function f(c) { if (c) { var a = 1; } else a = 2; }": '"a" is used before',
-    "function f() { for (;;) { var a = 1; } return a; }": '"a" is used before',
-    "a: for (;;) break a;": "a label",
-    "var { a } = b;": "destructuring",
-    "f(...a)": "spread",
-    "function f(a = 1) {}": "default parameter",
-    "a?.b": "?.",
-    "a ** 2": "**",
-    "x = { [a]: 1 }": "computed key",
-    "async function f() {}": "async",
-    "switch (a) { default: case 1: }": "after default",
-    "a[b, c]": "comma expression",
-    "class A extends Error {}": "subclass of Error",
-    "class A { delete() {} }": "delete",
-    "class A { a = []; }": "class field",
-    "for (let i = 0; i < 2; i++) f(() => i);": "share one binding",
-    "/a{2}/": "{n}",
-    "/ab?/": "?",
-    "/^a|b/": "beside |",
-    "/[/]/": "unescaped /",
-    'if (a) {} "b" === c && f();': "begins with a string",
-    "var = 1": "Unexpected token",
-  },
+  espruino: FAILING,
   kaluma: {
     "a?.b": "?.",
+    "function unused() { a?.b }": "?.",
     "a ||= 1": "||=",
     "class A { #a; }": "#private",
+    "with (a) {}": "strict mode",
+    "let a; let a;": "already been declared",
     'require("./other")': "not built in",
   },
 };
 
 for (const [board, cases] of Object.entries(REFUSED)) {
   for (const [code, problem] of Object.entries(cases)) {
-    test(`${board} refuses ${code}`, () => assert.match(findProblems(code, board).join(), problem));
+    test(`${board} refuses ${code}`, () => {
+      assert.throws(
+        () => warningsOf(code, board),
+        ({ message }) => message.includes(problem),
+      );
+      assert.match(warningsOf(code, board, { force: true }), problem);
+    });
   }
 }
 
-test("what runs is let through", () => {
+for (const [code, problem] of Object.entries({ ...WRONG, ...SURVIVING })) {
+  test(`a warning, which the strict form refuses: ${code}`, () => {
+    assert.match(warningsOf(code), problem);
+    assert.throws(() => assertRunnable(code, "espruino", "it"), /espruino cannot run it/);
+  });
+}
+
+test("a var that may not have been declared is a doubt", () => {
   for (const code of [
-    "function f() { return g(); } function g() {} f();",
-    "setTimeout(function () { later(); }, 1); function later() {}",
-    "for (var i = 0; i < 2; i++) {} print(i);",
-    'function f() { "ram"; return /[?{]\\?|\\//; }',
-    "const a = () => `${1}`; class B { c() {} }",
+    "function f(c) { if (c) { var a = 1; } else a = 2; }",
+    "function f() { for (;;) { var a = 1; } return a; }",
+    "function f(c) { do { if (c) break; else return; var a; } while (c); return a; }",
   ])
-    assert.equal(findProblems(code, "espruino"), [], code);
+    assert.match(warningsOf(code), '"a" is used before', code);
+});
+
+test("what runs is let through", () => {
+  for (const code of SOUND) assert.equal(findProblems(code, "espruino"), [], code);
+});
+
+test("onInit is sure to run", () => {
+  assert.throws(() => warningsOf("function onInit() {\n  a?.b;\n}"), /2:3 \?\./);
 });
 
 test("a var that the minifier declares too late is declared first", () => {
@@ -78,6 +79,7 @@ test("a var that the minifier declares too late is declared first", () => {
     hoistVars("function f(){return a=1,a;var a}"),
     "function f(){var a;return a=1,a;var a}",
   );
+  assert.is(hoistVars('function f(){"ram";a=1;var a}'), 'function f(){"ram";var a;a=1;var a}');
 });
 
 test.run();

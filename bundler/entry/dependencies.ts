@@ -1,0 +1,176 @@
+// Bundles an entry's local files and npm packages into one statement.
+
+import { resolve } from "node:path";
+import { eachMapping, TraceMap } from "@jridgewell/trace-mapping";
+import commonjs from "@rollup/plugin-commonjs";
+import json from "@rollup/plugin-json";
+import { nodeResolve } from "@rollup/plugin-node-resolve";
+import { OutputChunk, Plugin, rollup, RollupLog } from "rollup";
+
+import { oneLine } from "../syntax/oneLine";
+import { parseFor } from "../syntax/parse";
+import { requestsOf } from "../syntax/requires";
+import { Tree } from "../syntax/Tree";
+import { forEspruino } from "./forEspruino";
+import { Origins } from "./origins";
+import { Wanted } from "./rewrite";
+import { Source } from "./Source";
+import { Survey } from "./Survey";
+
+const SCRIPTS = [".js", ".mjs", ".cjs", ".ts", ".mts", ".cts"];
+const FATAL = /^(UNRESOLVED_IMPORT|MISSING_EXPORT)$/;
+
+/** The maker's files as rollup reads them, behind a made-up file that asks for what is wanted. */
+class Files {
+  readonly input: string;
+  readonly sources = new Map<string, Source>();
+  /** The names for which `require` stays a call, made when the code comes to it. */
+  readonly leftAlone = new Set<string>();
+  private readonly inputText: string;
+
+  constructor(
+    private readonly entry: Source,
+    wanted: Wanted,
+    private readonly origins: Origins,
+  ) {
+    const { imports, names, requires, loader } = wanted;
+
+    const calls = requires.map(({ name }) => `function(){return require(${JSON.stringify(name)})}`);
+    // Each import stands on its own line of the entry, so that rollup's errors point there.
+    let text = "";
+    for (const { text: statement, at } of imports)
+      text += "\n".repeat(entry.lineOf(at) - text.split("\n").length) + `${statement};`;
+    text += `export {${names}};`;
+    if (calls.length) text += `export var ${loader}=[${calls}];`;
+    // From TypeScript, "./a.js" also finds a.ts.
+    this.input = `${entry.path}.imports.ts`;
+    this.inputText = text;
+  }
+
+  plugin(): Plugin {
+    return {
+      name: "maker's files",
+      resolveId: (name, importer) => {
+        if (name === this.input) return name;
+        if (!importer || name.startsWith("\0")) return null;
+        return this.origins.of(name, importer) === "bundle" ? null : false;
+      },
+      load: (id) => (id === this.input ? this.inputText : this.load(id)),
+    };
+  }
+
+  /** Rollup's complaint, at the maker's own file and line. */
+  explain({ code, id, loc, message, exporter, binding }: RollupLog): string {
+    const path = (loc?.file ?? id ?? "").replace(/^\0|\?.*/g, "");
+    const source = path === this.input ? this.entry : this.sources.get(path);
+    if (code === "UNRESOLVED_IMPORT" || /^Could not resolve/.test(message)) {
+      const name = /"([^"?]*)/.exec(message)?.[1] ?? exporter;
+      return `${this.placeOfRequest(name) ?? source?.name} cannot find "${name}"`;
+    }
+    const place = source ? `${source.name}${loc ? `:${loc.line}` : ""} ` : "";
+    if (code === "MISSING_EXPORT")
+      return `${place}${this.sources.get(exporter!)?.name ?? exporter} does not export "${binding}"`;
+    return message.includes(place.trim()) ? message : place + message;
+  }
+
+  private placeOfRequest(wantedName?: string): string | undefined {
+    for (const source of [this.entry, ...this.sources.values()].reverse()) {
+      const request = requestsIn(source).find(({ name }) => name === wantedName);
+      if (request) return source.placeOf(request.node.start);
+    }
+    return undefined;
+  }
+
+  private async load(id: string): Promise<string | null> {
+    if (id.startsWith("\0") || !SCRIPTS.some((extension) => id.endsWith(extension))) return null;
+    if (id === this.entry.path)
+      throw new Error(`${this.entry.name} is the entry, so no file can import it`);
+    const source = await Source.read(id);
+    this.sources.set(id, source);
+    for (const { name } of requestsIn(source))
+      if (this.origins.of(name, id) !== "bundle") this.leftAlone.add(name);
+    return source.code;
+  }
+}
+
+function requestsIn({ code }: Source): ReturnType<typeof requestsOf> {
+  try {
+    return requestsOf(new Tree(parseFor(code, "espruino").program, code));
+  } catch {
+    // Rollup says where it does not parse.
+    return [];
+  }
+}
+
+async function generate(files: Files): Promise<OutputChunk> {
+  const bundle = await rollup({
+    input: files.input,
+    plugins: [
+      files.plugin(),
+      nodeResolve({ extensions: [...SCRIPTS, ".json"], preferBuiltins: false }),
+      json(),
+      commonjs({
+        extensions: SCRIPTS,
+        transformMixedEsModules: true,
+        ignoreDynamicRequires: true,
+        ignore: (name) => files.leftAlone.has(name),
+      }),
+    ],
+    onwarn(warning) {
+      if (FATAL.test(warning.code ?? "")) throw Object.assign(new Error(), warning);
+    },
+  });
+  const { output } = await bundle.generate({
+    file: "bundle.js",
+    format: "cjs",
+    exports: "named",
+    sourcemap: true,
+    inlineDynamicImports: true,
+    // A board's modules are plain objects, and Espruino has no Object.freeze and no Symbol.
+    interop: "default",
+    strict: false,
+    esModule: false,
+    freeze: false,
+    generatedCode: { symbols: false },
+  });
+  return output[0];
+}
+
+/** "path:line" of each line that tree shaking has left. */
+function keptLines({ map }: OutputChunk): Set<string> {
+  const kept = new Set<string>();
+  eachMapping(new TraceMap(map!.toString()), ({ source, originalLine }) => {
+    if (source) kept.add(`${resolve(source)}:${originalLine}`);
+  });
+  return kept;
+}
+
+/**
+ * The bundle exports into the global object, so an imported name is a top-level name, and follows
+ * its variable. Where such a name hides a global that the bundle uses, the bundle keeps the old one.
+ */
+function wrap(code: string, names: string[]): string {
+  const { scopes } = new Tree(parseFor(code, "espruino").program, code);
+  const hidden = names.filter((name) =>
+    scopes[0].through.some((use) => use.identifier.name === name),
+  );
+  const given = ["this", ...hidden.map((name) => `this.${name}`)];
+  return `(function(${["exports", ...hidden]}){${code}\n})(${given});`;
+}
+
+export async function bundleDependencies(
+  entry: Source,
+  wanted: Wanted,
+  origins: Origins,
+  survey: Survey,
+): Promise<string> {
+  const files = new Files(entry, wanted, origins);
+  const chunk = await generate(files).catch((error) => {
+    throw new Error(files.explain(error), { cause: error });
+  });
+  const kept = keptLines(chunk);
+  for (const [path, source] of files.sources)
+    survey.add(source, { hoisted: true, wrapped: true }, (line) => kept.has(`${path}:${line}`));
+  const code = wrap(chunk.code, wanted.names);
+  return oneLine(origins.board === "espruino" ? forEspruino(code) : code);
+}
