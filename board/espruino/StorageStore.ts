@@ -29,8 +29,8 @@ export interface StorageOptions {
 }
 
 interface StoreSettings extends StorageOptions {
-  /** Tells more names that peers may read but not change. */
-  alsoRuns?(name: string): boolean;
+  /** Takes the place of `mayRun`, for a board that runs more. */
+  runs?(name: string): boolean;
 }
 
 const Storage = require("Storage");
@@ -226,7 +226,6 @@ export class StorageStore implements ObjectStore {
 
   /** Peers may have stored such a file once, so it is still listed and sent. */
   private guards(name: string): boolean {
-    const runs = mayRun(name) || (!!this.options.alsoRuns && this.options.alsoRuns(name));
-    return runs && !this.allows(name);
+    return (this.options.runs ? this.options.runs(name) : mayRun(name)) && !this.allows(name);
   }
 }

@@ -1,9 +1,12 @@
 // Only the library needs this: no ready-made firmware goes onto a Bangle.js.
 
+import { mayRun } from "./runnable";
+
 const Storage = require("Storage");
 
-/** A Bangle.js's apps evaluate parts of their JSON files, and some of their other files too. */
-export function belongsToApp(name: string): boolean {
+/** More than `mayRun` on a Bangle.js, whose apps evaluate parts of their JSON and other files. */
+export function mayRunHere(name: string): boolean {
+  if (mayRun(name)) return true;
   if (!global.Bangle) return false;
   const records = Storage.list(".info");
   records.push("setting.json");

@@ -55,10 +55,29 @@ function bendCharAt({ global }: Realm): void {
   };
 }
 
+function bendSearches({ global }: Realm): void {
+  const { indexOf, split } = global.String.prototype;
+
+  // It also finds the start of a word at the very end of the text.
+  global.String.prototype.indexOf = function (this: string, word: string, from = 0): number {
+    const found = indexOf.call(this, word, from);
+    if (found >= 0 || typeof word !== "string" || word.length > this.length) return found;
+    const first = this.length - word.length + 1;
+    for (let at = first; at < this.length; at++) if (word.startsWith(this.slice(at))) return at;
+    return -1;
+  };
+
+  global.String.prototype.split = function (this: string, ...values: unknown[]): string[] {
+    const tooLong = typeof values[0] === "string" && values[0].length > this.length + 1;
+    return tooLong ? new global.Array() : Reflect.apply(split, this, values);
+  };
+}
+
 export function bendLanguage(realm: Realm, unicode?: boolean): void {
   const { global } = realm;
   if (unicode) bendCharAt(realm);
   bendTypedArrays(realm);
+  bendSearches(realm);
   for (const [owner, names] of Object.entries(ABSENT_MEMBERS)) {
     for (const name of names.split(" ")) delete (global[owner] as Record<string, unknown>)[name];
   }

@@ -41,7 +41,9 @@ const names = (board) => [...board.files().keys()];
 
 function refusesEverywhere(raw, name) {
   raw.expect(p.connect(), 0xa0);
-  assert.is(raw.put(name, "evil"), 0xc3, `inbox took ${name}`);
+  // An inbox takes a path by its last step.
+  const pushed = /[/\\]/.test(name) ? `${name}/..` : name;
+  assert.is(raw.put(pushed, "evil"), 0xc3, `inbox took ${pushed}`);
   assert.is(raw.browse().put(name, "evil"), 0xc3, `File Transfer took ${name}`);
   assert.is(raw.get(name), 0xc3);
   raw.expect(p.packet(0x82, p.name(name)), 0xc3);
@@ -57,6 +59,13 @@ for (const name of BOARDS) {
     const { writes } = board;
     for (const hostile of HOSTILE) refusesEverywhere(raw, hostile);
     assert.equal([board.writes, raw.list()], [writes, ["kept"]]);
+  });
+
+  test(`${name}: an inbox stores a path in its root, by the last step`, async () => {
+    const { raw, board } = await rig(name);
+    for (const path of ["../x.txt", "..\\x.txt", "/x.txt"]) assert.is(raw.put(path, "1"), 0xa0);
+    assert.is(raw.put("a/.obex0", "evil"), 0xc3);
+    assert.equal(names(board), ["x.txt", "x-1.txt", "x-2.txt"]);
   });
 
   test(`${name}: names stay text in listings`, async () => {

@@ -39,9 +39,10 @@ test("a log is copied and moved, an inbox goes round it, and a script's log stay
 });
 
 test("a file hides a log of its name until it is deleted, and neither is listed twice", async () => {
-  const { peer, run } = await start({ files: { "a.csv": "plain", "b.csv": "" } });
+  const { peer, run, raw } = await start({ files: { "a.csv": "plain", "b.csv": "" } });
   for (const name of ["a.csv", "b.csv"]) run(`require("Storage").open("${name}","a").write("12")`);
   assert.equal(await peer.list(), ["a.csv 5", "b.csv 2"]);
+  assert.match(String(raw.fetch(p.LISTING)), "&#65533;", "the hidden log is reported");
   assert.equal([await peer.remove("a.csv"), await peer.remove("b.csv")], [0xa0, 0xa0]);
   assert.equal(await peer.list(), ["a.csv 2"]);
 });
@@ -52,7 +53,13 @@ test("no push, copy, move or shortening makes a file that the board may run", as
   for (const name of ["locale", "a.info", "setting.json", "unnamedModule"])
     for (const id of [0, 1]) raw.expect(action(id, "kept.txt", name), 0xc3);
   raw.expect(p.connect(), 0xa0);
-  for (const name of ["locale", "a.info", "setting.json", "m".repeat(28) + "." + "x".repeat(20)])
+  for (const name of [
+    "locale",
+    "a.b/locale",
+    "a.info",
+    "setting.json",
+    "m".repeat(28) + "." + "x".repeat(20),
+  ])
     assert.is(raw.put(name, "evil()"), 0xc3, name);
   assert.is(board.writes, writes);
   for (const count of [1, 2]) raw.expect(p.packet(0x82, p.endOfBody(`${count}`)), 0xa0);

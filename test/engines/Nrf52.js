@@ -81,7 +81,7 @@ export class Nrf52 {
     const printed = (await this.exchange(port, Buffer.from(line, "latin1"))).toString("latin1");
     const [, json] = /^=(.*)\r/m.exec(printed) ?? [];
     if (!json) throw new Error(`${expression} gave ${JSON.stringify(printed)}`);
-    return json === "undefined" ? undefined : JSON.parse(json);
+    return JSON.parse(json);
   };
 
   /** Makes a map of names and byte strings all that Storage holds, and starts the board. */

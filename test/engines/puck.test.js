@@ -2,6 +2,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import * as assert from "uvu/assert";
 import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
+import { flashEspruino } from "../../dist/lib/host/flash/espruino.js";
 import * as p from "../support/packets.js";
 import { ROOT } from "../support/processes.js";
 import { rejection } from "../support/rig.js";
@@ -63,12 +64,22 @@ runScenarios([PUCK], {
       assert.is(await chip.evaluate("6*7"), 42);
     },
 
-    async "flash.sh fails on an ERROR line, and when the board is out of memory"({ flashCode }) {
-      for (const [code, words] of [
-        ["Serial1.setup(115200);", /ERROR: Invalid RX or TX pins/],
-        ["var all = []; for (;;) all.push(new Uint8Array(500));", /out of memory/],
-      ])
-        assert.match((await rejection(flashCode({ espruino: code }))).message, words);
+    async "flash fails on an ERROR line, on a pin that is not there, and for lack of memory"({
+      device: { chip },
+    }) {
+      for (const [upload, words] of [
+        [{ program: "Serial1.setup(115200);" }, /ERROR: Invalid RX or TX pins/],
+        [{ program: "1", firmware: { link: "uart", tx: "D0", rx: "D99" } }, /has no D99/],
+        [{ program: "for (var all = [];;) all.push(new Uint8Array(500));" }, /out of memory/],
+      ]) {
+        const events = { backup() {}, progress() {} };
+        const flashing = flashEspruino(
+          chip.transport("ble"),
+          { ...upload, modules: new Map() },
+          events,
+        );
+        assert.match((await rejection(flashing)).message, words);
+      }
     },
 
     async "tokenised code, a module and a save() image go back as they were, and run"({

@@ -29,7 +29,7 @@ const program = (name) => fs.readFileSync(join(ROOT, `test/engines/programs/${na
 /** What the probes of quirks.js gave on the real runtimes. */
 const QUIRKS = {
   espruino:
-    '["undefined","undefined","undefined","undefined","undefined","undefined","undefined"] | 65 | [0,1] | 3 | false | ["undefined","undefined"] | throws | [["1234567890123456789012345678"],255,3] | throws | throws | throws | ["undefined",891568578] | throws | "1"',
+    '["undefined","undefined","undefined","undefined","undefined","undefined","undefined"] | 65 | [0,1] | 3 | false | ["undefined","undefined"] | throws | [["1234567890123456789012345678"],255,3] | throws | throws | throws | ["undefined",891568578] | throws | "1" | [2,3,-1,[]] | [["q.log\\u0001"],5,"ab\\n","cd",true]',
   kaluma:
     '["function","function","function","function","function","function","undefined"] | 321 | throws | 0 | true | ["Error","function"] | [0,[1,2]] | throws-2 | throws-39 | throws-17 | throws-21 | [["f"],2,2] | throws-36 | throws',
 };
@@ -295,8 +295,21 @@ const SCENARIOS = {
   },
 };
 
-/** These need more than Node, so `npm test` leaves them out. */
+/** These need more than Node and the models, so `npm test` leaves them out. */
 const WITH_PEERS = {
+  async "a backup that is not UTF-8 goes back byte for byte"({ flash }, board) {
+    const old = Buffer.from("// 20 \xb0C\r\nvar kept = 1;\r", "latin1");
+    const [first, other] = ["first.js", "other.js"].map((name) => join(tempFolder(), name));
+    fs.writeFileSync(first, old);
+    fs.writeFileSync(other, "var other;");
+    for (let path = first, round = 0; round < 2; round++) {
+      await flash(["--entry", path]);
+      const folder = await flash(["--entry", other]);
+      path = join(folder, fs.readdirSync(folder)[0]);
+      sameBytes(fs.readFileSync(path), old, board);
+    }
+  },
+
   async "flash.sh and obexftp through ptys"({ device, flash }) {
     const console = await pty(`TCP:${device.console.address}`);
     await flash([], console.path);

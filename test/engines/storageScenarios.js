@@ -54,7 +54,7 @@ export const STORAGE_SCENARIOS = {
     sameBytes(await peer.get("log.csv"), lines(1000, 1085));
     assert.equal([await peer.remove("log.csv"), await peer.remove("log")], [SUCCESS, SUCCESS]);
     assert.equal([await peer.list(), await peer.get("log.csv")], [[], NOT_FOUND]);
-    assert.is(await run(`${S}.read("log.csv\\x02")`), undefined);
+    assert.is(await run(`typeof ${S}.read("log.csv\\x02")`), "undefined");
   },
 
   async "a file or a log that is rewritten during a GET fails it, and compaction does not"(
@@ -68,6 +68,9 @@ export const STORAGE_SCENARIOS = {
     await run(`[${fill("trash.bin", "t")},${fill("a.bin", "a")},${S}.erase("trash.bin")]`);
     const whole = Buffer.concat([Buffer.alloc(500, "a"), Buffer.alloc(2000, 0xff)]);
     sameBytes(await peer.get("a.bin", step(`${S}.compact()`)), whole);
+    const longer = `${S}.write("a.bin","a".repeat(500),0,2600)`;
+    sameBytes(await peer.get("a.bin", step(longer)), whole);
+    await run(fill("a.bin", "a"));
     // Compaction puts the new file where the old one was.
     assert.is(await peer.get("a.bin", step(fill("a.bin", "b"), `${S}.compact()`)), CONFLICT);
     assert.is(await peer.get("a.bin", step(`${S}.erase("a.bin")`)), CONFLICT);

@@ -5,7 +5,7 @@ import { ServerSession } from "../../../src/session/ServerSession";
 import { ObjectStore } from "../../../src/stores/ObjectStore";
 import { OptionsOrCallback } from "../../options";
 import { startInbox } from "../../servers";
-import { belongsToApp } from "../bangle";
+import { mayRunHere } from "../bangle";
 import { StorageOptions, StorageStore } from "../StorageStore";
 
 export { obexError } from "../../../src/io/error";
@@ -14,7 +14,7 @@ export { receive, serve } from "../../servers";
 export { uart } from "../serial";
 
 export function storage(options?: StorageOptions): ObjectStore {
-  return new StorageStore(Object.assign({ alsoRuns: belongsToApp }, options || {}));
+  return new StorageStore(Object.assign({ runs: mayRunHere }, options || {}));
 }
 
 /** Takes pushed files into Storage, or into `options.store`. */

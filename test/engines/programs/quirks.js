@@ -81,6 +81,21 @@ if (onEspruino) {
       Storage.write("C:drive", "1");
       return Storage.read("drive");
     },
+    function () {
+      return ["ab-".indexOf("-->"), "a b ".indexOf(" c "), "-".indexOf("-->"), "N".split("abc")];
+    },
+    function () {
+      var log = Storage.open("q.log", "a");
+      log.write("ab\ncd");
+      var reader = Storage.open("q.log", "r");
+      return [
+        Storage.list("q.l"),
+        log.getLength(),
+        reader.readLine(),
+        reader.read(9),
+        !reader.read(1),
+      ];
+    },
   );
 } else {
   var fs = require("fs");
