@@ -65,12 +65,13 @@ export async function simulate<Name extends BoardName>(
 ): Promise<Model<Name>> {
   if (name !== "espruino" && name !== "kaluma")
     throw new Error(`There is no board "${name}": choose espruino or kaluma`);
-  const { program, modules } = await uploadFor(name, options);
+  const { program, bytes, modules } = await uploadFor(name, options);
   const Model = name === "espruino" ? EspruinoBoard : KalumaBoard;
   const board = new Model({ ...options, program, makeRealm, time: options.time ?? new RealTime() });
   for (const [path, content] of [...modules, ...Object.entries(options.files ?? {})]) {
     board.setFile(path, Buffer.from(content));
   }
+  if (bytes && name === "espruino") board.setFile(".bootcde", Buffer.from(bytes, "latin1"));
   if (options.dir) mirrorFolder(board, options.dir);
   board.onPrint = options.onPrint;
   board.boot();

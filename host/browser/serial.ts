@@ -28,10 +28,13 @@ export async function serialTransport(
   } catch (error) {
     throw cannotOpen("the serial port", (error as Error).message);
   }
-  const reader = port.readable!.getReader();
+  let released = false;
+  let stream = port.readable!;
+  let reader = stream.getReader();
   const writer = port.writable!.getWriter();
 
   async function release(): Promise<void> {
+    released = true;
     await Promise.allSettled([reader.cancel(), writer.abort()]);
     reader.releaseLock();
     writer.releaseLock();
@@ -50,8 +53,17 @@ export async function serialTransport(
   );
 
   async function read(): Promise<void> {
-    for (let next = await reader.read(); !next.done; next = await reader.read())
-      receive(next.value);
+    for (;;) {
+      const next = await reader.read().catch(() => undefined);
+      if (next?.done || released) return;
+      if (next) receive(next.value);
+      else {
+        // After a framing, parity or overrun error the port has a new stream. After a fatal one it has none.
+        if (!port.readable || port.readable === stream) return;
+        reader.releaseLock();
+        reader = (stream = port.readable).getReader();
+      }
+    }
   }
 
   read().then(end, end);

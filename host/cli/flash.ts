@@ -1,24 +1,29 @@
 import fs from "node:fs";
 import { join, resolve } from "node:path";
 import { Command } from "commander";
+import { mayRun } from "../../board/espruino/runnable";
+import { demand, Fault, ObexError, obexError } from "../../src/io/error";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { loadFirmware } from "../../bundler/firmware";
 import type { Upload } from "../../bundler/program";
+import { formatBackupName, newStamp, Restore } from "../flash/backups";
 import { openBleConsole } from "../flash/ble";
-import { flashEspruino } from "../flash/espruino";
+import { filesOf, flashEspruino } from "../flash/espruino";
 import { flashKaluma } from "../flash/kaluma";
-import { FlashEvents } from "../flash/Terminal";
+import { FlashEvents, NoConsole } from "../flash/Terminal";
 import { openStream, streamTransport } from "../node/transports";
 import { firmwareChoice, FirmwareFlags, integer, withFirmware } from "./options";
 import { listPorts } from "./ports";
 import { ProgressBar } from "./ProgressBar";
-import { formatSize, say } from "./terminal";
+import { formatSize, say, warn } from "./terminal";
 
 interface FlashFlags extends FirmwareFlags {
   port?: string;
   consoleBaud?: number;
   backupDir: string;
 }
+
+const CONSOLE_BAUD = { espruino: 9600, kaluma: 115200 };
 
 async function findPort({ board }: FlashFlags): Promise<string> {
   const ports = await listPorts();
@@ -38,24 +43,50 @@ function place(flags: FlashFlags, key: "tx" | "rx" | "uart"): string | number | 
   if (flags.board === "espruino" && (key === "uart" ? /^Serial\d$/ : /^[A-Z]\d+$/).test(text))
     return text;
   const example = flags.board === "kaluma" ? "1" : key === "uart" ? "Serial2" : "D28";
-  throw new Error(`--${key} ${text} means nothing to ${flags.board}: write it like ${example}`);
+  throw obexError(
+    Fault.Usage,
+    `--${key} ${text} means nothing to ${flags.board}: write it like ${example}`,
+  );
 }
 
-async function prepare(flags: FlashFlags): Promise<Upload> {
+async function prepare(flags: FlashFlags): Promise<Upload | Restore> {
   const choice = {
     ...firmwareChoice(flags),
     tx: place(flags, "tx"),
     rx: place(flags, "rx"),
     uart: place(flags, "uart"),
   };
-  if (!flags.entry) return { program: await loadFirmware(flags.board, choice), modules: new Map() };
-  if ([choice.baud, choice.tx, choice.rx, choice.uart].some((value) => value !== undefined)) {
-    throw new Error(
-      "Your own program sets its UART up itself: leave out --baud, --uart, --tx and --rx",
-    );
+  const { tx, rx, uart } = choice;
+  if (!flags.entry) {
+    const link = /ble(\.js)?$/.test(flags.firmware ?? "") ? "ble" : "uart";
+    const program = await loadFirmware(flags.board, choice);
+    return { program, modules: new Map(), firmware: { link, tx, rx, uart } };
   }
+  demand(
+    [choice.baud, tx, rx, uart].every((value) => value === undefined),
+    "Your own program sets its UART up itself: leave out --baud, --uart, --tx and --rx",
+  );
+  if (!fs.statSync(flags.entry, { throwIfNoEntry: false })?.isFile())
+    throw new Error(`There is no file ${flags.entry}`);
+  const { loadBackup } = await import("../flash/restore");
   const { loadProgram } = await import("../../bundler/program");
-  return loadProgram(flags.board, flags.entry);
+  return loadBackup(flags.board, flags.entry) ?? loadProgram(flags.board, flags.entry);
+}
+
+/** `require` runs a file of any name, and the store cannot tell such a module from data. */
+function warnOfOpenModules({ program, modules }: Upload): void {
+  if (!modules.has("obex")) return;
+  for (const [, name] of program.matchAll(/\brequire\(\s*["']([^"'./][^"'/]*\.\w+)["']\s*\)/g))
+    if (!/\.js$/i.test(name) && !mayRun(name))
+      warn(`Peers can write ${name}, which the program runs: end that module's name in .js`);
+}
+
+/** A console on USB, TCP or Bluetooth has no baud rate. */
+function adviceOn(error: unknown, port: string, { board, consoleBaud }: FlashFlags): string {
+  const hasRate = board === "espruino" && !/^(tcp:|unix:|ble:)|ttyACM|usbmodem/.test(port);
+  return error instanceof NoConsole && hasRate
+    ? `. Behind a serial adapter, check the wiring and the console's baud rate (--console-baud, now ${consoleBaud ?? CONSOLE_BAUD[board]})`
+    : "";
 }
 
 async function openConsole(
@@ -63,13 +94,11 @@ async function openConsole(
   { board, consoleBaud }: FlashFlags,
 ): Promise<ObexTransport> {
   if (port.startsWith("ble:")) return openBleConsole(port.slice(4));
-  return streamTransport(
-    await openStream(port, consoleBaud ?? (board === "espruino" ? 9600 : 115200)),
-  );
+  return streamTransport(await openStream(port, consoleBaud ?? CONSOLE_BAUD[board]));
 }
 
 function reporter({ board, backupDir }: FlashFlags): FlashEvents & { finish(): void } {
-  const stamp = new Date().toISOString().replace(/\D/g, "").slice(0, 17);
+  const stamp = newStamp();
   let current: { step: string; bar: ProgressBar } | undefined;
   const finish = (): void => {
     if (current) say(current.bar.clear());
@@ -82,7 +111,7 @@ function reporter({ board, backupDir }: FlashFlags): FlashEvents & { finish(): v
       (current ??= { step, bar: new ProgressBar(step.padEnd(6)) }).bar.update(bytes, total);
     },
     backup(name, content) {
-      const path = resolve(join(backupDir, `${board}-${stamp}-${name.replace(".", "")}.backup.js`));
+      const path = resolve(join(backupDir, formatBackupName({ board, stamp, name })));
       fs.mkdirSync(backupDir, { recursive: true });
       // It may hold a password.
       fs.writeFileSync(path, content, { flag: "wx", mode: 0o600 });
@@ -94,6 +123,7 @@ function reporter({ board, backupDir }: FlashFlags): FlashEvents & { finish(): v
 
 async function flash(flags: FlashFlags): Promise<void> {
   const upload = await prepare(flags);
+  if ("program" in upload) warnOfOpenModules(upload);
   const port = flags.port ?? (await findPort(flags));
   const events = reporter(flags);
   let transport: ObexTransport | undefined;
@@ -101,18 +131,17 @@ async function flash(flags: FlashFlags): Promise<void> {
     transport = await openConsole(port, flags);
     await (flags.board === "espruino" ? flashEspruino : flashKaluma)(transport, upload, events);
   } catch (error) {
-    const { message } = error as Error;
-    throw new Error(message.includes(port) ? message : `Cannot flash ${port}: ${message}`, {
-      cause: error,
-    });
+    const { message, code } = error as ObexError;
+    if (code === Fault.Usage) throw error;
+    const text = message.includes(port) ? message : `Cannot flash ${port}: ${message}`;
+    throw new Error(text + adviceOn(error, port, flags), { cause: error });
   } finally {
     events.finish();
     transport?.close?.();
   }
-  const size = [upload.program, ...upload.modules.values()].reduce(
-    (sum, code) => sum + Buffer.byteLength(code),
-    0,
-  );
+  const files = "backups" in upload ? upload.backups : filesOf(upload);
+  const size = [...files.values()].reduce((sum, { length }) => sum + length, 0);
+  if ("backups" in upload) say(`restored ${[...files.keys()].join(", ")}`);
   say(`flashed, verified and started ${formatSize(size)} on ${port}`);
   // Bluetooth drivers keep the process alive.
   if (port.startsWith("ble:")) process.exit(0);

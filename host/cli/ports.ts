@@ -9,11 +9,22 @@ export interface Port {
   board?: BoardName;
 }
 
+interface UsbIds {
+  vendorId?: string;
+  productId?: string;
+}
+
 const USB_IDS: Record<string, BoardName> = {
   "0483:5740": "espruino",
+  // A Jolt.js, and other nRF52840 boards.
+  "1915:520f": "espruino",
   "2e8a:000a": "kaluma",
   "2e8a:0009": "kaluma",
 };
+
+export function boardOf({ vendorId, productId }: UsbIds): BoardName | undefined {
+  return USB_IDS[`${vendorId}:${productId}`.toLowerCase()];
+}
 
 export async function listPorts(): Promise<Port[]> {
   const { SerialPort } = await import("serialport");
@@ -22,10 +33,10 @@ export async function listPorts(): Promise<Port[]> {
     if (error.code === "ENOENT") return devicesByName();
     throw error;
   });
-  return ports.map((port: Port & { vendorId?: string; productId?: string }) => ({
+  return ports.map((port: Port & UsbIds) => ({
     path: port.path,
     manufacturer: port.manufacturer,
-    board: USB_IDS[`${port.vendorId}:${port.productId}`.toLowerCase()],
+    board: boardOf(port),
   }));
 }
 

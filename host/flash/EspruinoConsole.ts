@@ -7,6 +7,8 @@ const WRITE_STEP = 240;
 const READ_STEP = 768;
 const ATTEMPTS = 3;
 export const STORAGE = 'require("Storage")';
+/** Espruino's ways of saying it. LOW_MEMORY alone is no failure. */
+export const NO_MEMORY = /OUT OF MEMORY|interpreter error: .*\bMEMORY\b/i;
 
 const crc32 = makeCrc32();
 const crcOf = (text: string): number => crc32(bytesOf(text), text.length);
@@ -49,7 +51,12 @@ export class EspruinoConsole {
     const answer = (values: string): string =>
       `print("<"+"${tag}",JSON.stringify([${values}]),">")`;
     this.terminal.send(`\x10try{${answer(expression)}}catch(e){${answer('0,""+e')}}\n`);
-    const [, json] = await this.terminal.expect(new RegExp(`<${tag} (.*) >\\r?\\n`), milliseconds);
+    const [, json] = await this.terminal
+      .expect(new RegExp(`<${tag} (.*) >\\r?\\n`), milliseconds)
+      .catch((error) => {
+        if (!(error instanceof Silence && NO_MEMORY.test(error.heard))) throw error;
+        throw new Error("the board is out of memory: type reset() at its console, and flash again");
+      });
     // eslint-disable-next-line no-control-regex
     const [value, error] = JSON.parse(json.replace(/[\x11\x13]/g, ""));
     if (error) throw new Error(`the board said: ${error}`);

@@ -7,7 +7,16 @@ export interface FlashEvents {
   progress(step: "backup" | "upload" | "verify", bytes: number, total: number): void;
 }
 
-export class Silence extends Error {}
+/** What was waited for did not come. */
+export class Silence extends Error {
+  /** @param heard what came in its place */
+  constructor(readonly heard: string) {
+    super("the board stopped answering");
+  }
+}
+
+/** Nothing on the port has answered as a console would. */
+export class NoConsole extends Error {}
 
 /** A board's console, as byte strings to send and patterns to wait for. */
 export class Terminal {
@@ -47,7 +56,7 @@ export class Terminal {
       // In steps, so that no long timer outlives the wait.
       const wait = (left: number): void => {
         if (this.onChange !== check) return;
-        if (left <= 0) return reject(new Silence("the board stopped answering"));
+        if (left <= 0) return reject(new Silence(this.heard));
         this.transport.after(Math.min(left, 100), () => wait(left - 100));
       };
       this.onChange = check;
@@ -74,6 +83,6 @@ export class Terminal {
         if (!(error instanceof Silence)) throw error;
       }
     }
-    throw new Error(`the board is silent: no ${runtime} console answers on this port`);
+    throw new NoConsole(`the board is silent: no ${runtime} console answers on this port`);
   }
 }

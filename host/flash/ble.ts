@@ -14,6 +14,7 @@ interface Tools {
       open(path: string, onOpen: (info?: { error?: string }) => void, onClose: () => void): void;
       startListening(onData: (data: ArrayBuffer) => void): void;
       write(text: string, showStatus: boolean): void;
+      setSlowWrite(slow: boolean, force: boolean): void;
       close(): void;
     };
   };
@@ -68,6 +69,8 @@ export async function openBleConsole(wanted: string): Promise<ObexTransport> {
       info && !info.error ? resolve() : reject(new Error("the device refused the connection"));
     Serial.open(path, onOpen, () => closed());
   });
+  // Opening turns on a throttle of 19 bytes in 50 ms, which only a query of the board turns off.
+  Serial.setSlowWrite(false, true);
   return {
     after: (milliseconds, callback) => void setTimeout(callback, milliseconds),
     listen(onData, onClose) {

@@ -4,14 +4,16 @@ import { footprint } from "../../sim/espruino/Storage";
 import { asByteString, bytesOf } from "../../bundler/byteStrings";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import type { Upload } from "../../bundler/program";
-import { EspruinoConsole, STORAGE } from "./EspruinoConsole";
+import { BOOT_CODE, BOOT_FILES, Restore } from "./backups";
+import { EspruinoConsole, NO_MEMORY, STORAGE } from "./EspruinoConsole";
+import { checkSuitable } from "./suitability";
 import { FlashEvents, Terminal } from "./Terminal";
 
-const BOOT_CODE = ".bootcde";
-/** These would run in place of the new program. */
-const RIVALS = [".bootrst", ".varimg"];
 /** Before this, compacting Storage garbles code that runs from it. */
 const OLDEST_VERSION = 220;
+/** Espruino throws some errors, and only prints others. */
+const FAILURE = /(?:Uncaught |ERROR: )[^\r\n]*(?=\r?\n)|Module \S+ not found/;
+
 function counter(
   events: FlashEvents,
   step: Parameters<FlashEvents["progress"]>[0],
@@ -48,20 +50,41 @@ async function write(
   for (const [name, content] of files) {
     if ((await board.read(name, verified)) === content) continue;
     // A damaged program must not run at the next boot.
-    await board.erase(BOOT_CODE);
+    for (const file of files.keys()) if (BOOT_FILES.includes(file)) await board.erase(file);
+    await board.erase(name);
     throw new Error(`verification failed: ${name} reads back differently`);
   }
 }
 
 /** What goes into Storage, as byte strings by name. */
 export function filesOf(upload: Upload): Map<string, string> {
-  return new Map([...upload.modules, [BOOT_CODE, asByteString(upload.program)]]);
+  return new Map([...upload.modules, [BOOT_CODE, upload.bytes ?? asByteString(upload.program)]]);
+}
+
+async function filesToRestore(
+  board: EspruinoConsole,
+  { backups, modules }: Restore,
+): Promise<Map<string, string>> {
+  const files = new Map<string, string>();
+  for (const [name, code] of modules) if (!(await board.sizeOf(name))) files.set(name, code);
+  return new Map([...files, ...backups]);
+}
+
+async function start(terminal: Terminal): Promise<void> {
+  terminal.send("\x10load()\n");
+  const [failure] =
+    (await terminal.watchFor(new RegExp(`${FAILURE.source}|${NO_MEMORY.source}`), 1500)) ?? [];
+  if (!failure) return;
+  const cause = NO_MEMORY.test(failure)
+    ? "the board is out of memory. Leave out a part, or choose smaller packets or a ready-made firmware"
+    : failure;
+  throw new Error(`the program was stored, but fails at start: ${cause}`);
 }
 
 /** Saves what is there, then uploads, verifies and starts the program. */
 export async function flashEspruino(
   transport: ObexTransport,
-  upload: Upload,
+  upload: Upload | Restore,
   events: FlashEvents,
 ): Promise<void> {
   const terminal = new Terminal(transport);
@@ -71,9 +94,15 @@ export async function flashEspruino(
     throw new Error(`Espruino ${version} is too old: update it to 2v20 or later`);
   }
 
-  const files = filesOf(upload);
+  const restoring = "backups" in upload;
+  // What was on a board may always go back, on a Bangle.js too.
+  if (!restoring) await checkSuitable(board, upload.firmware);
+  const files = restoring ? await filesToRestore(board, upload) : filesOf(upload);
   const old = new Map<string, number>();
-  for (const name of [...files.keys(), ...RIVALS]) {
+  for (const name of new Set([
+    ...files.keys(),
+    ...(!restoring || upload.whole ? BOOT_FILES : []),
+  ])) {
     const size = await board.sizeOf(name);
     if (size) old.set(name, size);
   }
@@ -81,9 +110,13 @@ export async function flashEspruino(
   await checkRoom(board, needed, old);
 
   const saved = counter(events, "backup", sum([...old.values()]));
-  for (const name of old.keys()) {
-    const content = await board.read(name, saved);
-    if (content !== files.get(name)) await events.backup(name, bytesOf(content));
+  const contents = new Map<string, string>();
+  for (const name of old.keys()) contents.set(name, await board.read(name, saved));
+  const differs = (name: string): boolean => contents.get(name) !== files.get(name);
+  for (const [name, content] of contents) {
+    // Boot files go back as a set, so one that stays the same is saved with the others.
+    const group = BOOT_FILES.includes(name) ? BOOT_FILES : [name];
+    if (group.some(differs)) await events.backup(name, bytesOf(content));
   }
 
   // The old program runs from the flash that is about to be erased.
@@ -95,11 +128,5 @@ export async function flashEspruino(
   if ((await board.ask<number>(`${STORAGE}.getFree()`)) < needed)
     await board.askOnce(`${STORAGE}.compact()`, 120_000);
   await write(board, files, events);
-
-  terminal.send("\x10load()\n");
-  const crash = await terminal.watchFor(
-    /Uncaught [^\r\n]*(?=\r?\n)|OUT OF MEMORY|Module \S+ not found/,
-    1500,
-  );
-  if (crash) throw new Error(`the program was stored, but fails at start: ${crash[0]}`);
+  await start(terminal);
 }

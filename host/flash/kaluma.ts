@@ -3,6 +3,7 @@
 import { asByteString, bytesOf } from "../../bundler/byteStrings";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import type { Upload } from "../../bundler/program";
+import { KALUMA_PROGRAM, Restore } from "./backups";
 import { FlashEvents, Terminal } from "./Terminal";
 import { sendFile } from "./ymodem";
 
@@ -38,11 +39,14 @@ async function readProgram(
 /** Saves what is there, then uploads, verifies and starts the program. */
 export async function flashKaluma(
   transport: ObexTransport,
-  upload: Upload,
+  upload: Upload | Restore,
   events: FlashEvents,
 ): Promise<void> {
   const terminal = new Terminal(transport);
-  const program = asByteString(upload.program);
+  const program =
+    "backups" in upload
+      ? upload.backups.get(KALUMA_PROGRAM)!
+      : (upload.bytes ?? asByteString(upload.program));
   const room = await terminal.greet(() => askNumber(terminal, ".flash -t"), "Kaluma");
   if (program.length >= room) {
     throw new Error(
@@ -53,7 +57,7 @@ export async function flashKaluma(
   const old = await readProgram(terminal, (bytes, total) =>
     events.progress("backup", bytes, total),
   );
-  if (old && old !== program) await events.backup("program", bytesOf(old));
+  if (old && old !== program) await events.backup(KALUMA_PROGRAM, bytesOf(old));
   terminal.send("\r.reset\r");
   await terminal.expect(/soft reset/, 4000);
 

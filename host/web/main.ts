@@ -7,7 +7,7 @@ import { ObexClient } from "../client/ObexClient";
 import { ask } from "./dialog";
 import { attempt, byId, tell } from "./dom";
 import { FileView } from "./FileView";
-import { install } from "./install";
+import { chosenPins, install } from "./install";
 import { browserAdvice, chooseLink, Link } from "./links";
 
 /** About a minute in which to walk back into range. */
@@ -52,9 +52,8 @@ async function connect(link: Link, password?: string): Promise<void> {
     if (error.code !== Fault.Timeout && error.code !== Fault.Protocol) throw error;
     silent = link;
     byId<HTMLDetailsElement>("install").open = true;
-    throw new Error(
-      "The board does not answer OBEX. Check the baud rate, or install the firmware.",
-    );
+    const advice = link.kind === "serial" ? "Check the baud rate, or install" : "Install";
+    throw new Error(`The board does not answer OBEX. ${advice} the firmware.`);
   });
   tell("");
   if (!client) return;
@@ -76,12 +75,13 @@ async function disconnect(): Promise<void> {
 }
 
 async function installBy(kind: Link["kind"]): Promise<void> {
+  const variant = byId<HTMLSelectElement>("variant").value;
+  const password = byId<HTMLInputElement>("new-password").value || undefined;
+  const pins = chosenPins(variant);
   const link = silent?.kind === kind ? silent : await chooseLink(kind);
   if (!link) return;
-  const variant = byId<HTMLSelectElement>("variant").value;
-  const password = byId<HTMLInputElement>("new-password").value;
-  await install(link, variant, password);
-  if (kind === "bluetooth" && variant.startsWith("ble")) await connect(link, password || undefined);
+  await install(link, variant, { password, ...pins });
+  if (kind === "bluetooth" && variant.startsWith("ble")) await connect(link, password);
   tell("The firmware is installed and verified.");
 }
 
@@ -92,6 +92,11 @@ function showBoard(shown: boolean): void {
 
 function setUpStart(): void {
   byId("advice").textContent = browserAdvice();
+  const variant = byId<HTMLSelectElement>("variant");
+  const showPins = (): void => void (byId("pins").hidden = !variant.value.startsWith("uart"));
+  variant.onchange = showPins;
+  // A browser may bring the choice back after a reload.
+  showPins();
   for (const kind of ["bluetooth", "serial", "simulated"] as const) {
     onClick(kind, () =>
       exclusively(async () => {

@@ -3,7 +3,7 @@ import { Board, ModelOptions } from "../Board";
 import { asByteString, bytesOf, fromBytes, latin1 } from "../../bundler/byteStrings";
 import { Files, Realm } from "../runtime";
 import { Wire } from "../Wire";
-import { BoardId, Traits, TRAITS } from "./boards";
+import { BoardId, pinsOf, Traits, TRAITS } from "./boards";
 import { ConsolePlace } from "./ConsolePlace";
 import { Emitter } from "./Emitter";
 import { bendLanguage } from "./language";
@@ -186,6 +186,7 @@ export class EspruinoBoard extends Board {
     for (const name of [bluetooth && "NRF", mark]) if (name) this.devices[name] = new Emitter();
     bendLanguage(realm, this.options.unicode);
     Object.assign(realm.global, this.devices, this.modules(realm), button && { BTN1: 0 }, {
+      ...pinsOf(this.traits),
       global: realm.evaluate("this"),
       process: { env: { BOARD: boardId, VERSION: "2v29" } },
       print,

@@ -25,4 +25,12 @@ export const TRAITS = {
   ESP8266_4MB: { fallback: "Serial1", global: "ESP8266" },
 } satisfies Record<string, Traits>;
 
+/** Pins stand for their names here. */
+export function pinsOf({ nordic }: Traits): Record<string, string> {
+  const names = [...(nordic ? "D" : "ABCD")].flatMap((port) =>
+    Array.from({ length: port === "D" ? 32 : 16 }, (_, index) => port + index),
+  );
+  return Object.fromEntries(names.map((name) => [name, name]));
+}
+
 export type BoardId = keyof typeof TRAITS;

@@ -40,10 +40,14 @@ function entry(code) {
   return ["--entry", path];
 }
 
-function fails({ code, err }, ...words) {
-  assert.ok(code === 1 || code === 3, `it gave ${code}`);
-  for (const word of words) assert.match(err, word);
-}
+const exitsWith =
+  (...codes) =>
+  ({ code, err }, ...words) => {
+    assert.ok(codes.includes(code), `it gave ${code}: ${err}`);
+    for (const word of words) assert.match(err, word);
+  };
+const fails = exitsWith(1, 3);
+const isWrongUsage = exitsWith(2);
 
 test("no port, a missing one and a silent board", async () => {
   fails(await flash("kaluma"), "No port was given", "--port");
@@ -51,7 +55,9 @@ test("no port, a missing one and a silent board", async () => {
   await Promise.all(
     BOARDS.map(async (board) => {
       fails(await flash(board, "/dev/tiny-obex-none"), "/dev/tiny-obex-none", "no such device");
-      fails(await flash(board, silent), silent, "the board is silent");
+      const result = await flash(board, silent);
+      fails(result, silent, "the board is silent");
+      assert.not.match(result.err, "baud");
     }),
   );
 });
@@ -120,6 +126,18 @@ for (const name of BOARDS) {
   });
 }
 
+test("--entry puts a backup back, and warns of a module that peers could write", async () => {
+  const { port, program, board } = await modelConsole("espruino");
+  const old = "var mine = '\xb0';";
+  board.setFile(".bootcde", Buffer.from(old, "latin1"));
+  const folder = tempFolder();
+  const code = 'require("obex"); function later() { require("my.lib"); require("my.js"); }';
+  const { err } = await flash("espruino", port, "--backup-dir", folder, ...entry(code));
+  assert.equal(err.match(/Peers can write \S+/g), ["Peers can write my.lib,"]);
+  const result = await flash("espruino", port, "--entry", join(folder, fs.readdirSync(folder)[0]));
+  assert.equal([result.code, program(), result.saved], [0, old, [code]]);
+});
+
 test("settings that make no sense are refused before the port is touched", async () => {
   for (const [board, flags, words] of [
     ["kaluma", ["--firmware", "ble"], 'no "ble" firmware'],
@@ -127,7 +145,7 @@ test("settings that make no sense are refused before the port is touched", async
     ["espruino", ["--tx", "D28"], "both pins"],
     ["espruino", ["--password", "x", ...entry("1")], "no effect"],
   ])
-    fails(await flash(board, "/dev/tiny-obex-none", ...flags), words);
+    isWrongUsage(await flash(board, "/dev/tiny-obex-none", ...flags), words);
 });
 
 test("a board with Bluetooth alone is flashed over it, also through noise, and again after the button", async () => {
@@ -160,12 +178,13 @@ test("ble: goes through the espruino package, and says so when that is missing",
   // Stands in for the package, with a socket for its radio.
   fs.writeFileSync(
     join(cwd, "node_modules/espruino.js"),
-    `let socket;
+    `let socket, slow;
     exports.init = (ready) => ready(global.Espruino = { Config: {}, Core: { Serial: {
       getPorts: (done) => done([{ path: "aa:bb", description: "Puck.js 1234" }]),
-      open: (path, onOpen) => socket = require("net").connect(${new URL(port).port}, "127.0.0.1", () => onOpen(path === "aa:bb" && {})),
+      open: (path, onOpen) => socket = require("net").connect(${new URL(port).port}, "127.0.0.1", () => onOpen((slow = true) && path === "aa:bb" && {})),
       startListening: (onData) => socket.on("data", (bytes) => onData(new Uint8Array(bytes).buffer)),
-      write: (text) => socket.write(text, "latin1"),
+      setSlowWrite: (on, force) => { if (force) slow = on; },
+      write: (text) => slow ? socket.destroy(new Error("throttled")) : socket.write(text, "latin1"),
       close: () => socket.end(),
     } } });`,
   );

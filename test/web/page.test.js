@@ -142,11 +142,30 @@ onBoard(
       user.board.errors.splice(0).map((error) => error.message),
       ["Invalid or unexpected token"],
     );
-    await user.upload("a", "works");
+    await user.upload("a.txt", "works");
     await user.sees("5 B", "#entries");
     await user.press("Disconnect");
     await user.connect();
     await user.sees("This board's password");
+  },
+);
+
+onBoard(
+  "the UART firmware is installed with the pins that are given, which some boards need",
+  ["serial port", "espruino", "console", { code: "", boardId: "JOLTJS" }],
+  async (user) => {
+    await user.page.click("#install summary");
+    assert.not(await user.page.isVisible("#tx"));
+    await user.page.selectOption("#variant", "uart-files");
+    await user.press("Install by serial port");
+    await user.sees("no usual pins for Serial1");
+    await user.page.fill("#tx", "d2");
+    await user.press("Install by serial port");
+    await user.sees("Give two pins");
+    await user.page.fill("#rx", "D3");
+    await user.press("Install by serial port");
+    await user.sees("installed and verified");
+    assert.is(JSON.stringify(user.board.uartSettings), '{"baud":115200,"tx":"D2","rx":"D3"}');
   },
 );
 

@@ -1,0 +1,64 @@
+// Why an Espruino board cannot take an upload, found out before anything on it is changed.
+
+import { usualPins } from "../../board/espruino/pins";
+import type { FirmwareUse } from "../../bundler/program";
+import { EspruinoConsole } from "./EspruinoConsole";
+
+interface Facts {
+  /** process.env.BOARD */
+  board: string;
+  /** Whether it has this global. */
+  has(name: string): boolean;
+}
+
+const GLOBALS = ["Bangle", "ESP32", "NRF", "Bluetooth", "USB", "BTN1"];
+
+function uartProblem(
+  { board, has }: Facts,
+  { uart = "Serial1", tx, rx }: FirmwareUse,
+): string | false {
+  const missing = [uart, tx, rx].find((name) => name !== undefined && !has(String(name)));
+  if (missing) return `a ${board} has no ${missing}`;
+  const first = uart === "Serial1";
+  if (first && !has("USB") && !has("NRF"))
+    return `Serial1 is the only console of a ${board}, and you would be locked out: choose another UART with --uart`;
+  return (
+    has("NRF") &&
+    tx === undefined &&
+    !(first && usualPins(board)) &&
+    `a ${board} has no usual pins for ${uart}: give the TX and RX pins (--tx and --rx)`
+  );
+}
+
+function bleProblem({ board, has }: Facts): string | false {
+  if (!has("Bluetooth")) return `a ${board} has no Bluetooth LE: choose the UART firmware`;
+  return (
+    !has("BTN1") &&
+    !has("USB") &&
+    !usualPins(board) &&
+    `a ${board} has neither a button nor a known wired console, and you would be locked out`
+  );
+}
+
+function problemOf(facts: Facts, firmware?: FirmwareUse): string | false {
+  if (facts.has("Bangle"))
+    return "on a Bangle.js the program would replace the clock's loader, and Serial1 is the GPS: store the modules and your program as an app, with the Web IDE";
+  if (!firmware) return false;
+  if (facts.has("ESP32") || facts.board.startsWith("ESP8266"))
+    return `on an ${facts.board}, Serial1 is the only console, and compacting Storage garbles a firmware that runs from it: use the library in a program of your own, on another UART and with another store`;
+  return firmware.link === "ble" ? bleProblem(facts) : uartProblem(facts, firmware);
+}
+
+/** @param firmware absent for a user's own program */
+export async function checkSuitable(
+  prompt: EspruinoConsole,
+  firmware?: FirmwareUse,
+): Promise<void> {
+  const { uart = "Serial1", tx, rx } = firmware ?? {};
+  const names = [...GLOBALS, uart, tx, rx].filter((name) => name !== undefined).map(String);
+  const [board, present] = await prompt.ask<[string, string[]]>(
+    `[process.env.BOARD,${JSON.stringify(names)}.filter(function(n){return global[n]!==undefined})]`,
+  );
+  const problem = problemOf({ board, has: (name) => present.includes(name) }, firmware);
+  if (problem) throw new Error(`${problem}. Nothing was changed`);
+}
