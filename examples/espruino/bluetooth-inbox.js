@@ -1,5 +1,5 @@
 // Takes files from a phone's Share menu, through a Bluetooth controller on Serial1.
-// Add the board's pins to uart(): { tx: …, rx: …, cts: … }.
+// For other pins than the board's usual ones, or for CTS, give uart() { tx: …, rx: …, cts: … }.
 var obex = require("obex");
 var bluetooth = require("obex-classic").classic(obex.uart(Serial1, 115200), { name: "Logger" });
 

@@ -1,5 +1,5 @@
 // Pushes a reading to a phone, through a Bluetooth controller on Serial1.
-// Add the board's pins to uart(): { tx: …, rx: …, cts: … }.
+// For other pins than the board's usual ones, or for CTS, give uart() { tx: …, rx: …, cts: … }.
 var client = require("obex-client");
 var classic = require("obex-classic");
 var bluetooth = classic.classic(client.uart(Serial1, 115200));
