@@ -45,7 +45,7 @@ test("espruino: contacts", async () => {
   const { raw, printed } = await example("espruino", "contacts");
   const card = `BEGIN:VCARD\r\nFN;QUOTED-PRINTABLE:Caf=C3=A9\r\nPHOTO;BASE64:${"A".repeat(5000)}\r\nTEL:123\r\nEND:VCARD\r\n`;
   assert.equal([raw.put("a.vcf", card), raw.put("a.txt", "no card")], [0xa0, 0xcf]);
-  assert.equal(printed, ["Café 123"]);
+  assert.equal(printed, ["Café 123", "vCard line 1: BEGIN:VCARD was expected"]);
 });
 
 test("an exception in the program's callback is printed, and the file is stored all the same", async () => {

@@ -27,9 +27,11 @@ async function flash(board, port, ...flags) {
   };
 }
 
-async function modelConsole(name, options) {
+async function modelConsole(name, options, damage = (text) => text) {
   const board = await simulate(name, { code: OLD, ...options });
-  const { port, send } = await tcpPipe((bytes) => board.console.write(bytes));
+  const { port, send } = await tcpPipe((bytes) =>
+    board.console.write(Buffer.from(damage(bytes.toString("latin1")), "latin1")),
+  );
   board.console.onData = send;
   return { board, port, program: () => board.program ?? board.storage.read(".bootcde") };
 }
@@ -77,14 +79,8 @@ test("a failed verification is reported, the old program is saved, and the damag
   const espruino = await modelConsole("espruino");
   espruino.board.onFlashChanged = () =>
     espruino.board.storage.files.get(".bootcde")?.fill(0x21, 0, 1);
-  const kaluma = await modelConsole("kaluma");
-  let stored = OLD;
-  Object.defineProperty(kaluma.board, "program", {
-    get: () => stored,
-    set(text) {
-      stored = text.replace("f", "F");
-    },
-  });
+  // The model takes a block without checking it.
+  const kaluma = await modelConsole("kaluma", {}, (text) => text.replace("function", "Function"));
   for (const [name, { port, program }] of Object.entries({ espruino, kaluma })) {
     const result = await flash(name, port);
     fails(result, port, "verification failed");
