@@ -9,8 +9,6 @@ import { ProgressBar } from "./ProgressBar";
 import { Tap, TapOptions } from "./Tap";
 import { say, sayJson, warn } from "./terminal";
 
-export { Exit };
-
 /** A phone gives its user 50 s to accept. */
 const TIMEOUT_SECONDS = 60;
 const STALL_SECONDS = 5;

@@ -29,7 +29,7 @@ export interface Circumstances extends Intent {
 export type Cause = [words: string, remedy?: Remedy];
 type Rule = (of: Circumstances) => Cause | string | false | undefined;
 
-export const NEEDS_CHECKS = "This line needs checked transfers: flash the board with --checked";
+export const NEEDS_CHECKS = "This line needs --checked, both in the board's firmware and here";
 const INBOX_ONLY = "The peer is an inbox only: it takes files, but does not list or give them";
 const NO_FOLDERS = "This board has no folders: keep the files in its root";
 /** Of our stores, only Espruino's Storage has names this short. */
@@ -103,7 +103,13 @@ const FILE_IN_THE_WAY = "A file of that name is in the way of the folder: move o
 
 /** For each code, the first rule that applies. */
 const RULES: Record<number, Rule[]> = {
-  [Code.BadRequest]: [strayBytes],
+  [Code.BadRequest]: [
+    strayBytes,
+    ({ checked, service }) =>
+      !checked &&
+      service === "files" &&
+      "The peer could not read the request. If that comes and goes, this line needs --checked",
+  ],
   [Code.Unauthorized]: [
     (of) => [of.hasPassword ? "The password is wrong" : "The peer needs a password", "password"],
   ],

@@ -108,7 +108,7 @@ test("an inbox gets pushes, and says what it is to the rest", async () => {
 
 test("pull overwrites only when asked, and leaves nothing when it fails", async () => {
   const { cwd, command, succeeds } = await setUp(
-    ["kaluma", "--cut-after", "9000", "--cut-ms", "1"],
+    ["kaluma", "--no-checked", "--cut-after", "9000", "--cut-ms", "1"],
     { here: { a: "mine", b: "mine" }, there: { a: DATA, b: "theirs" } },
   );
   assert.match((await command("pull a")).err, "add --force");
@@ -133,10 +133,13 @@ test("a cut transfer goes on where it stopped, through noise", async () => {
 });
 
 test("sim loses power when told to, and keeps the old file", async () => {
-  const { dir, command, succeeds, running } = await setUp(["kaluma", "--power-loss", "5"], {
-    here: { a: DATA },
-    there: { a: "old" },
-  });
+  const { dir, command, succeeds, running } = await setUp(
+    ["kaluma", "--no-checked", "--power-loss", "5"],
+    {
+      here: { a: DATA },
+      there: { a: "old" },
+    },
+  );
   assert.is((await command("push a --timeout 1 --retries 0")).code, 3);
   await running.prints(/power lost/);
   assert.equal([await succeeds("ls"), tree(dir)], ["        3  a\n", ["a"]]);

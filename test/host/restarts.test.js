@@ -149,6 +149,8 @@ for (const kind of ["espruino", "kaluma", "folder"]) {
       const local = join(here, "local");
       const versions = [first];
       server.write(at + "down.bin", first);
+      // A Pico hears nothing while it erases flash.
+      time.advance(1000);
       fs.writeFileSync(local, pushing ? versions[0] : "old");
       let rewritten = false;
 

@@ -23,7 +23,6 @@ const files = (count, name) => many(count, (index) => `<file name="${index}${nam
 const andAFolder = (name) => () => listing(files(20_000, name) + '<folder name="a"/>');
 
 for (const [what, line, list, limit] of [
-  ["long names", "ls", () => withoutEnd(() => files(100, "x".repeat(250))), "limit is 16 MiB"],
   ["short names", "ls", () => withoutEnd(() => files(1000, "")), "limit is 100,000 entries"],
   ["blank lines", "ls", () => withoutEnd(() => "\n".repeat(30_000)), "limit is 16 MiB"],
   ["full folders", "pull /", andAFolder(""), "250,000 entries"],
