@@ -2,8 +2,6 @@ import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import typescript from "@rollup/plugin-typescript";
 import { declarationExtensions } from "./bundler/steps/declarations.mjs";
-import { flattenClasses } from "./bundler/steps/flatten-classes.mjs";
-import { propertyNames } from "./bundler/steps/property-names.mjs";
 import { writeWebPage } from "./bundler/steps/web.mjs";
 
 const sources = (...folders) =>
@@ -14,41 +12,6 @@ const sources = (...folders) =>
       ),
     )
     .filter((file) => file.endsWith(".ts") && !file.endsWith(".d.ts"));
-
-/** Compiles the sources one to one into `dir`, with their type declarations. */
-function compile(input, dir, tsconfig, plugins) {
-  return {
-    input,
-    external: (id) =>
-      !id.startsWith(".") && !isAbsolute(id) && !input.includes(id) && id !== "tslib",
-    // The flags in board/features.ts get their values later, so nothing may be dropped yet.
-    treeshake: false,
-    output: {
-      dir,
-      hoistTransitiveImports: false,
-      // Installers may leave a nested node_modules out.
-      entryFileNames: ({ name }) => `${name.replace("node_modules/", "")}.js`,
-      preserveModules: true,
-      preserveModulesRoot: ".",
-      externalLiveBindings: false,
-    },
-    plugins: [
-      typescript({
-        tsconfig,
-        filterRoot: ".",
-        outDir: dir,
-        declaration: true,
-        noEmitOnError: true,
-      }),
-      declarationExtensions,
-      ...plugins,
-    ],
-    onwarn(warning) {
-      // A module of types alone is empty.
-      if (warning.code !== "EMPTY_BUNDLE") throw new Error(warning.message);
-    },
-  };
-}
 
 const artifacts = {
   name: "artifacts",
@@ -62,12 +25,27 @@ const artifacts = {
 
 rmSync("dist", { recursive: true, force: true });
 
-export default [
-  // ES5 modules, from which firmware and users' programs are bundled.
-  compile(sources("src", "board"), "dist/es5", "board/tsconfig.json", [
-    flattenClasses(),
-    propertyNames("board/tsconfig.json", sources("board/espruino/modules")),
-  ]),
-  // The same src/ for Node and the browser, with the simulator and the tools.
-  compile(sources("src", "bundler", "sim", "host"), "dist/lib", "tsconfig.json", [artifacts]),
-];
+const input = sources("src", "bundler", "sim", "host");
+
+// For Node and the browser, file for file. The bundler then makes all that goes onto a board.
+export default {
+  input,
+  external: (id) => !id.startsWith(".") && !isAbsolute(id) && !input.includes(id),
+  treeshake: false,
+  output: {
+    dir: "dist/lib",
+    hoistTransitiveImports: false,
+    preserveModules: true,
+    preserveModulesRoot: ".",
+    externalLiveBindings: false,
+  },
+  plugins: [
+    typescript({ filterRoot: ".", outDir: "dist/lib", declaration: true, noEmitOnError: true }),
+    declarationExtensions,
+    artifacts,
+  ],
+  onwarn(warning) {
+    // A module of types alone is empty.
+    if (warning.code !== "EMPTY_BUNDLE") throw new Error(warning.message);
+  },
+};

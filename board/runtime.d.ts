@@ -99,8 +99,11 @@ declare const E: {
   setConsole(device: string | null, options?: { force: boolean }): void;
   openFile(path: string, mode: "r" | "w"): EspruinoFile | undefined;
 };
+interface EspruinoEdge {
+  time: number;
+}
 declare function setWatch(
-  callback: (event: { time: number }) => void,
+  callback: (event: EspruinoEdge) => void,
   pin: unknown,
   options: { edge: "rising"; repeat: boolean; debounce: number },
 ): number;

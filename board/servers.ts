@@ -1,15 +1,12 @@
 // The one-call servers that both board libraries have.
 
 import { ObexError } from "../src/io/error";
-import { inboxService } from "../src/profiles/inbox";
-import { ObjectStore } from "../src/stores/ObjectStore";
 import { Code } from "../src/protocol/codes";
 import { ObjectSink } from "../src/session/IncomingBody";
 import { ObexService } from "../src/session/ObexService";
 import { ObexTransport } from "../src/session/ObexTransport";
 import { ObjectInfo } from "../src/session/ObjectInfo";
 import { ServerOptions, ServerSession } from "../src/session/ServerSession";
-import { optionsOf, OptionsOrCallback } from "./options";
 
 // A refusal is routine. Anything else is a fault of the program, and its author should see it.
 function printFault(error: ObexError): void {
@@ -36,13 +33,4 @@ export function receive(
   options?: ServerOptions,
 ): ServerSession {
   return serve(transport, [{ onPut: openSink }], options);
-}
-
-export function startInbox(
-  transport: ObexTransport,
-  given: OptionsOrCallback,
-  defaultStore: () => ObjectStore,
-): ServerSession {
-  const options = optionsOf(given);
-  return serve(transport, [inboxService(options.store || defaultStore())], options);
 }

@@ -1,8 +1,9 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { BoardName } from "./boards";
+import { compileForBoards } from "./compile/index";
 import { inDist } from "./paths";
-import { bundleModules } from "./bundle";
+import { bundleModules } from "./modules";
 import { buildFirmware, FIRMWARE } from "./firmware";
 
 async function write(path: string, code: string): Promise<void> {
@@ -12,6 +13,7 @@ async function write(path: string, code: string): Promise<void> {
 
 /** The last step of the build: everything that goes onto a board. */
 export async function writeBoardFiles(): Promise<void> {
+  compileForBoards();
   for (const board of Object.keys(FIRMWARE) as BoardName[]) {
     for (const kind of FIRMWARE[board]) {
       await write(`firmware/${board}-${kind}.js`, await buildFirmware(board, kind));

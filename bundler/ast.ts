@@ -1,4 +1,4 @@
-import { AnyNode, Identifier, MemberExpression, parse, Program, Property } from "acorn";
+import { AnyNode, Identifier, parse, Program } from "acorn";
 import { full } from "acorn-walk";
 
 export function parseProgram(code: string): Program {
@@ -23,26 +23,6 @@ export function propertyOf(node: AnyNode): Identifier | undefined {
 export function isPlain(node: AnyNode): boolean {
   if (node.type === "MemberExpression") return !node.computed && isPlain(node.object);
   return ["Identifier", "ThisExpression", "Literal"].includes(node.type);
-}
-
-export interface ClassMember {
-  owner: string;
-  /** "prototype", or the name of a static. */
-  member: string;
-  methods: Property[];
-}
-
-/** Recognises the statements that steps/flatten-classes.mjs marks as the library's own. */
-export function classMember(statement: AnyNode, code: string): ClassMember | undefined {
-  if (statement.type !== "ExpressionStatement") return undefined;
-  if (statement.expression.type !== "AssignmentExpression") return undefined;
-  const { left, right } = statement.expression;
-  if (!code.slice(left.end, right.start).includes("@own")) return undefined;
-  return {
-    owner: code.slice(left.start, (left as MemberExpression).object.end),
-    member: propertyOf(left)!.name,
-    methods: right.type === "ObjectExpression" ? (right.properties as Property[]) : [],
-  };
 }
 
 export function eachNode(root: AnyNode, visit: (node: AnyNode) => void): void {

@@ -9,7 +9,11 @@ import { inDist } from "./paths";
 /** All that shapes a result, besides its input. */
 function tools(): string[] {
   const require = createRequire(import.meta.url);
-  const own = fs.readdirSync(inDist("lib/bundler")).filter((file) => file.endsWith(".js"));
+  const own = fs
+    .readdirSync(inDist("lib/bundler"), { recursive: true, encoding: "utf8" })
+    .filter((file) =>
+      /^(passes.*|syntax.*|optimise|link|hoisting|Script|ast|marks)\.js$/.test(file),
+    );
   return [
     ...own.map((file) => fs.readFileSync(inDist(`lib/bundler/${file}`), "utf8")),
     ...["terser", "rollup"].map((name) => require(`${name}/package.json`).version),

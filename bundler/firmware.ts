@@ -3,7 +3,7 @@ import { demand } from "../src/io/error";
 import { BoardName } from "./boards";
 import { inDist } from "./paths";
 import { Settings, withSettings } from "./settings";
-import type { Features } from "./bundle";
+import type { Features } from "./link";
 
 /** The ready-made firmware files. Each is built from board/BOARD/firmware/KIND.ts. */
 export const FIRMWARE: Record<BoardName, string[]> = {
@@ -21,6 +21,16 @@ export interface FirmwareChoice extends Settings {
   browse?: boolean;
 }
 
+/** A program like any other, but one with no maker's code around it that could see inside. */
+async function bundleFirmware(board: BoardName, kind: string, features: Features): Promise<string> {
+  const [{ link }, { optimise }] = await Promise.all([import("./link"), import("./optimise")]);
+  const linked = await link(`import "/board/${board}/firmware/${kind}.js";`, board, {
+    ...features,
+    unexplained: true,
+  });
+  return (await optimise(linked, board, { read: [], set: [], spelled: [] })) + "\n";
+}
+
 const built = new Map<string, Promise<string>>();
 
 function isCheckedByDefault(board: BoardName, kind: string): boolean {
@@ -33,14 +43,7 @@ export function buildFirmware(
   features: Features = isCheckedByDefault(board, kind) ? { checked: true } : {},
 ): Promise<string> {
   const key = JSON.stringify([board, kind, features]);
-  if (!built.has(key)) {
-    built.set(
-      key,
-      import("./bundle").then(({ bundleFirmware }) =>
-        bundleFirmware(`${board}/firmware/${kind}`, board, features),
-      ),
-    );
-  }
+  if (!built.has(key)) built.set(key, bundleFirmware(board, kind, features));
   return built.get(key)!;
 }
 

@@ -42,8 +42,18 @@ export async function loadProgram(board: BoardName, path: string): Promise<Uploa
   let bytes = isUtf8(file) ? undefined : file.toString("latin1");
   let program = bytes ?? file.toString().replace(/^\uFEFF/, "");
   if (/^\s*import[\s{*"']/m.test(program)) {
-    const { bundleProgram } = await import("./bundle");
-    program = await bundleProgram(resolve(path), board);
+    const [{ rollup }, { withLibrary }] = await Promise.all([
+      import("rollup"),
+      import("./library"),
+    ]);
+    const bundle = await rollup({
+      input: resolve(path),
+      external: /^tiny-obex\//,
+      treeshake: false,
+    });
+    const { output } = await bundle.generate({ format: "cjs", strict: false });
+    const linked = await withLibrary(output[0].code, board);
+    program = linked.library + linked.program;
     if (bytes && /\\ufffd/i.test(program))
       throw new Error(`${path} has imports, so it must be saved as UTF-8`);
     bytes = undefined;

@@ -10,7 +10,7 @@
 // A log that a program writes through `Storage.open` lies in NAME\1, NAME\2, …, and is one file here.
 
 import { AutoCloseInputStream } from "../../src/io/AutoCloseInputStream";
-import { obexError } from "../../src/io/error";
+import { refusal } from "../../src/io/error";
 import { Entry, Names, ObjectStore } from "../../src/stores/ObjectStore";
 import { Code } from "../../src/protocol/codes";
 import { ObjectSink } from "../../src/session/IncomingBody";
@@ -48,7 +48,7 @@ const COPY_STEP = 512;
 let busy: boolean | undefined;
 
 function forbidden(): Error {
-  return obexError(Code.Forbidden, "Could be code");
+  return refusal(Code.Forbidden, "Could be code");
 }
 
 function sizeOf(name: string): number {
@@ -68,7 +68,7 @@ function emptyMarker(name: string): string {
 function makeRoom(size: number, reclaimed?: number): void {
   const stats = Storage.getStats();
   if (size > stats.totalBytes - stats.fileBytes + (reclaimed || 0)) {
-    throw obexError(Code.StoreFull, "Store full");
+    throw refusal(Code.StoreFull, "Store full");
   }
   if (size > stats.freeBytes) Storage.compact();
 }
@@ -134,8 +134,8 @@ export class StorageStore implements ObjectStore {
 
   create(name: string, length?: number): ObjectSink {
     if (this.guards(name)) throw forbidden();
-    if (logOf(name)) throw obexError(Code.Conflict, "It is a log");
-    if (busy) throw obexError(Code.Unavailable, "Store busy");
+    if (logOf(name)) throw refusal(Code.Conflict, "It is a log");
+    if (busy) throw refusal(Code.Unavailable, "Store busy");
     settle();
     const old = sizeOf(name);
     const inPlace = this.options.inPlace && length && !this.stat(name);
@@ -151,6 +151,7 @@ export class StorageStore implements ObjectStore {
     busy = true;
     return {
       synchronous: true,
+      /** @hot */
       write(body) {
         const size = body.end - body.start;
         const view = new Uint8Array(body.bytes.buffer, body.start, size);

@@ -1,3 +1,4 @@
+import { Chunk } from "../../src/io/InputStreamBuffer";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { serialTransport } from "./serial";
 
@@ -9,7 +10,7 @@ const PRESS_SECONDS = 2;
 function watchButton(callback: () => void): number {
   let last = -Infinity;
   let beforeLast = -Infinity;
-  const onPress = ({ time }: { time: number }): void => {
+  const onPress = ({ time }: EspruinoEdge): void => {
     if (time - beforeLast < PRESS_SECONDS) callback();
     beforeLast = last;
     last = time;
@@ -38,7 +39,8 @@ export function ble(): ObexTransport {
     E.setConsole("Bluetooth");
   }
 
-  function listen(onData: (chunk: string) => void, onDisconnect: () => void): void {
+  function listen(onData: (chunk: Chunk) => void, onDisconnect: () => void, guest?: boolean): void {
+    if (guest && onClose) return serial.listen(onData, onDisconnect, guest);
     const current = E.getConsole();
     // For a second after power-on, a board with USB has its console in "Limbo", which is no device.
     const homeless = current === "Bluetooth" || current === "Limbo";
@@ -47,7 +49,7 @@ export function ble(): ObexTransport {
     E.setConsole(wired || (hasButton ? null : "Serial1"), { force: true });
     // This turns XON/XOFF off, which would put 0x11 and 0x13 into the replies.
     Bluetooth.unsetup();
-    serial.listen(onData as Parameters<ObexTransport["listen"]>[0], onDisconnect);
+    serial.listen(onData, onDisconnect, guest);
     NRF.on("disconnect", (onClose = onDisconnect));
     if (hasButton) watch = watchButton(close);
   }
@@ -58,6 +60,7 @@ export function ble(): ObexTransport {
     write: serial.write,
     maxReceivePacketSize: MAX_PACKET,
     listen,
+    giveBack: serial.giveBack,
     close,
   };
 }

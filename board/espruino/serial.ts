@@ -8,22 +8,37 @@ const DRAIN_SECONDS = 0.15;
 
 export function serialTransport(serial: EspruinoSerial): ObexTransport {
   let listener: (chunk: string) => void;
+  let server: typeof listener | undefined;
   let view: Uint8Array;
   let viewLength: number;
+
+  // A new session takes the port over.
+  function attach(onData: typeof listener): void {
+    if (listener) serial.removeListener("data", listener);
+    viewLength = 0;
+    serial.on("data", (listener = onData));
+  }
+
   return {
     after,
-    listen(onData) {
-      // A new session takes the port over.
-      if (listener) serial.removeListener("data", listener);
-      viewLength = 0;
-      serial.on("data", (listener = onData));
+    listen(onData, _onClose, guest) {
+      attach(onData);
+      if (!guest) server = onData;
     },
+    giveBack() {
+      if (server) attach(server);
+      return !!server;
+    },
+    /** @hot */
     write(bytes, length) {
       // Most packets are as long as the one before.
       if (length !== viewLength) view = bytes.subarray(0, (viewLength = length));
       serial.write(view);
     },
-    close: () => serial.removeListener("data", listener),
+    close() {
+      server = undefined;
+      serial.removeListener("data", listener);
+    },
   };
 }
 

@@ -1,11 +1,11 @@
 import { AutoCloseInputStream, FileDescriptor } from "../../src/io/AutoCloseInputStream";
-import { obexError } from "../../src/io/error";
+import { refusal } from "../../src/io/error";
 import { Code } from "../../src/protocol/codes";
 
 export const BLOCK = 512;
 
 export function changed(): Error {
-  return obexError(Code.Conflict, "It has changed");
+  return refusal(Code.Conflict, "It has changed");
 }
 
 /**

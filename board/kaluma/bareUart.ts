@@ -22,17 +22,29 @@ export function bareUart(port: number, baud = 115200, pins?: KalumaUartOptions):
   const byteTime = 1e7 / options.baudrate;
   const turnBytes = Math.min(Math.ceil(TURN_MICROSECONDS / byteTime), options.bufferSize >> 1);
   const writer = uartWriter(device, turnBytes);
+  let server: ((chunk: Uint8Array) => void) | undefined;
+
+  // An event through on() takes 510 us and leaves 280 B of garbage; this way, 140 us and 56 B.
+  function attach(onData: (chunk: Uint8Array) => void): void {
+    device.emit = (_event, chunk) => onData(chunk);
+  }
+
   return {
     byteTime,
     turnBytes,
     after,
-    listen(onData) {
-      // An event through on() takes 510 us and leaves 280 B of garbage; this way, 140 us and 56 B.
-      device.emit = (_event, chunk) => onData(chunk);
+    listen(onData, _onClose, guest) {
+      attach(onData);
+      if (!guest) server = onData;
+    },
+    giveBack() {
+      if (server) attach(server);
+      return !!server;
     },
     write: writer.write,
     whenWritable: writer.whenWritable,
     close() {
+      server = undefined;
       writer.writeRest();
       device.close();
     },

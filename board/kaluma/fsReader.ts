@@ -43,7 +43,7 @@ function endsOf(version: Version, size: number): string {
 function openVersion(path: string): Version | undefined {
   const entry = entryAt(path);
   if (!entry || entry.folder) return undefined;
-  const version = { fd: fs.open(path, "r"), size: entry.size, ends: "" };
+  const version: Version = { fd: fs.open(path, "r"), size: entry.size, ends: "" };
   version.ends = endsOf(version, entry.size);
   return version;
 }

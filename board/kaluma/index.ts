@@ -2,11 +2,14 @@
 
 import { fileServices } from "../../src/profiles/fileServices";
 import { ObjectStore } from "../../src/stores/ObjectStore";
+import { pullInto, pushFrom } from "../../src/profiles/storedFiles";
+import { inboxService } from "../../src/profiles/inbox";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { passwordClientFor, passwordServerFor } from "../../src/parts/password/index";
 import { ServerSession } from "../../src/session/ServerSession";
+import { withDefaultStore } from "../files";
 import { optionsOf, OptionsOrCallback } from "../options";
-import { serve, startInbox } from "../servers";
+import { serve } from "../servers";
 import { FsOptions, FsStore } from "./FsStore";
 import { random } from "./random";
 
@@ -23,8 +26,9 @@ export function storage(options?: FsOptions): ObjectStore {
 }
 
 /** Takes pushed files into the file system, or into `options.store`. */
-export function inbox(transport: ObexTransport, options?: OptionsOrCallback): ServerSession {
-  return startInbox(transport, options, storage);
+export function inbox(transport: ObexTransport, given?: OptionsOrCallback): ServerSession {
+  const options = optionsOf(given);
+  return serve(transport, [inboxService(options.store || storage())], options);
 }
 
 /** An inbox and File Transfer on one root. */
@@ -32,3 +36,8 @@ export function files(transport: ObexTransport, given?: OptionsOrCallback): Serv
   const options = optionsOf(given);
   return serve(transport, fileServices(options.store || storage()), options);
 }
+
+/** Sends a stored file to the peer's inbox. */
+export const pushFile = /*@__PURE__*/ withDefaultStore(pushFrom, storage);
+/** Fetches a file by File Transfer, and stores it. */
+export const pullFile = /*@__PURE__*/ withDefaultStore(pullInto, storage);

@@ -46,11 +46,15 @@ export function withRtsGate(line: BareUart, pin: number): BareUart {
   pinMode(pin, OUTPUT);
   setTimeout(admit, 0);
   return varied(line, {
-    listen(onData, onClose) {
-      line.listen((chunk) => {
-        heard += chunk.length;
-        onData(chunk);
-      }, onClose);
+    listen(onData, onClose, guest) {
+      line.listen(
+        (chunk) => {
+          heard += chunk.length;
+          onData(chunk);
+        },
+        onClose,
+        guest,
+      );
     },
     close() {
       closed = true;

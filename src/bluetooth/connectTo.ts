@@ -7,7 +7,9 @@ import { Psm, Room } from "./codes";
 import { Port } from "./Rfcomm";
 import { askForInbox } from "./sdpClient";
 
-type CallTransport = ObexTransport & Required<Pick<ObexTransport, "close">>;
+interface CallTransport extends ObexTransport {
+  close(): void;
+}
 type Connected = (error: ObexError | undefined, transport?: CallTransport) => void;
 
 const POLL_MILLISECONDS = 250;

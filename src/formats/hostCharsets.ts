@@ -1,6 +1,6 @@
 // The charsets that only a host reads. A build for a board leaves this module out.
 
-import { BYTE_STRINGS } from "../io/quirks";
+import { BYTE_STRINGS, ON_BOARD } from "../io/quirks";
 import { fromByteString } from "../protocol/text";
 import { consistsOf, DIGITS, hasByte, unicodeOf } from "./byteText";
 import { keyOf } from "./charsets";
@@ -44,7 +44,7 @@ function open(label: string): Decode | undefined {
 
 /** A decoder for a charset, if the runtime has one. */
 export function hostDecoder(charset: string): Decode | undefined {
-  if (BYTE_STRINGS) return undefined;
+  if (ON_BOARD || BYTE_STRINGS) return undefined;
   const key = keyOf(charset);
   const page = CODE_PAGES[+key.replace(/^(cp|ms|windows)/, "")];
   const spelt = key.replace(/^(euc|koi8|windows)/, "$1-").replace("shiftjis", "shift_jis");
@@ -83,7 +83,7 @@ function wasResaved(utf8: string, key: string): boolean {
  * @param utf8 what the value says as UTF-8, if it can have been saved as that
  */
 export function hostValueDecoder(charset: string, utf8?: string): Decode | undefined {
-  if (BYTE_STRINGS) return undefined;
+  if (ON_BOARD || BYTE_STRINGS) return undefined;
   const key = keyOf(charset);
   if (key.indexOf("utf7") >= 0) return (bytes) => utf8 || fromUtf7(bytes);
   if (/^(utf16|ucs2|unicode)$/.test(key))

@@ -33,7 +33,8 @@ export class InputStreamBuffer {
   /** @internal What `want` was last given, or 0 since bytes were dropped. */
   wakeAt = 0;
 
-  private onData: () => void = ignore;
+  private onData: () => boolean | void = ignore;
+  private onWhole?: () => void;
   private onOverflow?: () => void;
   private slotCount!: number;
   private headSlot = 0;
@@ -123,10 +124,16 @@ export class InputStreamBuffer {
   /**
    * @internal Makes the ring a reader's of packets, which then always begin at slot 0.
    * Returns the transport's way in.
+   * @param onWhole follows whenever `onData` returns true, and so is one call less deep
    */
-  inlet(onData: () => void, onOverflow: () => void): (chunk: Chunk) => void {
+  inlet(
+    onData: () => boolean | void,
+    onOverflow: () => void,
+    onWhole?: () => void,
+  ): (chunk: Chunk) => void {
     this.onData = onData;
     this.onOverflow = onOverflow;
+    this.onWhole = onWhole;
     return this.feed.bind(this);
   }
 
@@ -135,7 +142,7 @@ export class InputStreamBuffer {
     return this.tailSlot >= (this.wakeAt = count);
   }
 
-  /** @internal Drops `count` bytes from slot 0 and moves the rest there, so packets never wrap. */
+  /** @internal Drops `count` bytes from slot 0 and moves the rest there, so packets never wrap. @hot */
   dropFront(count: number): void {
     if (count < this.tailSlot) this.copy(this.slots.subarray(count, this.tailSlot), 0);
     this.base += count;
@@ -149,7 +156,7 @@ export class InputStreamBuffer {
     this.wakeAt = 0;
   }
 
-  /** The hottest code of the library. */
+  /** The hottest code of the library. @hot */
   private feed(chunk: Chunk): void {
     if (SET_TRUNCATES) {
       // What does not fit is cut off, so the check can wait.
@@ -162,7 +169,7 @@ export class InputStreamBuffer {
       if (end < this.wakeAt) return;
     }
     if (this.tailSlot > this.slotCount) this.feedInParts(chunk);
-    else this.onData();
+    else if (this.onData()) this.onWhole!();
   }
 
   // The reader gets each part in turn, so a chunk may be larger than the ring.
@@ -174,7 +181,7 @@ export class InputStreamBuffer {
       this.copy(part(chunk, done, done + count), this.tailSlot & (this.slotCount - 1));
       this.tailSlot += count;
       done += count;
-      if (this.tailSlot >= this.wakeAt) this.onData();
+      if (this.tailSlot >= this.wakeAt && this.onData()) this.onWhole!();
     }
   }
 

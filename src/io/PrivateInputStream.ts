@@ -49,7 +49,7 @@ export class PrivateInputStream extends InputStream {
     this.lend(own, 0, unread + count);
   }
 
-  /** @internal Like `writeBytes` without the copy: the packet stays in the ring until drained. */
+  /** @internal Like `writeBytes` without the copy: the packet stays in the ring until drained. @hot */
   lend(bytes: Uint8Array, start: number, end: number): void {
     this.bytes = bytes;
     this.start = start;

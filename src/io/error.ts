@@ -1,3 +1,5 @@
+import { UNEXPLAINED } from "./quirks";
+
 /** Failures that arise on this side of the link. All are below OBEX's response codes. */
 export const enum Fault {
   /** The caller passed a bad argument, or called at the wrong time. */
@@ -9,7 +11,7 @@ export const enum Fault {
   Protocol,
 }
 
-/** The library's one kind of error. `code` is an OBEX response code or a `Fault`. */
+/** The library's one kind of error. `code` is an OBEX response code or a `Fault`. @visible */
 export interface ObexError extends Error {
   code: number;
 }
@@ -21,6 +23,11 @@ export function obexError(code: number, message: string): ObexError {
   const error = new Error(message) as ObexError;
   error.code = code;
   return error;
+}
+
+/** An error for the peer, which gets only its code. */
+export function refusal(code: number, message: string): ObexError {
+  return obexError(code, UNEXPLAINED ? "" : message);
 }
 
 export function demand(condition: unknown, message: string): asserts condition {

@@ -18,3 +18,9 @@ export const SET_TRUNCATES: boolean = setTruncates();
 
 /** Whether the processor is so slow that long work must be spread over turns. */
 export const SHORT_TURNS: boolean = false;
+
+/** Whether what only a host can do may be left out. */
+export const ON_BOARD: boolean = false;
+
+/** Whether the program can never see a refusal, so that its message need not be stored. */
+export const UNEXPLAINED: boolean = false;

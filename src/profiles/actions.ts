@@ -1,4 +1,4 @@
-import { obexError } from "../io/error";
+import { refusal } from "../io/error";
 import { bodyStream } from "../io/PrivateInputStream";
 import { SHORT_TURNS } from "../io/quirks";
 import { Action, Code, Header } from "../protocol/codes";
@@ -12,7 +12,7 @@ import { ObjectStore } from "../stores/ObjectStore";
 const COPY_STEP = 512;
 
 function unsupported(): Error {
-  return obexError(Code.NotImplemented, "Cannot do that");
+  return refusal(Code.NotImplemented, "Cannot do that");
 }
 
 /** DestName may be a path: from the current folder or, after a "/", from the root. */
@@ -62,9 +62,9 @@ function copying(store: ObjectStore, from: string, to: string, moving: boolean):
         sink.write(body);
         return false;
       }
-      if (left) throw obexError(Code.Conflict, "It has changed");
+      if (left) throw refusal(Code.Conflict, "It has changed");
       // Turns have passed, in which another may have taken the name.
-      if (store.stat(to)) throw obexError(Code.Conflict, "In the way");
+      if (store.stat(to)) throw refusal(Code.Conflict, "In the way");
       if (sink.commit) sink.commit(raise);
       sink = undefined;
       source.close();
@@ -89,14 +89,14 @@ export function act(
   const action = headers.wire[Header.ActionId];
   const destName = headers.wire[Header.DestName] as string;
   if ((action as number) > Action.Move) throw unsupported();
-  if (action === undefined || !destName) throw obexError(Code.BadRequest, "Headers missing");
+  if (action === undefined || !destName) throw refusal(Code.BadRequest, "Headers missing");
   const from = pathOf(store, folder, name);
   const entry = existing(store, from);
   const to = destination(store, folder, destName);
-  if (store.stat(to) || to.indexOf(from + "/") === 0) throw obexError(Code.Conflict, "In the way");
+  if (store.stat(to) || to.indexOf(from + "/") === 0) throw refusal(Code.Conflict, "In the way");
   if (action === Action.Move && store.rename) {
     if (entry.folder && to.split("/").length + depthBelow(store, from) > MAX_DEPTH) {
-      throw obexError(Code.NameTooLong, "Too deep");
+      throw refusal(Code.NameTooLong, "Too deep");
     }
     return store.rename(from, to);
   }

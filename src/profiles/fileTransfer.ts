@@ -1,4 +1,4 @@
-import { obexError } from "../io/error";
+import { refusal } from "../io/error";
 import { Code, PathFlag } from "../protocol/codes";
 import { ObexService } from "../session/ObexService";
 import { ObjectInfo } from "../session/ObjectInfo";
@@ -20,7 +20,7 @@ export function fetchFrom(store: ObjectStore, folder: string, request: ObjectInf
   if (type && type.toLowerCase() === LISTING_TYPE) {
     return new OutgoingBody(listingOf(store, name ? enter(store, folder, name, false) : folder));
   }
-  if (!name) throw obexError(Code.NotFound, "Not found");
+  if (!name) throw refusal(Code.NotFound, "Not found");
   const path = pathOf(store, folder, name);
   existing(store, path, false);
   const stream = store.open(path);
@@ -45,7 +45,7 @@ export function fileTransferService(store: ObjectStore): ObexService {
     onPut({ name, length }) {
       const path = pathOf(store, service.folder, name);
       const old = store.stat(path);
-      if (old && old.folder) throw obexError(Code.Conflict, "That is a folder");
+      if (old && old.folder) throw refusal(Code.Conflict, "That is a folder");
       return store.create(path, length);
     },
 

@@ -1,6 +1,6 @@
 // Finding one's way among a store's folders.
 
-import { obexError } from "../io/error";
+import { refusal } from "../io/error";
 import { Code } from "../protocol/codes";
 import { pathOf } from "../stores/names";
 import { Entry, ObjectStore } from "../stores/ObjectStore";
@@ -11,22 +11,22 @@ export const MAX_DEPTH = 8;
 export function existing(store: ObjectStore, path: string, folder?: boolean): Entry {
   const entry = store.stat(path);
   if (entry && (folder === undefined || !entry.folder === !folder)) return entry;
-  throw obexError(Code.NotFound, "Not found");
+  throw refusal(Code.NotFound, "Not found");
 }
 
 export function parentOf(folder: string): string {
-  if (!folder) throw obexError(Code.NotFound, "Already at the root");
+  if (!folder) throw refusal(Code.NotFound, "Already at the root");
   return folder.substring(0, folder.lastIndexOf("/"));
 }
 
 export function enter(store: ObjectStore, folder: string, name: string, create: boolean): string {
   const path = pathOf(store, folder, name);
-  if (path.split("/").length > MAX_DEPTH) throw obexError(Code.NameTooLong, "Too deep");
+  if (path.split("/").length > MAX_DEPTH) throw refusal(Code.NameTooLong, "Too deep");
   const found = store.stat(path);
   if (found && found.folder) return path;
-  if (!create) throw obexError(Code.NotFound, "Not found");
-  if (found) throw obexError(Code.Conflict, "In the way");
-  if (!store.mkdir) throw obexError(Code.NotImplemented, "No folders here");
+  if (!create) throw refusal(Code.NotFound, "Not found");
+  if (found) throw refusal(Code.Conflict, "In the way");
+  if (!store.mkdir) throw refusal(Code.NotImplemented, "No folders here");
   store.mkdir(path);
   existing(store, path, true);
   return path;

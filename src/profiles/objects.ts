@@ -1,6 +1,6 @@
 // Objects that a GET asks for by Type alone.
 
-import { obexError } from "../io/error";
+import { refusal } from "../io/error";
 import { Code } from "../protocol/codes";
 import { ObexService } from "../session/ObexService";
 import { ObjectInfo } from "../session/ObjectInfo";
@@ -40,7 +40,7 @@ export function withCard(service: ObexService, card: string): ObexService {
   const others = service.onGet && service.onGet.bind(service);
   const onGet = (request: ObjectInfo): OutgoingBody => {
     if (asksFor(request, VCARD_TYPE) || asksFor(request, "text/vcard")) return bodyOfText(card);
-    if (!others) throw obexError(request.name ? Code.Forbidden : Code.NotFound, "Refused");
+    if (!others) throw refusal(request.name ? Code.Forbidden : Code.NotFound, "Refused");
     return others(request);
   };
   return Object.assign(service, { onGet });

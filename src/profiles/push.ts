@@ -1,6 +1,6 @@
 // The client's side of Object Push, as a phone's inbox demands it.
 
-import { Done, Fault, ObexError, obexError } from "../io/error";
+import { Done, ObexError, obexError } from "../io/error";
 import { InputStream } from "../io/InputStream";
 import { Code, Header } from "../protocol/codes";
 import { HeaderSet } from "../protocol/HeaderSet";
@@ -9,6 +9,7 @@ import { ObjectSink } from "../session/IncomingBody";
 import { ObexTransport } from "../session/ObexTransport";
 import { ObjectInfo } from "../session/ObjectInfo";
 import { typeOfName, VCARD_TYPE } from "../formats/mimeTypes";
+import { leave } from "./errand";
 
 export interface PushedObject extends Request {
   name: string;
@@ -66,10 +67,7 @@ export function push(
 
   function end(error?: ObexError): void {
     waiting.forEach((object) => object.body.close());
-    const lost = !!error && error.code <= Fault.Protocol && error.code !== Fault.Aborted;
-    // The objects' fate is settled, whatever the peer makes of DISCONNECT.
-    if (connected && !lost) client.disconnect(() => done(error));
-    else done(error);
+    leave(connected && client, transport, error, done);
   }
 
   function next(error?: ObexError): void {

@@ -1,6 +1,6 @@
 import { copyOf, writeUint32 } from "../io/bytes";
 import { demand } from "../io/error";
-import { ChallengeOption, encodeChallenge, findTag, getTagValue } from "./challenge";
+import { ChallengeOption, encodeChallenge, findTag, getTagValue, NONCE_SIZE } from "./challenge";
 import { Header, Op, Size } from "./codes";
 import { HeaderSet, WireValues } from "./HeaderSet";
 import { md5 } from "./md5";
@@ -137,7 +137,10 @@ export const ObexHelper = {
   ): Uint8Array {
     const options =
       (access ? 0 : ChallengeOption.ReadOnly) | (userID ? ChallengeOption.NeedsUserId : 0);
-    return encodeChallenge(nonce, options, realm === null ? undefined : toLatin1(realm));
+    const latin1 = realm === null ? undefined : toLatin1(realm);
+    demand(nonce.length === NONCE_SIZE, "A nonce has 16 bytes");
+    demand(!latin1 || latin1.length < 255, "A realm has at most 254 characters");
+    return encodeChallenge(nonce, options, latin1);
   },
 
   getMaxTxPacketSize(transport: PacketLimits): number {

@@ -1,14 +1,14 @@
 import { copyOf, readUint16, readUint32 } from "../io/bytes";
-import { obexError } from "../io/error";
+import { refusal } from "../io/error";
 import { Code, Encoding, Header, Size } from "./codes";
 import { WireValue, WireValues } from "./HeaderSet";
 import { decodeUtf16 } from "./text";
 
 export function wellFormed(condition: unknown): asserts condition {
-  if (!condition) throw obexError(Code.BadRequest, "Malformed packet");
+  if (!condition) throw refusal(Code.BadRequest, "Malformed packet");
 }
 
-/** Where the header at `at` ends. Throws if that is past `end`. */
+/** Where the header at `at` ends. Throws if that is past `end`. @flat */
 export function headerEnd(bytes: Uint8Array, at: number, end: number): number {
   const id = bytes[at];
   let length = id < Encoding.Uint32 ? 2 : 5;
@@ -20,7 +20,13 @@ export function headerEnd(bytes: Uint8Array, at: number, end: number): number {
   return at + length;
 }
 
-function decode(bytes: Uint8Array, at: number, end: number): WireValue {
+/** Where a packet's header with this id begins, or 0. */
+export function findHeader(bytes: Uint8Array, id: number, at: number, end: number): number {
+  while (at < end && bytes[at] !== id) at = headerEnd(bytes, at, end);
+  return at < end ? at : 0;
+}
+
+export function decodeHeader(bytes: Uint8Array, at: number, end: number): WireValue {
   const id = bytes[at];
   if (id >= Encoding.Uint8) return id < Encoding.Uint32 ? bytes[at + 1] : readUint32(bytes, at + 1);
   const start = at + Size.Prefix;
@@ -51,19 +57,9 @@ export class PacketReader {
       const id = bytes[at];
       const next = headerEnd(bytes, at, end);
       if (id === Header.Body || id === Header.EndOfBody) this.addBody(id, at + Size.Prefix, next);
-      else values[id] = decode(bytes, at, next);
+      else values[id] = decodeHeader(bytes, at, next);
       at = next;
     }
-  }
-
-  /** The value of one header. Unlike `parseHeaders`, it leaves the packet as it is. */
-  peek(id: number, at: number, end: number): WireValue | undefined {
-    while (at < end) {
-      const next = headerEnd(this.input, at, end);
-      if (this.input[at] === id) return decode(this.input, at, next);
-      at = next;
-    }
-    return undefined;
   }
 
   private addBody(id: number, start: number, end: number): void {

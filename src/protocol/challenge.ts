@@ -1,7 +1,6 @@
 // The content of the two authentication headers: tag, length, value, and so on.
 
 import { copyOf } from "../io/bytes";
-import { demand } from "../io/error";
 import { md5 } from "./md5";
 import { wellFormed } from "./PacketReader";
 import { fromByteString, toByteString, toUtf8 } from "./text";
@@ -56,26 +55,25 @@ function triplet(tag: number, value: string): string {
 
 /** @param realm in Latin-1 */
 export function encodeChallenge(nonce: Uint8Array, options: number, realm?: string): Uint8Array {
-  demand(nonce.length === NONCE_SIZE, "A nonce has 16 bytes");
-  demand(!realm || realm.length < 255, "A realm has at most 254 characters");
-  return fromByteString(
-    triplet(ChallengeTag.Nonce, toByteString(nonce)) +
-      triplet(ChallengeTag.Options, String.fromCharCode(options)) +
-      (realm === undefined
-        ? ""
-        : triplet(ChallengeTag.Realm, String.fromCharCode(Charset.Latin1) + realm)),
-  );
+  let text = triplet(ChallengeTag.Nonce, toByteString(nonce));
+  text += triplet(ChallengeTag.Options, String.fromCharCode(options));
+  if (realm !== undefined)
+    text += triplet(ChallengeTag.Realm, String.fromCharCode(Charset.Latin1) + realm);
+  return fromByteString(text);
 }
 
-/** MD5(nonce ":" password), as a byte string. */
+/** MD5(nonce ":" password), as a byte string. @flat */
 export function digestOf(nonce: Uint8Array, password: string): string {
-  return toByteString(md5(fromByteString(`${toByteString(nonce)}:${toUtf8(password)}`)));
+  let text = toByteString(nonce) + ":";
+  text += toUtf8(password);
+  let bytes = fromByteString(text);
+  bytes = md5(bytes);
+  return toByteString(bytes);
 }
 
-export function encodeResponse(nonce: Uint8Array, password: string, userId?: string): Uint8Array {
-  return fromByteString(
-    triplet(ResponseTag.Digest, digestOf(nonce, password)) +
-      triplet(ResponseTag.Nonce, toByteString(nonce)) +
-      (userId === undefined ? "" : triplet(ResponseTag.UserId, toUtf8(userId))),
-  );
+/** @param digest of this nonce and the password */
+export function encodeResponse(nonce: Uint8Array, digest: string, userId?: string): Uint8Array {
+  let text = triplet(ResponseTag.Digest, digest) + triplet(ResponseTag.Nonce, toByteString(nonce));
+  if (userId !== undefined) text += triplet(ResponseTag.UserId, toUtf8(userId));
+  return fromByteString(text);
 }

@@ -101,6 +101,7 @@ export function toUtf8(text: string): string {
 
 /** Text from a byte string, or undefined if that is not UTF-8. */
 export function fromUtf8(bytes: string): string | undefined {
+  if (BYTE_STRINGS) return isUtf8(bytes) ? bytes : undefined;
   let text = "";
   let whole = true;
   eachUtf8(bytes, (point, valid) => {
@@ -110,15 +111,16 @@ export function fromUtf8(bytes: string): string | undefined {
   return whole ? text : undefined;
 }
 
-/** Whether a byte string is UTF-8, surrogates apart. It calls nothing, to spare the C stack. */
+/** Whether a byte string is UTF-8. It calls nothing, to spare the C stack. */
 export function isUtf8(bytes: string): boolean {
   let owed = 0;
   let lead = 0;
   for (let at = 0; at < bytes.length; at++) {
     const byte = bytes.charCodeAt(at);
     const start = (lead << 8) | byte;
-    // Too long for its character, or beyond U+10FFFF.
-    if (start >> 5 === 0xe080 >> 5 || start >> 4 === 0xf08 || start > 0xf48f) return false;
+    // Too long for its character, a surrogate, or beyond U+10FFFF.
+    const wrong = start >> 5 === 0xe080 >> 5 || start >> 4 === 0xf08 || start >> 5 === 0xeda0 >> 5;
+    if (wrong || start > 0xf48f) return false;
     if (!owed === (byte >> 6 === 2) || byte >> 1 === 0xc0 >> 1) return false;
     owed = owed ? owed - 1 : byte < 0x80 ? 0 : byte < 0xe0 ? 1 : byte < 0xf0 ? 2 : 3;
     lead = byte;

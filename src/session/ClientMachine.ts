@@ -11,7 +11,7 @@ import { DEFAULT_TIMEOUT, SessionOptions } from "./ObexService";
 import { ObexTransport } from "./ObexTransport";
 import { describe } from "./ObjectInfo";
 import { Operation, wireOf } from "./Operation";
-import { Fill } from "./OutgoingBody";
+import { Fill, OutgoingBody } from "./OutgoingBody";
 import { ClientHost } from "./Part";
 import { Client } from "./states";
 
@@ -45,6 +45,7 @@ export class ClientMachine extends Machine implements ClientHost {
       transport,
       sharedLimit(options.maxPacket, transport.maxReceivePacketSize),
       sharedLimit(options.maxPacket, transport.maxTransmitPacketSize),
+      true,
     );
   }
 
@@ -312,7 +313,7 @@ export class ClientMachine extends Machine implements ClientHost {
 
   private report(
     operation: Operation,
-    body: { cancel(): void } | undefined,
+    body: IncomingBody | OutgoingBody | undefined,
     reply: HeaderSet,
     error?: ObexError,
   ): void {

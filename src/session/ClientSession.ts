@@ -63,11 +63,12 @@ export class ClientSession {
     this.machine.giveUp(obexError(Fault.Aborted, "Aborted"));
   }
 
-  /** Fails the current operation and closes the transport. */
+  /** Fails the current operation and closes the transport, or gives it back to its server. */
   close(): void {
     const { transport } = this.machine.link;
     this.interrupt(Fault.LinkLost);
-    if (transport.close) transport.close();
+    const borrowed = transport.giveBack && transport.giveBack();
+    if (!borrowed && transport.close) transport.close();
   }
 
   /** @internal Fails the current operation at once, as if the link had shown this fault. */

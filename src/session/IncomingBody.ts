@@ -1,4 +1,4 @@
-import { Done, ObexError, obexError } from "../io/error";
+import { Done, ObexError, refusal } from "../io/error";
 import { BaseStream, bodyStream, PrivateInputStream } from "../io/PrivateInputStream";
 import { Code } from "../protocol/codes";
 import { ObjectInfo } from "./ObjectInfo";
@@ -42,7 +42,7 @@ export class IncomingBody implements BaseStream {
     if (object.length !== undefined) this.limit = object.length;
   }
 
-  /** Returns whether the sink has taken all of it. If not, the owner hears what becomes of it. */
+  /** Returns whether the sink has taken all of it. If not, the owner hears what becomes of it. @hot */
   take(bytes: Uint8Array, start: number, end: number): boolean {
     if ((this.received += end - start) > this.limit) throw this.wrongLength();
     if (start === end) return true;
@@ -75,7 +75,7 @@ export class IncomingBody implements BaseStream {
 
   streamClosed(): void {
     this.limit = this.received;
-    if (this.body.start < this.body.end) this.body.drain(obexError(Code.Forbidden, "Declined"));
+    if (this.body.start < this.body.end) this.body.drain(refusal(Code.Forbidden, "Declined"));
   }
 
   /** Lets go of the sink as it is. */
@@ -94,7 +94,7 @@ export class IncomingBody implements BaseStream {
 
   private wrongLength(): ObexError {
     return this.declared === undefined
-      ? obexError(Code.TooLarge, "Too large")
-      : obexError(Code.BadRequest, "Body and Length differ");
+      ? refusal(Code.TooLarge, "Too large")
+      : refusal(Code.BadRequest, "Body and Length differ");
   }
 }

@@ -34,8 +34,8 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
   private waits = 0;
   private onSent?: () => void;
 
-  constructor(transport: GuardedTransport, ownLimit: number, maxOutgoing: number) {
-    this.link = new PacketLink(transport, this, ownLimit, maxOutgoing);
+  constructor(transport: GuardedTransport, ownLimit: number, maxOutgoing: number, guest?: boolean) {
+    this.link = new PacketLink(transport, this, ownLimit, maxOutgoing, guest);
     if (transport.guard) this.use(transport.guard(this.link));
   }
 
@@ -48,13 +48,14 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
   /**
    * Runs steps until one has to wait; by default, those of a packet that has just come.
    * Called from within a step, it only decides which comes next.
+   * @hot
    */
   run(first?: Step): void {
     this.following = first || this.admit;
     if (this.step) return;
     while ((this.step = this.following)) {
-      this.following = false;
       try {
+        this.following = false;
         const next: Next = this.step();
         if (!this.following) this.following = next;
       } catch (error) {
@@ -100,7 +101,7 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
   /** Returns whether an operation is still open. */
   protected abstract waited(milliseconds: number): boolean;
 
-  /** Starts a packet that may be filled, short of the room that the parts need. */
+  /** Starts a packet that may be filled, short of the room that the parts need. @hot */
   protected beginFull(code: number): PacketWriter {
     const { hooks } = this;
     let spare = 0;
@@ -143,6 +144,7 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
     };
   }
 
+  /** @hot */
   private screen(at = 0, tries = 0): Next {
     const hooks = this.hooks!;
     for (; at < hooks.length; at++, tries = 0) {
@@ -153,6 +155,7 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
     return this.route;
   }
 
+  /** @hot */
   private amend(at = this.hooks!.length - 1, tries = 0): Next {
     const hooks = this.hooks!;
     for (; at >= 0; at--, tries = 0) {
@@ -168,6 +171,7 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
     this.sent();
   }
 
+  /** @hot */
   private transmit(): Next {
     const { onSent } = this;
     this.link.release();

@@ -11,9 +11,12 @@ export interface ObexTransport extends Clock, PacketLimits {
   /**
    * Starts reception. `onData` takes pieces of any size and does not keep them.
    * `onClose` says that the peer has gone; data from a new one may follow.
+   * @param guest true for a client, which may be borrowing a server's port
    */
-  listen(onData: (chunk: Chunk) => void, onClose: () => void): void;
-  /** Sends the first `length` bytes. After each `listen` it is always the same, reused array. */
+  listen(onData: (chunk: Chunk) => void, onClose: () => void, guest?: boolean): void;
+  /** Lets the last listener that was no guest hear the port again. Says whether there is one. */
+  giveBack?(): boolean;
+  /** Sends the first `length` bytes. For one listener it is always the same, reused array. */
   write(bytes: Uint8Array, length: number): void;
   close?(): void;
   /** True if the peer is held back, and nothing is dropped, while this side is busy. */

@@ -1,4 +1,4 @@
-import { obexError } from "../io/error";
+import { refusal } from "../io/error";
 import { InputStream, Read } from "../io/InputStream";
 import { SHORT_TURNS } from "../io/quirks";
 import { Code, Header, Size } from "../protocol/codes";
@@ -37,16 +37,17 @@ export class OutgoingBody {
     const left = this.length === undefined ? Infinity : this.length - this.sent;
     const room = Math.min(writer.limit - start, left);
     let size = this.filled;
-    let count = 1;
+    let count: number;
     stream.onReadable = undefined;
-    while (size < room && count > 0) {
-      count = stream.read(writer.output, start + size, room - size);
+    do {
+      count = size < room ? stream.read(writer.output, start + size, room - size) : 0;
       if (count > 0) size += count;
-      if (SHORT_TURNS && count > 0 && (this.filled = size) < room) return Fill.Busy;
-    }
+    } while (!SHORT_TURNS && count > 0);
+    this.filled = size;
+    if (count > 0 && size < room) return Fill.Busy;
     this.filled = 0;
     if (count === Read.End && left < Infinity) {
-      throw obexError(Code.InternalError, "The source ended early");
+      throw refusal(Code.InternalError, "The source ended early");
     }
     const last = count === Read.End || size === left;
     if (!size && !last) return Fill.Wait;

@@ -2,7 +2,7 @@ import { Fault, ObexError } from "../io/error";
 import { InputStreamBuffer } from "../io/InputStreamBuffer";
 import { Code, Size } from "../protocol/codes";
 import { WireValue } from "../protocol/HeaderSet";
-import { PacketReader } from "../protocol/PacketReader";
+import { decodeHeader, findHeader, headerEnd, PacketReader } from "../protocol/PacketReader";
 import { PacketWriter } from "../protocol/PacketWriter";
 import { ObexTransport } from "./ObexTransport";
 
@@ -63,14 +63,16 @@ export class PacketLink {
     private readonly listener: LinkListener,
     readonly ownLimit: number,
     maxOutgoing: number,
+    guest?: boolean,
   ) {
     const ring = (this.ring = new InputStreamBuffer(null, ownLimit));
     this.packet = ring.slots;
     this.reader = new PacketReader(ring.slots);
     this.writer = new PacketWriter(new Uint8Array(maxOutgoing), Size.MinPacket);
     transport.listen(
-      ring.inlet(this.serve.bind(this), this.discardAll.bind(this)),
+      ring.inlet(this.hold.bind(this), this.discardAll.bind(this), listener.run.bind(listener)),
       this.dropAll.bind(this, Fault.LinkLost),
+      guest,
     );
   }
 
@@ -97,7 +99,16 @@ export class PacketLink {
 
   /** One header of the held packet, whose headers begin `at`. Throws if they are malformed. */
   header(id: number, at: number): WireValue | undefined {
-    return this.reader.peek(id, at, this.heldEnd);
+    const found = findHeader(this.packet, id, at, this.heldEnd);
+    if (!found) return undefined;
+    const end = headerEnd(this.packet, found, this.heldEnd);
+    return decodeHeader(this.packet, found, end);
+  }
+
+  /** The same header's size with its prefix, or 0. */
+  headerSize(id: number, at: number): number {
+    const found = findHeader(this.packet, id, at, this.heldEnd);
+    return found && headerEnd(this.packet, found, this.heldEnd) - found;
   }
 
   /** Hides the held packet's last bytes from whoever reads it next. */
@@ -105,7 +116,7 @@ export class PacketLink {
     this.heldEnd -= count;
   }
 
-  /** Frees the held packet, so that the next can be served. */
+  /** Frees the held packet, so that the next can be served. @hot */
   release(): void {
     this.ring.dropFront(this.held);
     this.held = 0;
@@ -136,17 +147,18 @@ export class PacketLink {
   }
 
   // The ring wakes us for a packet's first bytes, with `wakeAt` 0, and then for its last.
-  private serve(): void {
-    if (this.held || !(this.ring.wakeAt || this.readLength())) return;
+  /** @hot */
+  private hold(): boolean {
+    if (this.held || !(this.ring.wakeAt || this.readLength())) return false;
     this.held = this.heldEnd = this.ring.wakeAt;
-    this.listener.run();
+    return true;
   }
 
   private serveWaiting(): void {
-    if (!this.ring.wakeAt && this.ring.tailSlot) this.serve();
+    if (!this.ring.wakeAt && this.ring.tailSlot && this.hold()) this.listener.run();
   }
 
-  /** Has the ring wait for the whole packet, once its length is known. Returns whether all of it is here. */
+  /** Has the ring wait for the whole packet, once its length is known. Returns whether all of it is here. @hot */
   private readLength(): boolean {
     if (!this.ticking) this.watch();
     if (this.damage || this.ring.tailSlot < Size.Prefix) return this.passOver();

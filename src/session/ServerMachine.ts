@@ -1,5 +1,5 @@
 import { readUint16 } from "../io/bytes";
-import { Fault, ObexError, obexError } from "../io/error";
+import { Fault, ObexError, refusal } from "../io/error";
 import { Code, Header, headerOffset, Op, PathFlag, Size } from "../protocol/codes";
 import { HeaderSet, WireValues } from "../protocol/HeaderSet";
 import { sharedLimit } from "../protocol/packetLimit";
@@ -29,8 +29,8 @@ const enum Obexftp {
   ReadSize = 500,
 }
 
-function refuseUnless(condition: unknown, code: Code): asserts condition {
-  if (!condition) throw obexError(code, "Refused");
+function refused(code: Code): ObexError {
+  return refusal(code, "Refused");
 }
 
 /**
@@ -100,12 +100,12 @@ export class ServerMachine extends Machine implements ServerHost {
     }
   }
 
-  /** The shortcut: most packets only carry a body on, with or without a Connection ID. */
+  /** The shortcut: most packets only carry a body on, with or without a Connection ID. @hot */
   protected route(): Next {
     const { packet, heldEnd } = this.link;
     const at = packet[3] === Header.ConnectionId && this.isOwnId() ? 8 : 3;
     if (this.state !== Server.Receiving) {
-      const more = this.state === Server.Sending && packet[0] === Op.GetFinal && heldEnd === at;
+      const more = this.outgoing && packet[0] === Op.GetFinal && heldEnd === at;
       return more ? this.give : this.parse;
     }
     const size = packet[0] === Op.Put && packet[at] === Header.Body && heldEnd - at;
@@ -115,6 +115,7 @@ export class ServerMachine extends Machine implements ServerHost {
     return this.send;
   }
 
+  /** @hot */
   private isOwnId(): boolean {
     const { packet, heldEnd } = this.link;
     const id = (packet[4] << 24) | (packet[5] << 16) | (packet[6] << 8) | packet[7];
@@ -128,7 +129,7 @@ export class ServerMachine extends Machine implements ServerHost {
     const multiPacket = operation === Op.Put || operation === Op.Get || operation === Op.Action;
     const onConnection = opcode === Op.Connect || opcode === Op.Abort;
     const known = multiPacket || onConnection || opcode === Op.Disconnect || opcode === Op.SetPath;
-    refuseUnless(known, Code.NotImplemented);
+    if (!known) throw refused(Code.NotImplemented);
     if (operation !== this.operation) {
       this.endOperation(opcode === Op.Abort);
       this.state = Server.Gathering;
@@ -141,10 +142,11 @@ export class ServerMachine extends Machine implements ServerHost {
     link.reader.parseHeaders(headerOffset(opcode), link.heldEnd, wire);
 
     const id = wire[Header.ConnectionId];
-    refuseUnless(onConnection || id === undefined || id === this.connectionId, Code.Unavailable);
+    if (!onConnection && id !== undefined && id !== this.connectionId)
+      throw refused(Code.Unavailable);
     if (opcode === Op.Abort) this.probed = id === Obexftp.Probe;
     if (!gathering) this.checkSameObject(wire);
-    if (this.state === Server.Sending) return this.give;
+    if (this.outgoing) return this.give;
     if (gathering || link.reader.bodyEnd === link.reader.bodyStart) {
       wellFormed((this.allowance -= PACKET_TOLL + link.held) >= 0);
     }
@@ -162,19 +164,19 @@ export class ServerMachine extends Machine implements ServerHost {
     const length = first[Header.Length];
     const same =
       wire[Header.Name] === first[Header.Name] && (wire[Header.Length] || length) === length;
-    refuseUnless(same && length, Code.Conflict);
+    if (!same || !length) throw refused(Code.Conflict);
   }
 
   /** A PUT that is still gathering: an offer, a delete, or neither yet. */
   private put(): Next {
     const { link, service } = this;
     const request = this.request!;
-    refuseUnless(!this.isReadOnly(), Code.Forbidden);
+    if (this.isReadOnly()) throw refused(Code.Forbidden);
     // A Name and a Length are enough to refuse an object before its body is sent.
     if (link.reader.bodyStart || (request.name && request.length)) return this.offer;
     if (link.packet[0] === Op.Put) return this.reply(Code.Continue);
     wellFormed(request.name);
-    refuseUnless(service.onDelete, Code.Forbidden);
+    if (!service.onDelete) throw refused(Code.Forbidden);
     service.onDelete(request);
     return this.reply(Code.Success);
   }
@@ -183,15 +185,15 @@ export class ServerMachine extends Machine implements ServerHost {
     const { service } = this;
     const { accept, maxSize } = this.policy;
     const request = this.request!;
-    refuseUnless(service.onPut, Code.NotImplemented);
+    if (!service.onPut) throw refused(Code.NotImplemented);
     wellFormed(!this.expectsTail || request.name || request.length !== undefined);
-    refuseUnless(!(request.length! > maxSize!), Code.TooLarge);
+    if (maxSize !== undefined && request.length! > maxSize) throw refused(Code.TooLarge);
     if (request.name && service.takeName) request.name = service.takeName(request.name);
     this.state = Server.Offered;
     if (!accept) return this.openSink;
     const answer = (accepted: boolean): void => {
       if (this.request !== request || this.state !== Server.Offered) return;
-      if (!accepted) return this.fail(obexError(Code.Forbidden, "Refused"));
+      if (!accepted) return this.fail(refused(Code.Forbidden));
       this.state = Server.Working;
       this.run(this.openSink);
     };
@@ -243,16 +245,19 @@ export class ServerMachine extends Machine implements ServerHost {
     const { packet } = this.link;
     const request = this.request!;
     this.state = Server.Working;
-    if (packet[0] === Op.GetFinal) return this.openSource;
+    if (packet[0] === Op.GetFinal) {
+      if (!service.onGet) throw refused(Code.NotImplemented);
+      return this.openSource;
+    }
     if (packet[0] === Op.Connect) return this.connect;
     if (packet[0] === Op.Disconnect) this.disconnect();
     if (packet[0] === Op.SetPath) {
-      refuseUnless(service.onSetPath, Code.NotImplemented);
+      if (!service.onSetPath) throw refused(Code.NotImplemented);
       service.onSetPath(request, packet[3] | (this.isReadOnly() ? PathFlag.DoNotCreate : 0));
     }
     if (packet[0] !== Op.ActionFinal) return this.reply(Code.Success);
-    if (!service.onAction) throw obexError(Code.NotImplemented, "Refused");
-    refuseUnless(!this.isReadOnly(), Code.Forbidden);
+    if (!service.onAction) throw refused(Code.NotImplemented);
+    if (this.isReadOnly()) throw refused(Code.Forbidden);
     service.onAction(request, (work) => (this.work = work));
     return this.toil;
   }
@@ -264,12 +269,11 @@ export class ServerMachine extends Machine implements ServerHost {
   private openSource(): Next {
     const { service, outgoing } = this;
     const request = this.request!;
-    if (!service.onGet) throw obexError(Code.NotImplemented, "Refused");
     if (service.readyToGet && !service.readyToGet(request)) return this.later(this.openSource);
     this.stopWaiting();
     this.outgoing = undefined;
     if (outgoing) outgoing.cancel();
-    this.outgoing = service.onGet(request);
+    this.outgoing = service.onGet!(request);
     return this.prepare;
   }
 
@@ -279,6 +283,7 @@ export class ServerMachine extends Machine implements ServerHost {
     return this.give;
   }
 
+  /** @hot */
   private give(): Next {
     const outgoing = this.outgoing!;
     const writer = this.beginFull(Code.Continue);
@@ -300,7 +305,7 @@ export class ServerMachine extends Machine implements ServerHost {
     const target = this.gathered!.wire[Header.Target] as Uint8Array | undefined;
     const service = this.serviceFor(target && toByteString(target));
     wellFormed(limit >= Size.MinPacket);
-    refuseUnless(service, Code.NotAcceptable);
+    if (!service) throw refused(Code.NotAcceptable);
     if (service.onConnect) service.onConnect(this.request!);
     const send = this.reply(Code.Success);
     this.service = service;

@@ -1,6 +1,6 @@
 import { AutoCloseInputStream } from "../io/AutoCloseInputStream";
 import { copyOf } from "../io/bytes";
-import { obexError } from "../io/error";
+import { refusal } from "../io/error";
 import { Code } from "../protocol/codes";
 import { ObjectSink } from "../session/IncomingBody";
 import { Entry, Names, namesIn, ObjectStore } from "./ObjectStore";
@@ -69,14 +69,14 @@ export class MemoryStore implements ObjectStore {
 
   open(path: string): AutoCloseInputStream {
     const item = this.itemAt(path);
-    if (!item) throw obexError(Code.NotFound, "Not found");
+    if (!item) throw refusal(Code.NotFound, "Not found");
     const readAt = (
       position: number,
       buffer: Uint8Array,
       offset: number,
       length: number,
     ): number => {
-      if (item.removed) throw obexError(Code.Conflict, "It has changed");
+      if (item.removed) throw refusal(Code.Conflict, "It has changed");
       let index = 0;
       while (position >= item.pieces[index].length) position -= item.pieces[index++].length;
       const count = Math.min(length, item.pieces[index].length - position);
@@ -88,7 +88,7 @@ export class MemoryStore implements ObjectStore {
 
   remove(path: string): void {
     const item = this.itemAt(path);
-    if (this.within(path).length) throw obexError(Code.PreconditionFailed, "Folder not empty");
+    if (this.within(path).length) throw refusal(Code.PreconditionFailed, "Folder not empty");
     if (!item) return;
     item.removed = true;
     this.items.splice(this.items.indexOf(item), 1);
@@ -128,7 +128,7 @@ export class MemoryStore implements ObjectStore {
   }
 
   private charge(cost: number, toFollow: number): void {
-    if (cost + toFollow > this.free) throw obexError(Code.StoreFull, "Store full");
+    if (cost + toFollow > this.free) throw refusal(Code.StoreFull, "Store full");
     this.free -= cost;
   }
 

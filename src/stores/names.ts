@@ -1,6 +1,6 @@
 // Every name from a peer passes through here before any store sees it.
 
-import { obexError } from "../io/error";
+import { refusal } from "../io/error";
 import { BYTE_STRINGS } from "../io/quirks";
 import { Code } from "../protocol/codes";
 import { clip, storedSize, toUtf8 } from "../protocol/text";
@@ -33,14 +33,13 @@ export function isHidden(store: ObjectStore, name: string): boolean {
 }
 
 export function checkExposed(store: ObjectStore, name: string): void {
-  if (!isPlainName(name) || isHidden(store, name))
-    throw obexError(Code.Forbidden, "Forbidden name");
+  if (!isPlainName(name) || isHidden(store, name)) throw refusal(Code.Forbidden, "Forbidden name");
 }
 
 /** The path of `name` in `folder`. A name that the store would have to cut is refused. */
 export function pathOf(store: ObjectStore, folder: string, name = ""): string {
   checkExposed(store, name);
-  if (storedSize(name) > store.maxName) throw obexError(Code.NameTooLong, "Name too long");
+  if (storedSize(name) > store.maxName) throw refusal(Code.NameTooLong, "Name too long");
   return folder ? `${folder}/${name}` : name;
 }
 

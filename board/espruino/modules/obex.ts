@@ -1,10 +1,11 @@
 // require("obex"): a UART, the Storage store and the inbox.
 
+import { inboxService } from "../../../src/profiles/inbox";
 import { ObexTransport } from "../../../src/session/ObexTransport";
 import { ServerSession } from "../../../src/session/ServerSession";
 import { ObjectStore } from "../../../src/stores/ObjectStore";
-import { OptionsOrCallback } from "../../options";
-import { startInbox } from "../../servers";
+import { optionsOf, OptionsOrCallback } from "../../options";
+import { serve } from "../../servers";
 import { mayRunHere } from "../bangle";
 import { StorageOptions, StorageStore } from "../StorageStore";
 
@@ -18,6 +19,7 @@ export function storage(options?: StorageOptions): ObjectStore {
 }
 
 /** Takes pushed files into Storage, or into `options.store`. */
-export function inbox(transport: ObexTransport, options?: OptionsOrCallback): ServerSession {
-  return startInbox(transport, options, storage);
+export function inbox(transport: ObexTransport, given?: OptionsOrCallback): ServerSession {
+  const options = optionsOf(given);
+  return serve(transport, [inboxService(options.store || storage())], options);
 }

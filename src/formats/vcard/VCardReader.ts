@@ -204,7 +204,7 @@ export class VCardReader implements ObjectSink {
     const all = label ? types.concat(label) : types;
     const result: string[] = [];
     for (let index = 0; index < all.length; index++) {
-      const own = index < types.length ? { name, types, charset } : LABEL;
+      const own: Head = index < types.length ? { name, types, charset } : LABEL;
       const text = this.decode(all[index], own, line);
       const type = text && trimText(lowerCase(text));
       if (type) result.push(type);

@@ -30,8 +30,8 @@ function fold(line: string): string {
 
 function contactLines(name: string, contacts: (Contact | string)[] = []): string[] {
   return contacts.map((contact) => {
-    const { value, types = [] } =
-      typeof contact === "string" ? { value: contact, types: undefined } : contact;
+    const { value, types = [] }: Contact =
+      typeof contact === "string" ? { value: contact, types: [] } : contact;
     const signs = types.join("").replace(/[\w -]/g, "");
     demand(!hasByte(signs, 0, 0x7f), "A type has only letters, digits, spaces and dashes");
     return `${name}${types.length ? ";TYPE=" + types.join(",") : ""}:${escape(value)}`;

@@ -38,7 +38,11 @@ export function sealsOf(link: PacketLink, crc: Crc32): Seals {
 
   /** Takes the sum a turn's worth further. Returns whether it has reached `end`. */
   function sumUpTo(bytes: Uint8Array, end: number, tries: number): boolean {
-    const stride = crc.bytesPerTurn || end;
+    const stride = crc.bytesPerTurn;
+    if (!stride) {
+      sum = crc(bytes, end);
+      return true;
+    }
     const start = tries * stride;
     sum = crc(bytes, Math.min(start + stride, end), start, tries && sum);
     return start + stride >= end;
@@ -68,13 +72,11 @@ export function sealsOf(link: PacketLink, crc: Crc32): Seals {
   };
 }
 
-/** Whether the held packet is well formed and has no trace of a seal. */
+/** Whether the held packet is well formed and has no trace of a seal. @flat */
 export function isPlain(link: PacketLink, headersAt: number): boolean {
   try {
-    return (
-      link.header(Checked.Sequence, headersAt) === undefined &&
-      link.header(Checked.Crc, headersAt) === undefined
-    );
+    if (link.headerSize(Checked.Sequence, headersAt)) return false;
+    return !link.headerSize(Checked.Crc, headersAt);
   } catch (_malformed) {
     return false;
   }

@@ -89,7 +89,8 @@ function logIn(host: ClientHost, random: Random, credentials: Credentials): Hook
       if (theirs && theirs.length === NONCE_SIZE) {
         const challenge = describeChallenge(content);
         if (onChallenge) onChallenge(challenge);
-        response = encodeResponse(theirs, password, challenge.needsUserId ? userId || "" : userId);
+        const digest = digestOf(theirs, password);
+        response = encodeResponse(theirs, digest, challenge.needsUserId ? userId || "" : userId);
         writer.rewind(bare);
         host.sendAgain();
         return Verdict.Stop;

@@ -41,7 +41,7 @@ export function passwordServerWith(random: Random, options: PasswordOptions): Pa
     (typeof password === "function" ? ChallengeOption.NeedsUserId : 0) |
     (readOnly === true ? ChallengeOption.ReadOnly : 0);
   demand(password, "The password is empty");
-  demand(!realm || realm.length <= 100, "A realm has at most 100 characters");
+  if (realm) demand(realm.length <= 100, "A realm has at most 100 characters");
   /** Guesses wait their turn, whatever session they come from. */
   let delay = 0;
   let waitingGuesses = 0;
@@ -84,6 +84,7 @@ export function passwordServerWith(random: Random, options: PasswordOptions): Pa
     return {
       layer: Layer.Password,
 
+      /** @flat */
       onArrival(tries) {
         const opcode = link.packet[0];
         if (opcode === Op.Connect || opcode === Op.Disconnect) proven = undefined;
@@ -104,8 +105,11 @@ export function passwordServerWith(random: Random, options: PasswordOptions): Pa
         }
         // Only a peer that knows the password gets a proof: anyone else could hand it back to us.
         const secret = proveOnly && typeof password === "string" ? password : proven;
-        const theirs = secret && getTagValue(ChallengeTag.Nonce, header(Header.AuthChallenge));
-        if (theirs && theirs.length === NONCE_SIZE) proof = encodeResponse(theirs, secret);
+        const theirChallenge = secret && header(Header.AuthChallenge);
+        const theirs = theirChallenge && getTagValue(ChallengeTag.Nonce, theirChallenge);
+        if (!theirs || theirs.length !== NONCE_SIZE) return Verdict.Pass;
+        const digest = digestOf(theirs, secret);
+        proof = encodeResponse(theirs, digest);
         return Verdict.Pass;
       },
 

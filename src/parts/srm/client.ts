@@ -51,7 +51,7 @@ function stream(host: ClientHost): Hooks {
     if (refusal) return true;
     // The end of a GET that crossed our ABORT is not the answer to it.
     if (host.state === Client.Aborting) {
-      return flowing && link.header(Header.EndOfBody, Size.Prefix) !== undefined;
+      return flowing && link.headerSize(Header.EndOfBody, Size.Prefix) > 0;
     }
     if (code === Code.Continue) on = on || enables(host);
     if (!on || !host.outgoing) return false;

@@ -4,6 +4,9 @@ import { Hooks, Layer, ServerHost, Verdict } from "../../session/Part";
 import { ServerSession } from "../../session/ServerSession";
 import { enables, keepsUp, saysWait, Srm, whenWritable } from "./pace";
 
+/** A prefix and a terminator. */
+const EMPTY_NAME = 5;
+
 function stream(host: ServerHost): Hooks {
   const { link } = host;
   const { packet, writer } = link;
@@ -15,8 +18,6 @@ function stream(host: ServerHost): Hooks {
   let pumping = false;
   /** A PUT has failed, and the rest of it is still on its way. */
   let swallowing = false;
-
-  const header = (id: Header): unknown => link.header(id, Size.Prefix);
 
   function pump(): void {
     pumping = false;
@@ -54,7 +55,7 @@ function stream(host: ServerHost): Hooks {
 
     onArrival() {
       const operation = packet[0] & ~Op.Final;
-      if (swallowing && operation === Op.Put && header(Header.Name) === undefined) {
+      if (swallowing && operation === Op.Put && !link.headerSize(Header.Name, Size.Prefix)) {
         swallowing = packet[0] === Op.Put;
         link.release();
         return Verdict.Stop;
@@ -65,7 +66,11 @@ function stream(host: ServerHost): Hooks {
         waiting = false;
         asked = (operation === Op.Put || operation === Op.Get) && !link.checked && enables(host);
         // Once it is granted the mode, Android never sends its GET's final packet.
-        const named = asked && operation === Op.Get && (header(Header.Name) || header(Header.Type));
+        const named =
+          asked &&
+          operation === Op.Get &&
+          (link.headerSize(Header.Name, Size.Prefix) > EMPTY_NAME ||
+            link.headerSize(Header.Type, Size.Prefix));
         if (named) packet[0] = Op.GetFinal;
       }
       if (operation === Op.Get && (asked || active >= 0)) waiting = saysWait(host);

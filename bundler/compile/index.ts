@@ -1,0 +1,69 @@
+// Compiles src/ and board/ to ES5, twice: as they are, for makers with a bundler of their own, and
+// with qualified names, for this one.
+
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname, relative } from "node:path";
+import ts from "typescript";
+import { Compiled, COMPILED } from "../compiled";
+import { inDist } from "../paths";
+import { flattenClasses } from "./flatten";
+import { Names } from "./names";
+import { qualify } from "./qualify";
+import { Shapes } from "./shapes";
+
+const ROOT = inDist("..");
+const ENTRY = /^board\/(\w+\/index|espruino\/modules\/.+)\.js$/;
+
+const pathOf = (file: string): string => relative(ROOT, file).replaceAll("\\", "/");
+
+function write(path: string, text: string): void {
+  mkdirSync(dirname(inDist(path)), { recursive: true });
+  writeFileSync(inDist(path), text);
+}
+
+/** Each output by its path in the project. */
+function emit(program: ts.Program): Record<string, string> {
+  const files: Record<string, string> = {};
+  program.emit(undefined, (file, text) => {
+    // Node's resolution demands the extension.
+    text = text.replace(/((?:from |import\(|import )"\.[^"]*)"/g, '$1.js"');
+    if (file.endsWith(".js")) text = flattenClasses(text);
+    const helper = /(?<![.\w])__[a-z]\w+\(/.exec(text);
+    if (helper) throw new Error(`${file} needs TypeScript's ${helper[0]}), which boards lack`);
+    files[pathOf(file)] = text;
+  });
+  return files;
+}
+
+function assertSound(program: ts.Program): void {
+  const problems = ts.getPreEmitDiagnostics(program);
+  if (problems.length) throw new Error(ts.formatDiagnostics(problems, ts.createCompilerHost({})));
+}
+
+export function compileForBoards(): void {
+  const { fileNames, options } = ts.getParsedCommandLineOfConfigFile(
+    `${ROOT}/board/tsconfig.json`,
+    { noEmitHelpers: true },
+    { ...ts.sys, onUnRecoverableConfigFileDiagnostic: console.error },
+  )!;
+  const program = ts.createProgram(fileNames, { ...options, declaration: true });
+  const checker = program.getTypeChecker();
+  const names = new Names(program);
+  const host = ts.createCompilerHost(options);
+  const getSourceFile: typeof host.getSourceFile = (name, version) => {
+    const file = program.getSourceFile(name)!;
+    const text = file.isDeclarationFile ? file.text : qualify(file, checker, names);
+    return ts.createSourceFile(name, text, version);
+  };
+  const qualified = ts.createProgram(fileNames, options, { ...host, getSourceFile });
+  assertSound(qualified);
+
+  const shapes = new Shapes(checker, names);
+  const compiled: Compiled = { modules: emit(qualified), entries: {}, shapes: shapes.all };
+  for (const file of program.getSourceFiles()) {
+    const path = pathOf(file.fileName).replace(/\.ts$/, ".js");
+    if (ENTRY.test(path)) compiled.entries[path] = shapes.ofExports(file);
+  }
+  write(COMPILED, JSON.stringify(compiled));
+  for (const [path, text] of Object.entries(emit(program))) write(`es5/${path}`, text);
+}

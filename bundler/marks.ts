@@ -1,0 +1,28 @@
+// How facts travel in the code from one pass to the next.
+
+import { AnyNode, ExpressionStatement } from "acorn";
+
+/** A function that is marked @hot runs for each chunk or packet of a body. */
+export const HOT = "hot";
+/** One that is marked @flat runs deep in the C stack. Both keep the form that they are written in. */
+export const FLAT = "flat";
+/** `ONCE(f)` among a bundle's exports says that the program calls `f` one time at most. */
+export const ONCE = "ONCE";
+
+/** A function's mark stands in its body as a directive. */
+export function directiveOf(node: AnyNode): ExpressionStatement | undefined {
+  if (node.type !== "FunctionDeclaration" && node.type !== "FunctionExpression") return undefined;
+  const [first] = node.body.body;
+  return first?.type === "ExpressionStatement" && first.directive ? first : undefined;
+}
+
+export const isHot = (node: AnyNode): boolean => directiveOf(node)?.directive === HOT;
+
+/** Whether a property is the library's own. compile/names.ts has the rule. */
+export function isQualified(name: string | undefined): name is string {
+  return !!name?.includes("$");
+}
+
+export function plainName(name: string): string {
+  return name.slice(name.indexOf("$") + 1);
+}

@@ -1,0 +1,38 @@
+// The modules for Espruino's `require`. Any program may use them, so all that is public stays.
+
+import { posix } from "node:path";
+import { cached } from "./cache";
+import { assertRunnable } from "./check";
+import { compiled } from "./compiled";
+import { Exposure } from "./Exposure";
+import { fold, link } from "./link";
+import { minify } from "./passes/minify";
+import { nestFunctions } from "./passes/nest";
+import { nameProperties } from "./passes/rename";
+import { shakeMethods } from "./passes/shake";
+
+/** By name. They share their private names, so they are built together. */
+export async function bundleModules(): Promise<Map<string, string>> {
+  const entries = Object.entries(compiled().entries).filter(([path]) => path.includes("/modules/"));
+  const exposed = entries.map(([, exports]) => {
+    const exposure = new Exposure(() => true);
+    Object.values(exports).forEach((shape) => exposure.giveOut(shape));
+    return exposure.result();
+  });
+  const linked: string[] = [];
+  for (const [path] of entries) linked.push(await link(`export * from "/${path}";`, "espruino"));
+  const shaken = shakeMethods(
+    linked,
+    exposed.map(({ read }) => read),
+  );
+  const modules = new Map<string, string>();
+  for (const [index, code] of nameProperties(shaken, exposed).entries()) {
+    const name = posix.basename(entries[index][0], ".js");
+    const small = await cached(code, async () =>
+      minify(nestFunctions(await fold(code)), "espruino"),
+    );
+    assertRunnable(small, "espruino", name);
+    modules.set(name, small);
+  }
+  return modules;
+}

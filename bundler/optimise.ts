@@ -1,0 +1,46 @@
+// From the linked library to one small expression. Each pass says in its file why it pays.
+
+import { BoardName } from "./boards";
+import { cached } from "./cache";
+import { assertRunnable } from "./check";
+import { Exposed } from "./Exposure";
+import { fold } from "./link";
+import { dropAliases } from "./passes/aliases";
+import { dissolveClasses } from "./passes/dissolve";
+import { minify } from "./passes/minify";
+import { nestFunctions } from "./passes/nest";
+import { pruneProperties } from "./passes/prune";
+import { nameProperties, unqualify } from "./passes/rename";
+import { shakeMethods } from "./passes/shake";
+
+/** Each removal can expose another, so they take turns until nothing more goes. */
+async function dropUnused(code: string, exposed: Exposed): Promise<string> {
+  for (let before = ""; code !== before;) {
+    before = code;
+    const [shaken] = shakeMethods([code], [exposed.read]);
+    const pruned = pruneProperties(shaken, exposed);
+    if (pruned !== code) code = await fold(pruned);
+  }
+  return code;
+}
+
+async function runPasses(linked: string, board: BoardName, exposed: Exposed): Promise<string> {
+  const kept = [...exposed.read, ...exposed.set];
+  let code = dropAliases(dissolveClasses(await dropUnused(linked, exposed), kept));
+  if (board === "espruino") code = nestFunctions(code);
+  return minify(nameProperties([code], [exposed])[0], board);
+}
+
+/** @param exposed what the program around it can see; false to leave the code as it is */
+export async function optimise(
+  linked: string,
+  board: BoardName,
+  exposed: Exposed | false,
+): Promise<string> {
+  if (!exposed) return `(function(){${unqualify(linked)}})();`;
+  return cached([linked, board, exposed], async () => {
+    const code = `(function(){${await runPasses(linked, board, exposed)}})();`;
+    assertRunnable(code, board, "the library");
+    return code;
+  });
+}

@@ -1,0 +1,27 @@
+// `const { packet } = this.link` reads well, but once the class is dissolved it only copies one
+// variable into another. Where the original never changes, this uses it directly.
+
+import MagicString from "magic-string";
+import { isHot, isQualified } from "../marks";
+import { isFunction, Script } from "../Script";
+
+export function dropAliases(code: string): string {
+  const script = new Script(code);
+  const result = new MagicString(code);
+  for (const node of script.nodes) {
+    if (node.type !== "VariableDeclarator" || node.init?.type !== "Identifier") continue;
+    const [alias, original] = [script.variableAt(node.id), script.variableAt(node.init)];
+    if (!alias || !original || !isQualified(original.name) || !script.top.has(original.name))
+      continue;
+    const [write, ...more] = original.references.filter((one) => one.isWrite());
+    // Only constructors have a capital and no $.
+    const writer = write && script.ancestorsOf(write.identifier as never).find(isFunction);
+    const fixed = writer?.type === "FunctionDeclaration" && /^[A-Z]\w+$/.test(writer.id!.name);
+    const [, ...reads] = alias.references;
+    // On the data path, a local variable is found faster.
+    if (!fixed || more.length || reads.some((one) => one.isWrite())) continue;
+    if (script.ancestorsOf(node).some(isHot)) continue;
+    for (const { identifier } of reads) result.overwrite(...identifier.range!, original.name);
+  }
+  return result.toString();
+}

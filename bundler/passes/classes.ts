@@ -1,0 +1,22 @@
+import { AnyNode, Property } from "acorn";
+import { propertyOf } from "../ast";
+import { isQualified } from "../marks";
+
+export interface ClassMember {
+  owner: string;
+  /** "prototype", or the name of a static. */
+  member: string;
+  methods: Property[];
+}
+
+/** Recognises the statements that compile/flatten.ts makes of a class. */
+export function classMember(statement: AnyNode): ClassMember | undefined {
+  if (statement.type !== "ExpressionStatement") return undefined;
+  if (statement.expression.type !== "AssignmentExpression") return undefined;
+  const { left, right } = statement.expression;
+  if (left.type !== "MemberExpression" || left.object.type !== "Identifier") return undefined;
+  const member = propertyOf(left)?.name;
+  if (member !== "prototype" && !(isQualified(member) && member[0] !== "$")) return undefined;
+  const methods = right.type === "ObjectExpression" ? (right.properties as Property[]) : [];
+  return { owner: left.object.name, member, methods };
+}

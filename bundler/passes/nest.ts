@@ -1,0 +1,66 @@
+// On Espruino a function takes six or more JsVars for as long as its scope lives, though its text
+// stays in flash. So each one moves into the innermost function that has all its uses, and then
+// exists only while that runs. Nothing moves into, or out of sight of, the data path.
+
+import { AnyNode, FunctionDeclaration } from "acorn";
+import MagicString from "magic-string";
+import { directiveOf, isHot } from "../marks";
+import { isFunction, isLoop, Script } from "../Script";
+
+/** No top-level or global name ends so, and a function that has moved cannot mistake one. */
+const LOCAL = "_local";
+
+/** Whether this use calls the function, or returns it as a step. What is stored would live on. */
+function isPassing(use: AnyNode, script: Script): boolean {
+  const user = script.ancestorsOf(use).find(({ type }) => !/^(Conditional|Logical)/.test(type));
+  return script.callOf(use)?.type === "CallExpression" || user?.type === "ReturnStatement";
+}
+
+export function nestFunctions(code: string): string {
+  const script = new Script(code);
+  const usesOf = new Map<AnyNode, AnyNode[]>();
+  for (const node of script.program.body) {
+    if (node.type !== "FunctionDeclaration" || isHot(node)) continue;
+    const uses = script.usesOf(script.top.get(node.id.name)!);
+    if (uses.every((use) => isPassing(use, script))) usesOf.set(node, uses);
+  }
+
+  /** Where each function goes: in place of its only use, or into a function. */
+  const homes = new Map<AnyNode, AnyNode>();
+  function functionsAround(node: AnyNode): AnyNode[] {
+    const home = homes.get(node);
+    if (home) return isFunction(home) ? [home, ...functionsAround(home)] : functionsAround(home);
+    const outer = script.ancestorsOf(node).find(isFunction);
+    return outer ? [outer, ...functionsAround(outer)] : [];
+  }
+  for (let count = -1; count < homes.size;) {
+    count = homes.size;
+    for (const [helper, uses] of usesOf) {
+      const places = uses.map(functionsAround).filter((around) => !around.includes(helper));
+      const home = places[0]?.find((outer) => places.every((around) => around.includes(outer)));
+      if (homes.has(helper) || !home || places.flat().some(isHot)) continue;
+      const inPlace = uses.length === 1 && !script.ancestorsOf(uses[0]).some(isLoop);
+      // A closure between the home and a use may outlive the call, and would keep the helper too.
+      const between = places.flatMap((around) => around.slice(0, around.indexOf(home)));
+      if (between.every((outer) => homes.has(outer))) homes.set(helper, inPlace ? uses[0] : home);
+    }
+  }
+
+  const result = new MagicString(code);
+  for (const variable of script.scopes.slice(1).flatMap((scope) => scope.variables)) {
+    if (!variable.defs.length) continue;
+    for (const place of new Set([...variable.identifiers, ...script.usesOf(variable)]))
+      result.update(...place.range!, variable.name + LOCAL);
+  }
+  const innermostFirst = [...homes].sort(
+    ([one], [other]) => functionsAround(other).length - functionsAround(one).length,
+  );
+  for (const [helper, home] of innermostFirst) {
+    const text = result.slice(helper.start, helper.end);
+    result.overwrite(helper.start, helper.end, ";");
+    const top = directiveOf(home)?.end ?? (home as FunctionDeclaration).body?.start + 1;
+    if (isFunction(home)) result.appendLeft(top, text);
+    else result.update(home.start, home.end, `(${text.replace(/ [\w$]+/, "")})`);
+  }
+  return result.toString();
+}

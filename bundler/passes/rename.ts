@@ -1,0 +1,45 @@
+import { Identifier } from "acorn";
+import MagicString from "magic-string";
+import { eachNode, parseProgram, propertyOf } from "../ast";
+import { Exposed } from "../Exposure";
+import { isQualified, plainName } from "../marks";
+
+const LETTERS = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZ_$abcdefghijklmnopqrstuvwxyz"];
+// A capital comes first, so that none is likely to be a property of the runtime's or the maker's.
+const PAIRS = LETTERS.slice(0, 26).flatMap((first) => LETTERS.map((second) => first + second));
+
+function rename(scripts: string[], choose: (byUse: string[]) => string[]): string[] {
+  const results = scripts.map((code) => new MagicString(code));
+  const uses = new Map<string, [MagicString, Identifier][]>();
+  scripts.forEach((code, index) =>
+    eachNode(parseProgram(code), (node) => {
+      const id = propertyOf(node);
+      if (!id || !isQualified(id.name)) return;
+      if (!uses.has(id.name)) uses.set(id.name, []);
+      uses.get(id.name)!.push([results[index], id]);
+    }),
+  );
+  const names = [...uses.keys()].sort((a, b) => uses.get(b)!.length - uses.get(a)!.length);
+  choose(names).forEach((name, rank) => {
+    for (const [result, id] of uses.get(names[rank])!) result.overwrite(id.start, id.end, name);
+  });
+  return results.map(String);
+}
+
+/**
+ * Gives the exposed properties their true names, and the rest short ones: the same in all scripts,
+ * and the shortest for the most used, which terser does not do. On Espruino this saves RAM as well
+ * as flash: a name of over four characters takes a second JsVar.
+ */
+export function nameProperties(scripts: string[], exposed: Exposed[]): string[] {
+  const kept = new Set(exposed.flatMap(({ read, set }) => [...read, ...set]));
+  const taken = new Set(exposed.flatMap(({ spelled }) => spelled));
+  const free = [...LETTERS.filter((letter) => !taken.has(letter)), ...PAIRS];
+  return rename(scripts, (names) =>
+    names.map((name) => (kept.has(name) ? plainName(name) : free.shift()!)),
+  );
+}
+
+export function unqualify(script: string): string {
+  return rename([script], (names) => names.map(plainName))[0];
+}

@@ -1,0 +1,94 @@
+// Espruino's lexer takes a byte above 127 for a keyword or an operator. Code that is stored so is
+// a quarter smaller. The numbers are frozen, since the Web IDE writes them too.
+
+import { tokenizer, tokTypes } from "acorn";
+
+const FIRST = 138;
+const SPELLINGS = (
+  "== === != !== <= << <<= >= >> >>> >>= >>>= += -= ++ -- *= /= %= &= && |= || ^= => " +
+  "if else do while for break continue function return var let const this throw try catch " +
+  "finally true false null undefined new in instanceof switch case default delete typeof void " +
+  "debugger class extends super static of"
+).split(" ");
+/** The minifier's ways of writing these are longer, and slower, than their tokens. */
+const IDIOMS: Record<string, string | undefined> = {
+  "void 0": "undefined",
+  "!0": "true",
+  "!1": "false",
+};
+/** What binds tighter than the operator of such an idiom. */
+const POSTFIX = /^([.[(`]|\?\.|\*\*)/;
+
+const isWordy = (sign: string): boolean => /[\w$]/.test(sign);
+/** Two of these side by side could be read as one operator, or as a comment. */
+const isOperator = (sign: string): boolean => /[-+*/<>=&|?.]/.test(sign);
+
+/** The texts of the tokens, with a template as one, and the line ends before each. */
+function split(code: string): { text: string; gap: string }[] {
+  const pieces: { text: string; gap: string }[] = [];
+  /** The open backquotes, and the braces inside them. */
+  const open: string[] = [];
+  let start = 0;
+  let end = 0;
+  for (const token of tokenizer(code, { ecmaVersion: "latest" })) {
+    if (!open.length) start = token.start;
+    if (token.type === tokTypes.backQuote && open.at(-1) === "`") open.pop();
+    else if (token.type === tokTypes.backQuote) open.push("`");
+    else if (open.length && token.type.label.endsWith("{")) open.push("{");
+    else if (open.length && token.type === tokTypes.braceR) open.pop();
+    if (open.length) continue;
+    pieces.push({ gap: code.slice(end, start), text: code.slice(start, (end = token.end)) });
+  }
+  return pieces;
+}
+
+/** Drops comments and spaces, and keeps the lines. It takes and gives byte strings. */
+export function tokenise(code: string): string {
+  const pieces = split(code);
+  let result = "";
+  for (let at = 0; at < pieces.length; at++) {
+    const { gap } = pieces[at];
+    let { text } = pieces[at];
+    const [next, after] = [pieces[at + 1], pieces[at + 2]];
+    const idiom = next && IDIOMS[text + next.gap + next.text];
+    if (idiom && !POSTFIX.test(after?.text ?? "")) [text, at] = [idiom, at + 1];
+    const index = SPELLINGS.indexOf(text);
+    if (index >= 0) text = String.fromCharCode(FIRST + index);
+    const last = result.slice(-1);
+    const joins =
+      [isWordy, isOperator].some((is) => is(last) && is(text[0])) || last + text[0] === "!=";
+    const number = /^\.?\d/.test(pieces[at - 1]?.text ?? "") && text[0] === ".";
+    result += (gap.replace(/[^\n]/g, "") || (gap && (joins || number) ? " " : "")) + text;
+  }
+  return result;
+}
+
+/** Text that means the same, for a parser that is not Espruino's. Plain text comes back as it is. */
+export function detokenise(code: string): string {
+  let result = "";
+  /** Whether a slash here would divide, and not begin a regular expression. */
+  let afterValue = false;
+  const take = (pattern: RegExp, at: number): string | undefined =>
+    Object.assign(pattern, { lastIndex: at }).exec(code)?.[0];
+  const [word, string, comment, regex] = [
+    /[\w$]+/y,
+    /"(\\[^]|[^"\\])*"|'(\\[^]|[^'\\])*'|`(\\[^]|\$\{[^}]*\}|[^`\\])*`/y,
+    /\s+|\/\/.*|\/\*[^]*?\*\//y,
+    /\/(\\.|[^/\\\n])+\//y,
+  ];
+  for (let at = 0; at < code.length;) {
+    const spelling = SPELLINGS[code.charCodeAt(at) - FIRST];
+    const blank = !spelling && take(comment, at);
+    const literal: string | false | undefined =
+      !spelling && !blank && (take(string, at) ?? (!afterValue && take(regex, at)));
+    const text: string = spelling ? code[at] : blank || literal || take(word, at) || code[at];
+    result += spelling ? ` ${spelling} ` : text;
+    at += text.length;
+    if (blank) continue;
+    const meant = spelling ?? text;
+    const keyword =
+      SPELLINGS.includes(meant) && !/^(this|true|false|null|undefined|\+\+|--)$/.test(meant);
+    afterValue = !!literal || (!keyword && /[\w$)\]]$|^(\+\+|--)$/.test(meant));
+  }
+  return result;
+}
