@@ -3,8 +3,8 @@
 import { BYTE_STRINGS } from "../io/quirks";
 import { byteAt } from "../protocol/text";
 
-/** How many bytes become text at a time: few enough arguments for Espruino's apply(). */
-export const STEP = 128;
+/** How many bytes become text at a time. On Espruino each takes two JsVars meanwhile. */
+export const STEP = BYTE_STRINGS ? 32 : 128;
 
 export function pieceAt(bytes: Uint8Array, start: number, end: number): string {
   const piece = bytes.subarray(start, Math.min(start + STEP, end));

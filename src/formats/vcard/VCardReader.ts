@@ -45,7 +45,9 @@ export class VCardReader implements ObjectSink {
   /** The lines since the last card have been reported. */
   private astray = false;
   private found = false;
-  private firstProblem?: VCardProblem;
+  /** The first problem. Not as an Error, whose stack trace is dear on a board. */
+  private firstLine = 1;
+  private firstCause = "there is no card";
   private problems = 0;
 
   constructor(
@@ -66,10 +68,10 @@ export class VCardReader implements ObjectSink {
     this.property = new Property(this.line);
     // Its last line may be cut short, so the card is not reported.
     if (this.card) this.report(this.line - 1, "the file ends before END:VCARD");
-    const problem = this.firstProblem;
-    if (this.found && (!problem || this.options.onProblem)) return;
-    if (problem && this.problems > 1) problem.message += ` (and ${this.problems - 1} more)`;
-    throw problem || unreadable(1, "there is no card");
+    const { problems } = this;
+    if (this.found && (!problems || this.options.onProblem)) return;
+    const others = problems > 1 ? ` (and ${problems - 1} more)` : "";
+    throw unreadable(this.firstLine, this.firstCause + others);
   }
 
   write(body: PrivateInputStream): void {
@@ -87,7 +89,7 @@ export class VCardReader implements ObjectSink {
   private split(bytes: string): Line[] {
     const { head } = this.property;
     if (this.patience < 0 && !(head && head.name === "BEGIN"))
-      throw this.firstProblem || unreadable(1, NO_BEGIN);
+      throw unreadable(this.firstLine, NO_BEGIN);
     this.patience -= bytes.length;
     return this.lines.split(bytes);
   }
@@ -99,18 +101,19 @@ export class VCardReader implements ObjectSink {
       if (!property.extend(text, this.modern)) {
         this.property = new Property(this.line);
         this.property.add(text);
-        this.takeProperty(property);
       }
       if (ends > 1) this.property.extend("", this.modern);
       this.line += ends;
+      if (property !== this.property) this.takeProperty(property);
     }
   }
 
   private report(line: number, cause: string): void {
-    const problem = unreadable(line, cause);
-    this.firstProblem = this.firstProblem || problem;
-    this.problems++;
-    if (this.options.onProblem) this.options.onProblem(problem);
+    if (!this.problems++) {
+      this.firstLine = line;
+      this.firstCause = cause;
+    }
+    if (this.options.onProblem) this.options.onProblem(unreadable(line, cause));
   }
 
   private takeProperty(property: Property): void {
@@ -123,17 +126,18 @@ export class VCardReader implements ObjectSink {
     this.afterAgent = agent === "";
     if (agent === "BEGIN:VCARD") this.agents++;
     if ((name === "BEGIN" || name === "END") && this.takeFrame(property, afterAgent)) return;
-    if (!this.card) {
-      if (!this.astray) this.report(line, NO_BEGIN);
-      this.astray = true;
-    } else if (this.agents) return;
-    else if (property.tooLong) this.report(line, `it is longer than ${MAX_VALUE} bytes`);
-    else if (!head) this.report(line, "it has no colon");
-    else if (name === "BEGIN" || name === "END") this.report(line, `${name}:VCARD was expected`);
-    else if (isWanted(name)) {
-      const text = this.decode(property.text, head, line);
-      if (text !== undefined) this.takeValue(property, head, fieldsOf(text, this.modern));
-    }
+    if (this.agents || this.astray) return;
+    this.astray = !this.card;
+    if (this.astray) return this.report(line, NO_BEGIN);
+    if (property.tooLong) return this.report(line, `it is longer than ${MAX_VALUE} bytes`);
+    if (!head) return this.report(line, "it has no colon");
+    if (name === "BEGIN" || name === "END") return this.report(line, `${name}:VCARD was expected`);
+    if (!isWanted(name)) return;
+    const text = this.decode(property.text, head, line);
+    if (text === undefined) return;
+    // Here and not inside takeValue(): each level of calls and blocks costs Espruino's C stack.
+    const types = this.typesOf(head, line);
+    this.takeValue(property, name, fieldsOf(text, this.modern), types);
   }
 
   /** Returns false if this neither begins nor ends a card. */
@@ -179,8 +183,7 @@ export class VCardReader implements ObjectSink {
     return undefined;
   }
 
-  private takeValue({ line, guessed }: Property, head: Head, fields: string[]): void {
-    const { name } = head;
+  private takeValue({ line, guessed }: Property, name: string, fields: string[], types: string[]): void {
     const card = this.card!;
     let value = trimText(fields.join(";"));
     // Nothing is lost, so this alone does not make `finish` throw.
@@ -195,7 +198,7 @@ export class VCardReader implements ObjectSink {
     else if (value) {
       if (name === "TEL" && value.substr(0, 4).toLowerCase() === "tel:") value = value.substr(4);
       const list: Contact[] = name === "TEL" ? card.phones : card.emails;
-      if (list.length < MAX_CONTACTS) list.push({ value, types: this.typesOf(head, line) });
+      if (list.length < MAX_CONTACTS) list.push({ value, types });
       else this.report(line, `a card has over ${MAX_CONTACTS} of these`);
     }
   }
