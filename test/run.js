@@ -1,8 +1,9 @@
 // Runs *.test.js files with uvu, in several processes.
 //
-//   node test/run.js [FOLDER|FILE...] [--only PATTERN] [--jobs N] [--times]
+//   node test/run.js [FOLDER|FILE...] [--only PATTERN] [--jobs N] [--sweeps] [--times]
 //
-// By default it runs every folder that has no npm script of its own.
+// By default it runs every folder that has no npm script of its own. With --sweeps, sweeps and
+// properties run in full and not as a sample.
 
 import { fork } from "node:child_process";
 import { once } from "node:events";
@@ -17,9 +18,21 @@ const APART = /^test\/(engines|interop|package|web)\//;
 /** A worker prints a file's counts between two of these, so that they come after its output. */
 const MARK = "\x1e\x1f";
 
+/** Most code here runs too briefly to repay optimising, and the other cores are not idle. */
+const NODE_FLAGS = [
+  "--interrupt-budget=2000000",
+  "--max-semi-space-size=64",
+  "--single-threaded-gc",
+];
+
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { only: { type: "string" }, jobs: { type: "string" }, times: { type: "boolean" } },
+  options: {
+    only: { type: "string" },
+    jobs: { type: "string" },
+    sweeps: { type: "boolean" },
+    times: { type: "boolean" },
+  },
 });
 const under = (path) =>
   path.endsWith(".js")
@@ -51,7 +64,12 @@ function print() {
 /** Gives files to one process, until none is left or it dies. */
 async function work() {
   const env = { TINY_OBEX_CACHE: here("../node_modules/.cache/tiny-obex"), ...process.env };
-  const worker = fork(here("support/worker.js"), [MARK], { env, silent: true });
+  if (values.sweeps) env.SWEEPS = "1";
+  const worker = fork(here("support/worker.js"), [MARK], {
+    env,
+    execArgv: NODE_FLAGS,
+    silent: true,
+  });
   let current;
   let held = "";
   function next() {

@@ -6,7 +6,7 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { fileServices, FolderStore, MemoryStore, ServerSession } from "tiny-obex/node";
 import * as p from "../support/packets.js";
-import { rawServer, rig, sameBytes, tempFolder } from "../support/rig.js";
+import { rawServer, rig, sameBytes, sweep, tempFolder } from "../support/rig.js";
 
 const OLD = p.sample(700, 2);
 const NEW = p.sample(620, 3);
@@ -99,7 +99,7 @@ for (const store of Object.keys(STORES)) {
       test(`${kind}, Length ${declared}: the link is cut at every byte`, async () => {
         const packets = p.putPackets("a.bin", NEW, { size: PACKET, declared });
         const target = await start(store, old);
-        for (let cut = 0; cut < Buffer.concat(packets).length; cut++) {
+        for (const cut of sweep(Buffer.concat(packets).length, 25, kind + declared)) {
           let left = cut;
           for (const packet of packets) {
             const reply = target.raw.ask(packet.subarray(0, left), 10);
@@ -129,7 +129,7 @@ for (const store of Object.keys(STORES)) {
       test(`${kind}: full flash, at every size around the limit`, async () => {
         const codes = new Set();
         for (const declare of [true, false]) {
-          for (let size = 1000; size < 24_000; size += 397) {
+          for (const size of sweep(58, 6, kind + declare).map((step) => 1000 + step * 397)) {
             const target = await start(store, old, 16_384);
             const data = p.sample(size);
             const [first, ...rest] = p.putPackets("a.bin", data, {

@@ -76,7 +76,7 @@ const withLibrary = (espruino, kaluma, rest) => ({
   kaluma: `import * as obex from "tiny-obex/kaluma";${SAY.kaluma}${kaluma}\n${rest}`,
 });
 
-const SCENARIOS = {
+export const SCENARIOS = {
   async "flash.sh saves the old program; after a reboot, every byte value and a non-ASCII name go both ways"({
     device,
     flash,

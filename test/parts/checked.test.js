@@ -2,9 +2,10 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { checkedClient, ClientSession, connectToFolders, Faults, streamOfBytes } from "tiny-obex";
 import * as p from "../support/packets.js";
-import { BOARDS, collector, finish, rejection, rig, sameBytes } from "../support/rig.js";
+import { BOARDS, collector, finish, rejection, rig, sameBytes, sweep } from "../support/rig.js";
 
 const DATA = p.sample(100_000);
+const SEEDS = sweep(100, 2);
 const roomy = (name, options) => rig(name, { checked: true, storage: 512 * 1024, ...options });
 
 function session({ board, time }, options) {
@@ -29,9 +30,9 @@ async function trafficOf({ board }, transfer, bytes) {
 }
 
 for (const name of BOARDS) {
-  test(`${name}: with 1 byte in 10,000 damaged or dropped, 100 kB arrive exact for 100 seeds`, async () => {
+  test(`${name}: with 1 byte in 10,000 damaged or dropped, 100 kB arrive exact for ${SEEDS.length} seeds`, async () => {
     let resends = 0;
-    for (let seed = 0; seed < 100; seed++) {
+    for (const seed of SEEDS) {
       const all = await roomy(name, { seed, faults: { flip: 0.00005, drop: 0.00005 }, chunk: 400 });
       const { connect, put, get } = session(all, { required: true, onResend: () => resends++ });
       const sink = collector();
@@ -43,11 +44,11 @@ for (const name of BOARDS) {
       sameBytes(all.board.files().get("a.bin"), DATA);
       sameBytes(sink.data, DATA);
     }
-    assert.ok(resends > 1500, "the line was noisy");
+    assert.ok(resends > 15 * SEEDS.length, "the line was noisy");
   });
 
   test(`${name}: a far worse line, with repeats and stalls, still damages nothing`, async () => {
-    for (let seed = 0; seed < 30; seed++) {
+    for (const seed of sweep(30, 4, name)) {
       const faults = {
         flip: 0.001,
         drop: 0.0005,
@@ -178,7 +179,7 @@ test("no single fault in the first CONNECT or its reply ends in a plain session"
     ["writeFromBoard", 38],
   ]) {
     for (const fault of faults) {
-      for (let at = 0; at < length; at++) {
+      for (const at of sweep(length, 5, faults.indexOf(fault))) {
         const all = await roomy("kaluma");
         const { uart } = all.board;
         uart[method] = (bytes, start) => (

@@ -134,7 +134,7 @@ test("it is not granted to a sink that may take its time", () => {
 for (const name of BOARDS) {
   test(`${name}: never into flash over a bare UART, but out of it`, async () => {
     const { connect, time, board } = await rig(name, { srm: true, baud: 115200 });
-    const client = await connect();
+    const client = await connect({ checked: false });
     await time.drive(client.put("a.bin", p.sample(9000)));
     const { bytesToBoard, bytesToHost } = board.uart;
     assert.is(bytesToHost, 31 + 10 * 3, "a reply for each packet");

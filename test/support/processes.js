@@ -33,7 +33,14 @@ export async function until(condition, what, limit = 60_000) {
 
 /** Starts a program. `out` and `err` grow as it prints, and `ended` gives its exit code. */
 export function start(command, args, options = {}) {
-  const env = { ...process.env, TINY_OBEX_PASSWORD: undefined, ...options.env };
+  // Reading extra certificates can take Node longer than the rest of its start. Only npm needs them.
+  const NODE_EXTRA_CA_CERTS = command === "npm" ? process.env.NODE_EXTRA_CA_CERTS : undefined;
+  const env = {
+    ...process.env,
+    NODE_EXTRA_CA_CERTS,
+    TINY_OBEX_PASSWORD: undefined,
+    ...options.env,
+  };
   const child = Object.assign(spawn(command, args, { ...options, env }), { out: "", err: "" });
   running.add(child);
   child.stdout.on("data", (bytes) => (child.out += bytes.toString(options.encoding)));

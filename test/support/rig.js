@@ -7,6 +7,9 @@ import * as assert from "uvu/assert";
 import { ObexClient } from "tiny-obex/node";
 import { simulate, VirtualTime } from "tiny-obex/sim";
 import * as p from "./packets.js";
+import { sharedFirmware } from "./sweeps.js";
+
+export { fuzz, sweep } from "./sweeps.js";
 
 export const BOARDS = ["espruino", "kaluma"];
 
@@ -109,7 +112,7 @@ export function rawClientOn(wire, time) {
 /** A board in virtual time with a raw client on its UART. */
 export async function rig(name, options) {
   const time = new VirtualTime();
-  const board = await simulate(name, { time, ...options });
+  const board = await simulate(name, { time, ...sharedFirmware(options) });
   return {
     board,
     time,
@@ -213,9 +216,3 @@ export function demoText(size) {
   );
   return Buffer.from(lines.join("")).subarray(0, size);
 }
-
-/** fast-check's settings. FUZZ_RUNS and FUZZ_SEED make a longer run, or another one. */
-export const fuzz = (runs) => ({
-  numRuns: Number(process.env.FUZZ_RUNS ?? runs),
-  seed: Number(process.env.FUZZ_SEED ?? 1),
-});

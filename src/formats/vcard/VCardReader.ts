@@ -183,7 +183,12 @@ export class VCardReader implements ObjectSink {
     return undefined;
   }
 
-  private takeValue({ line, guessed }: Property, name: string, fields: string[], types: string[]): void {
+  private takeValue(
+    { line, guessed }: Property,
+    name: string,
+    fields: string[],
+    types: string[],
+  ): void {
     const card = this.card!;
     let value = trimText(fields.join(";"));
     // Nothing is lost, so this alone does not make `finish` throw.
