@@ -7,10 +7,13 @@ import * as assert from "uvu/assert";
 import { fileServices, FolderStore, MemoryStore, ServerSession } from "tiny-obex/node";
 import * as p from "../support/packets.js";
 import { rawServer, rig, sameBytes, sweep, tempFolder } from "../support/rig.js";
+import { IN_FULL } from "../support/sweeps.js";
 
 const OLD = p.sample(700, 2);
 const NEW = p.sample(620, 3);
 const PACKET = 255;
+/** Outside the sweeps, recovery is cut at only some of its writes. */
+const STRIDE = IN_FULL ? 1 : 5;
 
 const library = (store) =>
   `var obex = require("obex"); require("obex-files").files(obex.uart(Serial1), { store: ${store} });`;
@@ -157,7 +160,7 @@ for (const store of Object.keys(STORES)) {
     ]) {
       test(`${kind}, Length ${declared}: the power fails at every write, and again while recovering`, async () => {
         for (let write = 0, failed = true; failed; write++) {
-          for (let second = 0, again = true; again; second++) {
+          for (let second = write % STRIDE, again = true; again; second += STRIDE) {
             const target = await start(store, old);
             const { board } = target;
             board.losePowerAt(write);
