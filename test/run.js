@@ -51,6 +51,13 @@ const waiting = [...files.filter(spawns), ...files.filter((file) => !spawns(file
 /** Files whose output is not all printed. The first prints as it runs, and the rest wait. */
 const unprinted = [];
 const finished = [];
+const workers = [];
+
+// A worker in an endless loop would not notice that this process has gone.
+process.on("SIGTERM", () => {
+  for (const worker of workers) worker.kill();
+  process.exit(143);
+});
 
 function print() {
   while (unprinted.length) {
@@ -70,6 +77,7 @@ async function work() {
     execArgv: NODE_FLAGS,
     silent: true,
   });
+  workers.push(worker);
   let current;
   let held = "";
   function next() {
