@@ -213,7 +213,7 @@ test("files that end in their own CRC-32 are told apart", async () => {
 });
 
 test("against a plain board it falls back, unless checks are required", async () => {
-  const { connect, time } = await rig("kaluma");
+  const { connect, time } = await rig("espruino");
   assert.match(
     (await rejection(connect({ checked: "required" }))).message,
     /does not offer checked/,
@@ -224,7 +224,7 @@ test("against a plain board it falls back, unless checks are required", async ()
 });
 
 test("a slow plain server that answers both CONNECTs does not put the client out of step", async () => {
-  const all = await rig("kaluma");
+  const all = await rig("espruino");
   all.board.stall(3000);
   const { connect, get } = session(all);
   assert.equal([connect(), get("missing", collector()).code], [undefined, 0xc4]);
