@@ -145,7 +145,7 @@ export function rawBytes(wrap = (piece) => piece) {
 }
 
 /** What the IDE and the `espruino` command send: a statement with base64 for each piece. */
-export const CONSOLE = program("Serial1.setConsole();");
+export const CONSOLE = program("Serial1.setConsole(true);");
 
 export function base64Statements() {
   const { check, ...script } = rawBytes((piece, index) =>

@@ -60,26 +60,26 @@ for (const link of LINKS) {
     await user.connect();
     await user.sees("There are no files here");
     user.after(3000, () => user.sees(/kB of 12.0 kB/).then(() => user.press("Cancel")));
-    await user.upload("a", DATA);
+    await user.upload("a.bin", DATA);
     await user.sees("Cancelled");
-    await user.upload("b", "next");
+    await user.upload("b.bin", "next");
     await user.sees("4 B", "#entries");
-    assert.equal(names(user.board), ["b"]);
+    assert.equal(names(user.board), ["b.bin"]);
   });
 
   onBoard("transfers go on from where a lost link cut them", link, async (user) => {
     await user.connect();
     await user.sees("There are no files here");
     for (const transfer of [
-      () => user.upload("a", DATA).then(() => user.sees("12.0 kB", "#entries")),
-      async () => sameBytes(await user.downloadBy("Download a"), DATA),
+      () => user.upload("a.bin", DATA).then(() => user.sees("12.0 kB", "#entries")),
+      async () => sameBytes(await user.downloadBy("Download a.bin"), DATA),
     ]) {
       const before = user.traffic();
       user.after(9000, user.loseLink);
       await Promise.all([transfer(), user.sees("The link has dropped")]);
       assert.ok(user.traffic() - before < 1.5 * DATA.length, `${user.traffic() - before} bytes`);
     }
-    sameBytes(user.board.files().get("a"), DATA);
+    sameBytes(user.board.files().get("a.bin"), DATA);
   });
 }
 
@@ -180,9 +180,9 @@ for (const width of [320, 1280]) {
     await fits();
     await user.press("Try with a simulated board");
     await user.sees("welcome.txt");
-    await user.upload("w".repeat(28), DATA);
-    sameBytes(await user.downloadBy(`Download ${"w".repeat(28)}`), DATA);
-    await user.upload("w".repeat(29), DATA);
+    await user.upload("w".repeat(24) + ".bin", DATA);
+    sameBytes(await user.downloadBy(`Download ${"w".repeat(24)}.bin`), DATA);
+    await user.upload("w".repeat(25) + ".bin", DATA);
     await user.page.locator("#transfers .problem").waitFor();
     await fits();
     assert.equal(user.errors, []);
