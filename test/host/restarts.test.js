@@ -14,10 +14,10 @@ import {
   ObexClient,
   passwordServer,
 } from "tiny-obex/node";
-import { simulate, VirtualTime } from "tiny-obex/sim";
+import { VirtualTime } from "tiny-obex/sim";
 import { fixtureText } from "../released/fixtures.js";
 import * as p from "../support/packets.js";
-import { fuzz, rejection, sameBytes, tempFolder } from "../support/rig.js";
+import { fuzz, rejection, rig, sameBytes, tempFolder } from "../support/rig.js";
 import { folderServer, folderWith, scripted, tapped, tree } from "./support.js";
 
 const DATA = p.sample(5000);
@@ -29,7 +29,7 @@ const MODES = {
 };
 
 async function onBoard(name, time, files, options) {
-  const board = await simulate(name, { time, files, baud: 921600, storage: 200_000, ...options });
+  const { board } = await rig(name, { time, files, baud: 921600, storage: 200_000, ...options });
   return {
     powerOff: () => board.powerOff(),
     boot: () => board.boot(),
@@ -190,9 +190,9 @@ for (const kind of ["espruino", "kaluma", "folder"]) {
     };
     const modes = fc.constantFrom(...Object.values(MODES));
     await fc.assert(fc.asyncProperty(modes, fc.boolean(), events, property), {
-      ...fuzz(40),
-      // The second restart falls into the client's question about the first.
+      ...fuzz(160),
       examples: [
+        // The second restart falls into the client's question about the first.
         [
           MODES.plain,
           false,
@@ -201,6 +201,9 @@ for (const kind of ["espruino", "kaluma", "folder"]) {
             { gap: 1, delay: 2, what: "restart", down: 0 },
           ],
         ],
+        [MODES.checked, true, [{ gap: 3, delay: 0, what: "cut" }]],
+        [MODES.plain, true, [{ gap: 2, delay: 0, what: "rewrite", change: "same" }]],
+        [MODES.checked, false, [{ gap: 2, delay: 0, what: "rewrite", change: "same" }]],
       ],
       includeErrorInReport: true,
     });
