@@ -13,6 +13,7 @@ import {
   fileSource,
   ObexClient,
   passwordServer,
+  srmServer,
 } from "tiny-obex/node";
 import { VirtualTime } from "tiny-obex/sim";
 import { fixtureText } from "../released/fixtures.js";
@@ -22,9 +23,9 @@ import { folderServer, folderWith, scripted, tapped, tree } from "./support.js";
 
 const DATA = p.sample(5000);
 const MODES = {
-  plain: { checked: false },
+  plain: { checked: false, srm: false },
   checked: { checked: "required" },
-  "plain with a password": { checked: false, password: "pw" },
+  "plain with a password": { checked: false, srm: false, password: "pw" },
   "checked with a password": { checked: "required", password: "pw" },
 };
 
@@ -211,6 +212,25 @@ for (const kind of ["espruino", "kaluma", "folder"]) {
   });
 }
 
+test("a restart while packets flow without answers is survived too", async () => {
+  const data = p.sample(30_000);
+  for (const down of [0, 3, 700]) {
+    const [time, root] = [new VirtualTime(), folderWith({})];
+    const line = { flowControlled: true, whenWritable: (go) => time.after(7, go) };
+    const server = folderServer(time, root, () => ({ parts: [srmServer()] }), line);
+    let [retries, gets] = [0, 0];
+    const transport = tapped(server.transport(), ([opcode]) => (gets += opcode === 0x83));
+    const client = await time.drive(ObexClient.connect(transport, { onRetry: () => retries++ }));
+    const restartSoon = () =>
+      time.after(100, () => (server.powerOff(), time.after(down, server.boot)));
+    restartSoon();
+    await time.drive(client.put("a", data));
+    restartSoon();
+    sameBytes(await time.drive(client.get("a")), data);
+    assert.equal([tree(root), retries, gets < 10], [["a"], 2, true]);
+  }
+});
+
 test("a local file that is rewritten while it is sent fails, and one that grows is sent as it was", async () => {
   const big = p.sample(70_000);
   for (const mode of [MODES.plain, MODES.checked]) {
@@ -297,7 +317,7 @@ test("the release's firmware is sent the file again too", async () => {
     // Twice in a row, after which the store has nothing left that tells of a cut PUT.
     const restart = () => (board.boot(), board.powerOff(), time.after(down, () => board.boot()));
     const transport = tapped(board.transport(), () => ++packets === 5 && restart());
-    const options = { checked, password: "pw", stallTimeout: 1000 };
+    const options = { checked, srm: false, password: "pw", stallTimeout: 1000 };
     const client = await time.drive(ObexClient.connect(transport, options));
     await time.drive(client.put("a.bin", DATA));
     assert.equal([[...board.files().keys()], packets > 12], [["a.bin"], true]);

@@ -23,7 +23,7 @@ export function folderWith(files) {
 export const tree = (root) => fs.readdirSync(root, { recursive: true }).sort();
 
 /** `serve` on a serial line, with a board's switches: the client's end stays open while it is off. */
-export function folderServer(time, root, options = () => ({})) {
+export function folderServer(time, root, options = () => ({}), line = {}) {
   let [toServer, toClient, onCut, session] = [];
   let boots = 0;
   const server = {
@@ -36,6 +36,7 @@ export function folderServer(time, root, options = () => ({})) {
       server.powerOff();
       const mine = boots;
       const transport = {
+        ...line,
         after: (milliseconds, callback) => time.after(milliseconds, callback),
         listen: (onData) => (toServer = onData),
         write: (bytes, length) => carry(bytes, length, (half) => mine === boots && toClient(half)),
@@ -44,6 +45,7 @@ export function folderServer(time, root, options = () => ({})) {
     },
     cut: () => onCut(),
     transport: () => ({
+      ...line,
       after: (milliseconds, callback) => time.after(milliseconds, callback),
       listen: (onData, onClose) => ([toClient, onCut] = [onData, onClose]),
       write: (bytes, length) => carry(bytes, length, (half) => toServer?.(half)),
