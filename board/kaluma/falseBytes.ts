@@ -4,13 +4,14 @@
 import { Code, Header, Op, Size } from "../../src/protocol/codes";
 import { PacketLink } from "../../src/session/PacketLink";
 import { Hooks, Layer, Verdict } from "../../src/session/Part";
-import { after } from "../timer";
 import { BareUart, varied } from "./bareUart";
 
 /** Two false bytes in one packet push two true ones out. One more is the margin. */
 const SETTLING_BYTES = 3;
+/** Kaluma rounds this down, so the timer is due when its clock next shows another millisecond. */
+const SOON: number = 0.1;
 
-/** @param settleTime the milliseconds within which a byte that was pushed out arrives */
+/** @param settleTime the microseconds within which a byte that was pushed out arrives */
 function guardAgainstFalseBytes(link: PacketLink, settleTime: number): Hooks {
   const { packet, writer } = link;
 
@@ -31,8 +32,10 @@ function guardAgainstFalseBytes(link: PacketLink, settleTime: number): Hooks {
 
   /** Waits, and then rejects the held packet if stray bytes follow it, or with `alone` any. */
   function settle(tries: number, alone: boolean): Verdict {
-    // Timers run before waiting bytes are read, so one more turn has to follow.
-    if (tries < 2) return tries ? Verdict.NextTurn : settleTime;
+    // A timer could not do this, because it counts from the start of the turn.
+    if (!tries) delayMicroseconds(settleTime);
+    // Timers run before waiting bytes are read, so it takes a second one to see them.
+    if (tries < 2) return SOON;
     if (!link.behind() || (!alone && packetFollows())) return Verdict.Pass;
     link.reject();
     return Verdict.Stop;
@@ -56,19 +59,8 @@ function guardAgainstFalseBytes(link: PacketLink, settleTime: number): Hooks {
   };
 }
 
-/** Timers count from the start of their turn, so a short one may be due as soon as it is set. */
-function afterAtLeast(milliseconds: number, callback: () => void): void {
-  const due = micros() + 1000 * milliseconds;
-  const check = (): void => (micros() < due ? after(0, check) : callback());
-  after(milliseconds, check);
-}
-
 /** Has each session on this line look out for false bytes. */
 export function withGuard(line: BareUart): BareUart {
-  const settleTime = Math.ceil((SETTLING_BYTES * line.byteTime) / 1000);
-  return varied(line, {
-    guard: (link) => guardAgainstFalseBytes(link, settleTime),
-    after: (milliseconds, callback) =>
-      (milliseconds === settleTime ? afterAtLeast : after)(milliseconds, callback),
-  });
+  const settleTime = SETTLING_BYTES * line.byteTime;
+  return varied(line, { guard: (link) => guardAgainstFalseBytes(link, settleTime) });
 }

@@ -1,7 +1,6 @@
 // More of Kaluma, beside what ../runtime.d.ts has. The build never renames what is declared here.
 
 declare function millis(): number;
-declare function micros(): number;
 declare function delayMicroseconds(microseconds: number): void;
 declare function pinMode(pin: number, mode: number): void;
 declare function digitalWrite(pin: number, level: number): void;

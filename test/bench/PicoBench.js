@@ -106,9 +106,12 @@ export async function longestTurns(program, volume, { seal = (packet) => packet,
   return turns;
 }
 
-/** What no program can split: single calls of Kaluma's own `fs` on that volume, in milliseconds. */
-export function longestCalls(volume) {
-  const { pico } = new Bench("0", 115_200, { volume });
+/**
+ * What no program can split: single calls of Kaluma's own `fs` on that volume, in milliseconds.
+ * They collect garbage as they go, so an idle `program` stands by to fill the heap.
+ */
+export function longestCalls(program, volume) {
+  const { pico } = new Bench(program, 115_200, { volume });
   const timeOf = (call) =>
     pico.ask(`t = micros(); ${call}; print("=" + (micros() - t) + ";")`, /=(\d+);/)[1] / 1000;
   const store = (name) => [

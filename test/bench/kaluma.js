@@ -72,7 +72,7 @@ function turnRows(program, peer) {
   ]);
 }
 
-const calls = once(() => longestCalls(volume()));
+const calls = once(async () => longestCalls(await PROGRAMS["files()"](), volume()));
 
 const idleHeap = (program) => new Bench(program, FAST).heap(true);
 
@@ -91,9 +91,9 @@ const SECTIONS = {
     ...Object.keys(PROGRAMS).flatMap((program) =>
       ["plain", "checked"].flatMap((peer) => turnRows(program, peer)),
     ),
-    ["fs alone: one readdir", () => calls().readdir, " ms"],
-    ["fs alone: longest call to store a file", () => calls().store, " ms"],
-    ["fs alone: the same over five more", () => calls().compaction, " ms"],
+    ["fs alone: one readdir", async () => (await calls()).readdir, " ms"],
+    ["fs alone: longest call to store a file", async () => (await calls()).store, " ms"],
+    ["fs alone: the same over five more", async () => (await calls()).compaction, " ms"],
   ],
   "Kaluma memory": [
     ["UART firmware, idle", async () => idleHeap(await firmware(FAST)) - idleHeap("0"), " B"],

@@ -33,7 +33,7 @@ export class Pico {
     Object.assign(this, settings);
     this.flash = new Uint8Array(2 * 1024 * 1024).fill(0xff);
     this.flash.set(readFileSync(process.env.KALUMA_IMAGE));
-    if (volume) this.flash.set(volume.subarray(VOLUME_OFFSET), VOLUME_OFFSET);
+    if (volume) this.flash.set(volume.subarray(VOLUME_OFFSET, this.flash.length), VOLUME_OFFSET);
     if (program) this.flash.set(Buffer.from(program + "\0"), PROGRAM_OFFSET);
     this.powerOn();
   }
