@@ -43,7 +43,8 @@ export function uartWriter(device: KalumaUart, pieceSize: number): UartWriter {
         shortest[2] = bytes[2];
         return device.write(shortest);
       }
-      const first = Math.min(length, pieceSize);
+      // This turn has made the packet, so it sends less of it.
+      const first = length > pieceSize ? (pieceSize + 1) >> 1 : length;
       device.write(first === bytes.length ? bytes : bytes.slice(0, first));
       if (first === length) return;
       // Copies, because the caller may use its array again at once.
