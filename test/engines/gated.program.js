@@ -5,6 +5,6 @@ let turns = 0;
 global.count = 0;
 uart(0, 921600, { flow: 1, rts: 3 }).listen((chunk) => {
   global.count += chunk.length;
-  delayMicroseconds(++turns % 44);
+  global.delayMicroseconds(++turns % 44);
   if (turns % 100 === 0) require("fs").writeFile("/a", new Uint8Array(300));
 });
