@@ -29,10 +29,10 @@ async function surveyed() {
   board.setFile("folder", null);
   for (let index = 0; index < 20; index++)
     board.setFile(`${index % 2 ? "folder/" : ""}${index}`, p.sample(1000));
-  board.evaluate(`var calls = 0, fs = require("fs");
+  board.evaluate(`var calls = 0, volume = require("fs");
     ["stat", "readdir"].forEach(function (name) {
-      var real = fs[name];
-      fs[name] = function (path) { calls++; return real(path); };
+      var real = volume[name];
+      volume[name] = function (path) { calls++; return real(path); };
     });`);
   const callsOf = (code) => board.evaluate(`calls = 0; [${code}, calls]`);
   return { board, time, callsOf };
@@ -57,11 +57,11 @@ test("a survey outlives what it counts, and one that was left is begun again", a
   const { board, time } = await surveyed();
   const step = (count) => board.evaluate(`for (var n = 0; n < ${count}; n++) survey(1e6)`);
   step(3);
-  board.evaluate(`fs.readdir("/folder").forEach(function (name) { fs.unlink("/folder/" + name); });
-    fs.unlink("/folder"); fs.unlink("/0");`);
+  board.evaluate(`volume.readdir("/folder").forEach(function (name) { volume.unlink("/folder/" + name); });
+    volume.unlink("/folder"); volume.unlink("/0");`);
   assert.is(board.evaluate("spaceLeft()"), FREE + 13 * 4096);
   step(100);
-  board.evaluate('fs.unlink("/2")');
+  board.evaluate('volume.unlink("/2")');
   time.advance(3000);
   assert.is(board.evaluate("spaceLeft()"), FREE + 14 * 4096);
 });
