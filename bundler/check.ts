@@ -145,9 +145,13 @@ export function judge(
   for (const line of [...shortened(certain), ...shortened(doubts)]) onWarning?.(line);
 }
 
+/** Tests boot the same text many times. */
+const known = new Map<string, Problem[]>();
+
 /** The check for a maker's text that is run as it is. */
 export function checkCode(code: string, board: BoardName, options: CheckOptions): void {
-  judge(problemsOf(code, board), board, "the program", options);
+  if (!known.has(board + code)) known.set(board + code, problemsOf(code, board));
+  judge(known.get(board + code)!, board, "the program", options);
 }
 
 /** The strict form, for the library's own code: every finding, doubts too, a line each. */

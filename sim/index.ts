@@ -1,9 +1,11 @@
 // import … from "tiny-obex/sim": boards to test against, with the library's firmware or your own.
 
 import vm from "node:vm";
-import { assertRunnable } from "../bundler/check";
+import { asByteString, bytesOf } from "../bundler/byteStrings";
+import { checkCode, CheckOptions } from "../bundler/check";
 import { FirmwareChoice, loadFirmware } from "../bundler/firmware";
 import { loadProgram, modulesOf, Upload } from "../bundler/program";
+import { asStored } from "../bundler/stored";
 import { EspruinoBoard, EspruinoOptions } from "./espruino/EspruinoBoard";
 import { KalumaBoard } from "./kaluma/KalumaBoard";
 import { mirrorFolder } from "./mirror";
@@ -19,7 +21,10 @@ export type { LineFaults } from "./Line";
 export type { Wire } from "./Wire";
 
 export interface SimulatorOptions
-  extends FirmwareChoice, Omit<EspruinoOptions, "time" | "makeRealm" | "program"> {
+  extends
+    FirmwareChoice,
+    CheckOptions,
+    Omit<EspruinoOptions, "time" | "makeRealm" | "program" | "stored"> {
   /** The path of your own program. It is prepared as `tiny-obex flash` would prepare it. */
   entry?: string;
   /** The text of your own program, which is run as it is. */
@@ -43,15 +48,12 @@ function makeRealm(): Realm {
   };
 }
 
-const checked = new Set<string>();
-
 async function uploadFor(name: BoardName, options: SimulatorOptions): Promise<Upload> {
-  if (options.entry) return loadProgram(name, options.entry);
+  if (options.entry) return loadProgram(name, options.entry, options);
   if (options.code === undefined)
     return { program: await loadFirmware(name, options), modules: new Map() };
   // The models cannot bend syntax, so what a board could not parse is refused here.
-  if (!checked.has(name + options.code)) assertRunnable(options.code, name, "the program");
-  checked.add(name + options.code);
+  checkCode(options.code, name, options);
   return {
     program: options.code,
     modules: name === "espruino" ? modulesOf(options.code) : new Map(),
@@ -65,13 +67,25 @@ export async function simulate<Name extends BoardName>(
 ): Promise<Model<Name>> {
   if (name !== "espruino" && name !== "kaluma")
     throw new Error(`There is no board "${name}": choose espruino or kaluma`);
-  const { program, bytes, modules } = await uploadFor(name, options);
+  const { program, bytes, modules } = await uploadFor(name, {
+    onWarning: (text) => process.emitWarning(text),
+    ...options,
+  });
   const Model = name === "espruino" ? EspruinoBoard : KalumaBoard;
-  const board = new Model({ ...options, program, makeRealm, time: options.time ?? new RealTime() });
-  for (const [path, content] of [...modules, ...Object.entries(options.files ?? {})]) {
+  const stored =
+    options.entry && name === "espruino" ? asStored(bytes ?? asByteString(program)) : undefined;
+  const board = new Model({
+    ...options,
+    program,
+    stored,
+    makeRealm,
+    time: options.time ?? new RealTime(),
+  });
+  for (const [path, code] of modules) board.setFile(path, bytesOf(asStored(code)));
+  for (const [path, content] of Object.entries(options.files ?? {})) {
     board.setFile(path, Buffer.from(content));
   }
-  if (bytes && name === "espruino") board.setFile(".bootcde", Buffer.from(bytes, "latin1"));
+
   if (options.dir) mirrorFolder(board, options.dir);
   board.onPrint = options.onPrint;
   board.boot();

@@ -1,4 +1,4 @@
-import { AnyNode } from "acorn";
+import { AnyNode, tokenizer, tokTypes } from "acorn";
 import { Tree } from "./Tree";
 
 /** A call of `require`, an import or a re-export. */
@@ -29,4 +29,21 @@ export function requestsOf(tree: Tree): Request[] {
     const name = textOf(imports ? node.source : requiredBy(node, tree));
     return name === undefined ? [] : [{ node, name }];
   });
+}
+
+/** The names in `require("…")`, by tokens alone, so also in code that does not parse. */
+export function requiredNames(code: string): string[] {
+  const names: string[] = [];
+  let last = "";
+  try {
+    for (const token of tokenizer(code, { ecmaVersion: "latest" })) {
+      const { value } = token as { value?: unknown };
+      const isText = token.type === tokTypes.string || token.type === tokTypes.template;
+      if (isText && /(^|[^.] )require \( (` )?$/.test(last)) names.push(String(value));
+      last = `${last.slice(-20)}${isText ? '"' : code.slice(token.start, token.end)} `;
+    }
+  } catch {
+    // What follows a sign that JavaScript does not have is left unread.
+  }
+  return names;
 }

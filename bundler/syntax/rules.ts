@@ -98,7 +98,14 @@ function reservedAmong(names: (AnyNode | null | undefined)[]): string | undefine
 
 const regularExpression: Rule = (node) => {
   if (node.type !== "Literal" || !node.regex) return false;
-  const bare = withoutEscapes(node.regex.pattern).replace(/\[[^\]]*\]/g, "x");
+  const { pattern } = node.regex;
+  const escape = pattern.match(/\\./g)?.find((pair) => /[bBu1-9]/.test(pair[1]));
+  if (escape) return `${escape} in a regular expression`;
+  if (/\[[^\]]*\[/.test(withoutEscapes(pattern)))
+    return "an unescaped [ in a regular expression's [ ]";
+  const bare = withoutEscapes(pattern).replace(/\[[^\]]*\]/g, "x");
+  if (/\)[*+]|\([^)]*\|/.test(bare))
+    return "a group that repeats or holds |, in a regular expression";
   if (/\{\d|\?/.test(bare)) return "{n} or ? in a regular expression, which is taken literally";
   return /[$^]/.test(bare) && bare.includes("|") && "^ or $ beside | in a regular expression";
 };

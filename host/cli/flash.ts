@@ -4,12 +4,14 @@ import { Command } from "commander";
 import { mayRun } from "../../board/espruino/runnable";
 import { demand, Fault, ObexError, obexError } from "../../src/io/error";
 import { ObexTransport } from "../../src/session/ObexTransport";
+
 import { loadFirmware } from "../../bundler/firmware";
 import type { Upload } from "../../bundler/program";
 import { formatBackupName, newStamp, Restore } from "../flash/backups";
 import { openBleConsole } from "../flash/ble";
-import { filesOf, flashEspruino } from "../flash/espruino";
+import { flashEspruino } from "../flash/espruino";
 import { flashKaluma } from "../flash/kaluma";
+import { describeRoom, Flashed } from "../flash/room";
 import { FlashEvents, NoConsole } from "../flash/Terminal";
 import { openStream, streamTransport } from "../node/transports";
 import { firmwareChoice, FirmwareFlags, integer, withFirmware } from "./options";
@@ -24,6 +26,8 @@ interface FlashFlags extends FirmwareFlags {
 }
 
 const CONSOLE_BAUD = { espruino: 9600, kaluma: 115200 };
+
+const onWarning = (text: string): void => warn(`warning: ${text}`);
 
 async function findPort({ board }: FlashFlags): Promise<string> {
   const ports = await listPorts();
@@ -70,14 +74,16 @@ async function prepare(flags: FlashFlags): Promise<Upload | Restore> {
     throw new Error(`There is no file ${flags.entry}`);
   const { loadBackup } = await import("../flash/restore");
   const { loadProgram } = await import("../../bundler/program");
-  return loadBackup(flags.board, flags.entry) ?? loadProgram(flags.board, flags.entry);
+  return (
+    loadBackup(flags.board, flags.entry) ??
+    loadProgram(flags.board, flags.entry, { force: flags.force, onWarning })
+  );
 }
 
 /** `require` runs a file of any name, and the store cannot tell such a module from data. */
-function warnOfOpenModules({ program, modules }: Upload): void {
-  if (!modules.has("obex")) return;
-  for (const [, name] of program.matchAll(/\brequire\(\s*["']([^"'./][^"'/]*\.\w+)["']\s*\)/g))
-    if (!/\.js$/i.test(name) && !mayRun(name))
+function warnOfOpenModules({ needs = [], usesLibrary }: Upload): void {
+  for (const name of new Set(usesLibrary ? needs.map((need) => need.name) : []))
+    if (/^[^./][^/]*\.\w+$/.test(name) && !/\.js$/i.test(name) && !mayRun(name))
       warn(`Peers can write ${name}, which the program runs: end that module's name in .js`);
 }
 
@@ -106,6 +112,7 @@ function reporter({ board, backupDir }: FlashFlags): FlashEvents & { finish(): v
   };
   return {
     finish,
+    warn: onWarning,
     progress(step, bytes, total) {
       if (current?.step !== step) finish();
       (current ??= { step, bar: new ProgressBar(step.padEnd(6)) }).bar.update(bytes, total);
@@ -127,9 +134,14 @@ async function flash(flags: FlashFlags): Promise<void> {
   const port = flags.port ?? (await findPort(flags));
   const events = reporter(flags);
   let transport: ObexTransport | undefined;
+  let flashed: Flashed;
   try {
     transport = await openConsole(port, flags);
-    await (flags.board === "espruino" ? flashEspruino : flashKaluma)(transport, upload, events);
+    flashed = await (flags.board === "espruino" ? flashEspruino : flashKaluma)(
+      transport,
+      upload,
+      events,
+    );
   } catch (error) {
     const { message, code } = error as ObexError;
     if (code === Fault.Usage) throw error;
@@ -139,10 +151,11 @@ async function flash(flags: FlashFlags): Promise<void> {
     events.finish();
     transport?.close?.();
   }
-  const files = "backups" in upload ? upload.backups : filesOf(upload);
-  const size = [...files.values()].reduce((sum, { length }) => sum + length, 0);
-  if ("backups" in upload) say(`restored ${[...files.keys()].join(", ")}`);
-  say(`flashed, verified and started ${formatSize(size)} on ${port}`);
+
+  if ("backups" in upload) say(`restored ${[...upload.backups.keys()].join(", ")}`);
+  if (flashed.removed.length) say(`removed ${flashed.removed.join(", ")}: no longer needed`);
+  say(`flashed, verified and started ${formatSize(flashed.size)} on ${port}`);
+  say(describeRoom(flashed));
   // Bluetooth drivers keep the process alive.
   if (port.startsWith("ble:")) process.exit(0);
 }

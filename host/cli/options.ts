@@ -35,6 +35,7 @@ export function withTap(command: Command): Command {
 export interface FirmwareFlags extends FirmwareChoice {
   board: "espruino" | "kaluma";
   entry?: string;
+  force?: boolean;
 }
 
 export function withFirmware(command: Command): Command {
@@ -57,6 +58,7 @@ export function withFirmware(command: Command): Command {
         "pin",
       ]),
     )
+    .option("--force", "take your program even if the check finds that it cannot run")
     .option("--max-packet <bytes>", "the largest packet (default: 1024)", integer(255, 32768))
     .addOption(passwordOption("serve nothing until this is proven"))
     .option("--checked", "add checked, resumable transfers (default in Kaluma's uart firmware)")

@@ -63,6 +63,7 @@ async function run(flags: SimFlags): Promise<void> {
     ...firmwareChoice(flags),
     firmware: flags.entry ? undefined : firmware,
     faults: { flip, drop, repeat, stall, stallMs, cutAfter, cutMs },
+    onWarning: (text) => warn(`warning: ${text}`),
     onPrint: (text) => warn(`board: ${text.trimEnd()}`),
   });
   watch(board, flags);

@@ -5,6 +5,7 @@ export interface FlashEvents {
   /** Keeps a copy of what is about to be replaced. Nothing is changed until it has returned. */
   backup(name: string, content: Uint8Array): Promise<void> | void;
   progress(step: "backup" | "upload" | "verify", bytes: number, total: number): void;
+  warn?(text: string): void;
 }
 
 /** What was waited for did not come. */

@@ -2,10 +2,14 @@
 
 import { footprint } from "../../sim/espruino/Storage";
 import { asByteString, bytesOf } from "../../bundler/byteStrings";
+import { asStored } from "../../bundler/stored";
+import { detokenise } from "../../bundler/tokens";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import type { Upload } from "../../bundler/program";
 import { BOOT_CODE, BOOT_FILES, Restore } from "./backups";
 import { EspruinoConsole, NO_MEMORY, STORAGE } from "./EspruinoConsole";
+import { checkNeeds, unusedModules } from "./modules";
+import { espruinoRam, espruinoStorage, Flashed } from "./room";
 import { checkSuitable } from "./suitability";
 import { FlashEvents, Terminal } from "./Terminal";
 
@@ -30,8 +34,7 @@ async function checkRoom(
   needed: number,
   old: Map<string, number>,
 ): Promise<void> {
-  const stats = await board.ask<{ totalBytes: number; fileBytes: number }>(`${STORAGE}.getStats()`);
-  const room = stats.totalBytes - stats.fileBytes + sum([...old.values()].map(footprint));
+  const room = (await espruinoStorage(board)).left + sum([...old.values()].map(footprint));
   if (needed > room)
     throw new Error(
       `too little space: ${needed} bytes are needed and ${room} are free. Nothing was changed`,
@@ -58,7 +61,8 @@ async function write(
 
 /** What goes into Storage, as byte strings by name. */
 export function filesOf(upload: Upload): Map<string, string> {
-  return new Map([...upload.modules, [BOOT_CODE, upload.bytes ?? asByteString(upload.program)]]);
+  const files = [...upload.modules, [BOOT_CODE, upload.bytes ?? asByteString(upload.program)]];
+  return new Map(files.map(([name, code]) => [name, asStored(code)]));
 }
 
 async function filesToRestore(
@@ -86,7 +90,7 @@ export async function flashEspruino(
   transport: ObexTransport,
   upload: Upload | Restore,
   events: FlashEvents,
-): Promise<void> {
+): Promise<Flashed> {
   const terminal = new Terminal(transport);
   const board = new EspruinoConsole(terminal);
   const version = await board.greet();
@@ -96,11 +100,16 @@ export async function flashEspruino(
 
   const restoring = "backups" in upload;
   // What was on a board may always go back, on a Bangle.js too.
-  if (!restoring) await checkSuitable(board, upload.firmware);
+  if (!restoring) {
+    await checkSuitable(board, upload.firmware);
+    await checkNeeds(board, upload, events.warn);
+  }
+  const removed = restoring ? [] : await unusedModules(board, upload, events.warn);
   const files = restoring ? await filesToRestore(board, upload) : filesOf(upload);
   const old = new Map<string, number>();
   for (const name of new Set([
     ...files.keys(),
+    ...removed,
     ...(!restoring || upload.whole ? BOOT_FILES : []),
   ])) {
     const size = await board.sizeOf(name);
@@ -128,5 +137,10 @@ export async function flashEspruino(
   if ((await board.ask<number>(`${STORAGE}.getFree()`)) < needed)
     await board.askOnce(`${STORAGE}.compact()`, 120_000);
   await write(board, files, events);
+  const storage = await espruinoStorage(board);
+  const device = await board.ask<string>("E.getConsole()");
   await start(terminal);
+  const code = detokenise([...files.values()].join("\n"));
+  const ram = await espruinoRam(board, device, code, restoring ? undefined : upload.firmware);
+  return { size: sum([...files.values()].map(({ length }) => length)), storage, ram, removed };
 }

@@ -4,6 +4,7 @@ import { asByteString, bytesOf } from "../../bundler/byteStrings";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import type { Upload } from "../../bundler/program";
 import { KALUMA_PROGRAM, Restore } from "./backups";
+import { Flashed, kalumaRam } from "./room";
 import { FlashEvents, Terminal } from "./Terminal";
 import { sendFile } from "./ymodem";
 
@@ -41,7 +42,7 @@ export async function flashKaluma(
   transport: ObexTransport,
   upload: Upload | Restore,
   events: FlashEvents,
-): Promise<void> {
+): Promise<Flashed> {
   const terminal = new Terminal(transport);
   const program =
     "backups" in upload
@@ -80,4 +81,6 @@ export async function flashKaluma(
   terminal.send("\r.load\r");
   const crash = await terminal.watchFor(/\x1b\[31m([^\x1b\r\n]*Error[^\x1b\r\n]*)[\x1b\r\n]/, 1500);
   if (crash) throw new Error(`the program was stored, but fails at start: ${crash[1]}`);
+  const storage = { left: room - program.length - 1, total: room };
+  return { size: program.length, storage, ram: await kalumaRam(terminal), removed: [] };
 }

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { BoardName } from "../../bundler/boards";
 import { modulesOf } from "../../bundler/program";
+import { detokenise } from "../../bundler/tokens";
 import { demand } from "../../src/io/error";
 import { BOOT_CODE, BOOT_FILES, parseBackupName, Restore } from "./backups";
 
@@ -20,5 +21,9 @@ export function loadBackup(board: BoardName, path: string): Restore | undefined 
   for (const [name, content] of backups)
     if (!content) throw new Error(`The backup of ${name} is empty`);
   const program = BOOT_FILES.map((name) => backups.get(name)).join();
-  return { backups, whole: withOthers || chosen.name === BOOT_CODE, modules: modulesOf(program) };
+  return {
+    backups,
+    whole: withOthers || chosen.name === BOOT_CODE,
+    modules: modulesOf(detokenise(program)),
+  };
 }

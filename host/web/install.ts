@@ -1,6 +1,7 @@
 import { Settings } from "../../bundler/settings";
 import { formatBackupName, newStamp } from "../flash/backups";
 import { flashEspruino } from "../flash/espruino";
+import { describeRoom } from "../flash/room";
 import { agrees } from "./dialog";
 import { byId, saveAs, tell } from "./dom";
 import { fetchFirmware } from "./firmware";
@@ -25,8 +26,8 @@ export function chosenPins(variant: string): Settings {
   return { tx, rx };
 }
 
-/** Puts a firmware on an Espruino board whose console is on the link. */
-export async function install(link: Link, variant: string, settings: Settings): Promise<void> {
+/** Puts a firmware on an Espruino board whose console is on the link, and says what room is left. */
+export async function install(link: Link, variant: string, settings: Settings): Promise<string> {
   const program = await fetchFirmware(variant, settings);
   const firmware = { ...settings, link: variant.startsWith("ble") ? "ble" : "uart" } as const;
   const stamp = newStamp();
@@ -35,7 +36,7 @@ export async function install(link: Link, variant: string, settings: Settings): 
   const transport = await link.open();
   try {
     bar.hidden = false;
-    await flashEspruino(
+    const flashed = await flashEspruino(
       transport,
       { program, modules: new Map(), firmware },
       {
@@ -46,6 +47,7 @@ export async function install(link: Link, variant: string, settings: Settings): 
         },
       },
     );
+    return describeRoom(flashed);
   } catch (error) {
     throw new Error(`Cannot install: ${(error as Error).message}`, { cause: error });
   } finally {

@@ -80,9 +80,9 @@ async function installBy(kind: Link["kind"]): Promise<void> {
   const pins = chosenPins(variant);
   const link = silent?.kind === kind ? silent : await chooseLink(kind);
   if (!link) return;
-  await install(link, variant, { password, ...pins });
+  const room = await install(link, variant, { password, ...pins });
   if (kind === "bluetooth" && variant.startsWith("ble")) await connect(link, password);
-  tell("The firmware is installed and verified.");
+  tell(`The firmware is installed and verified; ${room}.`);
 }
 
 function showBoard(shown: boolean): void {

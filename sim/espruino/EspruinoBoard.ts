@@ -1,6 +1,7 @@
 import { makeCrc32 } from "../../src/protocol/crc32";
 import { Board, ModelOptions } from "../Board";
 import { asByteString, bytesOf, fromBytes, latin1 } from "../../bundler/byteStrings";
+import { detokenise } from "../../bundler/tokens";
 import { Files, Realm } from "../runtime";
 import { Wire } from "../Wire";
 import { BoardId, pinsOf, Traits, TRAITS } from "./boards";
@@ -23,6 +24,8 @@ export interface EspruinoOptions extends ModelOptions {
   unicode?: boolean;
   /** Bytes on an SD card. There is none by default. */
   sdCard?: number;
+  /** The program as Storage holds it, if not as its text in UTF-8. */
+  stored?: string;
 }
 
 const PUCK_STORAGE = 40 * 1024;
@@ -70,7 +73,7 @@ export class EspruinoBoard extends Board {
 
   constructor(protected override readonly options: EspruinoOptions) {
     super(options);
-    const program = bytesOf(asByteString(options.program));
+    const program = bytesOf(options.stored ?? asByteString(options.program));
     const capacity =
       options.storage === undefined ? PUCK_STORAGE : options.storage + footprint(program.length);
     const wire = (device: string, settings: object): Wire =>
@@ -150,7 +153,7 @@ export class EspruinoBoard extends Board {
     const last = this.storage.files.has(".bootrst") ? ".bootrst" : ".bootcde";
     for (const name of [".boot0", ".boot1", ".boot2", ".boot3", last]) {
       const code = this.storage.read(name);
-      if (code && this.powered) this.turn(() => this.evaluate(code));
+      if (code && this.powered) this.turn(() => this.evaluate(detokenise(code)));
     }
   }
 
@@ -188,7 +191,9 @@ export class EspruinoBoard extends Board {
     Object.assign(realm.global, this.devices, this.modules(realm), button && { BTN1: 0 }, {
       ...pinsOf(this.traits),
       global: realm.evaluate("this"),
-      process: { env: { BOARD: boardId, VERSION: "2v29" } },
+      process: {
+        env: { BOARD: boardId, VERSION: "2v29", MODULES: this.sdCard ? "Storage,fs" : "Storage" },
+      },
       print,
       console: { log: print },
       atob,
@@ -226,22 +231,33 @@ export class EspruinoBoard extends Board {
 
   private modules(realm: Realm): object {
     const cached = new Map<string, unknown>();
+    // A module may replace either `exports` or `module.exports`.
+    const run = (code: string): unknown => {
+      const first = {};
+      const module = { exports: first };
+      const body = realm.evaluate(`(function(exports,module){${code}\n;return exports})`);
+      const last = (body as (...values: unknown[]) => unknown).call(first, first, module);
+      return module.exports === first ? last : module.exports;
+    };
     const load = (name: string): unknown => {
       if (name === "Storage") return this.storage.api();
       if (name === "fs" && this.sdCard) return this.sdCard.api();
       const onCard = this.sdCard?.contents().get(`node_modules/${name}.js`);
       const code = this.storage.read(name) ?? (onCard && latin1(onCard));
       if (!code) throw new Error(`Module "${name}" not found`);
-      const module = { exports: {} };
-      (realm.evaluate(`(function(exports,module){${code}\n})`) as (...values: unknown[]) => void)(
-        module.exports,
-        module,
-      );
-      return module.exports;
+      return run(detokenise(code));
     };
     return {
       require: (name: string) => cached.get(name) ?? cached.set(name, load(name)).get(name),
-      Modules: { getCached: () => [...cached.keys()] },
+      Modules: {
+        getCached: () => [...cached.keys()],
+        // Of a function only the text counts: it does not see the variables around it.
+        addCached: (name: string, code: unknown) =>
+          void cached.set(
+            name,
+            run(typeof code === "string" ? code : String(code).replace(/^[^{]*\{|\}$/g, "")),
+          ),
+      },
     };
   }
 

@@ -50,6 +50,8 @@ export class Repl {
       return board.toConsole("Transfer a file via YMODEM... (press 'a' to abort)\r\nC");
     }
     if (line === ".flash -t") say(this.capacity);
+    // The model has no heap to measure.
+    else if (line === ".mem") say("Mem stat feature is not enabled");
     else if (line === ".flash -s") say(program.length);
     else if (line === ".flash -r") say(program.replaceAll("\n", "\r\n"));
     else if (line === ".flash -e") {

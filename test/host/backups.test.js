@@ -63,12 +63,13 @@ test("any boot file's backup brings back all that was saved with it, and nothing
       obex: EVERY_BYTE,
     },
     { ".varimg": EVERY_BYTE, obex: "exports.a = 1;" },
-    { ".bootcde": "var fresh;", ".varimg": EVERY_BYTE, obex: "exports.a = 1;" },
+    { ".bootcde": "\xacfresh;", ".varimg": EVERY_BYTE, obex: "exports.a = 1;" },
   ]) {
     for (const name of Object.keys(old).filter((file) => file !== "obex")) {
       const { flash, stored } = await espruinoWith(old);
       const folder = await flash(own("var fresh;", [["obex", "exports.b = 2;"]]));
-      assert.equal(stored(), { obex: "exports.b = 2;", ".bootcde": "var fresh;" });
+      // 0xAC is the token of "var".
+      assert.equal(stored(), { obex: "exports.b=2;", ".bootcde": "\xacfresh;" });
       await flash(
         loadBackup("espruino", join(folder, `espruino-${STAMP}-${name.slice(1)}.backup.js`)),
       );
@@ -123,15 +124,18 @@ test("kaluma: a backup goes back with its byte-order mark, its line ends and its
   }
 });
 
-test("a program that is not UTF-8 is stored as it is, or refused if it must be bundled", async () => {
+test("a program that is not UTF-8 keeps its bytes, beside the library too", async () => {
   for (const name of BOARDS) {
     const { flash } = await start(name);
-    await flash(await loadProgram(name, fileWith("main.js", DEGREES)));
+    await flash(await loadProgram(name, fileWith("main.js", `${DEGREES}"\xb0"`)));
     const folder = await flash(own("var fresh;"));
-    assert.is(fs.readFileSync(join(folder, fs.readdirSync(folder)[0]), "latin1"), DEGREES);
+    assert.is(
+      fs.readFileSync(join(folder, fs.readdirSync(folder)[0]), "latin1"),
+      name === "kaluma" ? `${DEGREES}"\xb0"` : '\n\xacmine=1;"\xb0"',
+    );
   }
   const importing = fileWith("main.js", 'import "tiny-obex/kaluma"; console.log("\xb0");');
-  assert.match((await rejection(loadProgram("kaluma", importing))).message, /UTF-8/);
+  assert.match((await loadProgram("kaluma", importing)).bytes, 'console.log("\xb0");');
 });
 
 test("a board that a firmware does not suit is refused with the reason, and keeps its program", async () => {

@@ -5,6 +5,7 @@ import * as assert from "uvu/assert";
 import { simulate } from "tiny-obex/sim";
 import { flashEspruino } from "../../dist/lib/host/flash/espruino.js";
 import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
+import { tokenise } from "../../dist/lib/bundler/tokens.js";
 import * as p from "../support/packets.js";
 import { ROOT, run, serveTcp, stopAll, tcpPipe } from "../support/processes.js";
 import { BOARDS, rawClientOn, rejection, rig, tempFolder } from "../support/rig.js";
@@ -94,6 +95,9 @@ for (const name of BOARDS) {
     fails(await flash(name, port, ...entry("a?.b")), "1:1 ?.");
     assert.is(program(), OLD);
     fails(await flash(name, port, ...entry("missing();")), port, "fails at start", "missing");
+    const forced = await flash(name, port, "--force", ...entry("global?.b"));
+    assert.is(forced.code, 0, forced.err);
+    assert.match(forced.err, /warning: .*app\.js:1:1 \?\./);
   });
 
   test(`${name}: the settings reach the firmware`, async () => {
@@ -113,6 +117,10 @@ for (const name of BOARDS) {
     );
     assert.is(result.code, 0, result.err);
     assert.match(result.out, /upload \[#+\] 100%[^]*verify \[#+\] 100%/);
+    assert.match(
+      result.out,
+      /\nleft on the board: [\d,]+ of [\d,]+ bytes of Storage, and .*RAM.*\n$/,
+    );
     assert.is(JSON.stringify(board.uartSettings), JSON.stringify({ baud: 9600, tx, rx }));
     const reply = await new Promise(
       (resolve) => ((board.uart.onData = resolve), board.uart.write(p.connect())),
@@ -127,11 +135,17 @@ test("--entry puts a backup back, and warns of a module that peers could write",
   const old = "var mine = '\xb0';";
   board.setFile(".bootcde", Buffer.from(old, "latin1"));
   const folder = tempFolder();
-  const code = 'require("obex"); function later() { require("my.lib"); require("my.js"); }';
+  const code =
+    'var obex = require("obex"); function later() { require("my.lib"); require("my.js"); }';
   const { err } = await flash("espruino", port, "--backup-dir", folder, ...entry(code));
   assert.equal(err.match(/Peers can write \S+/g), ["Peers can write my.lib,"]);
+  const stored = program();
+  assert.match(stored, "later(){");
   const result = await flash("espruino", port, "--entry", join(folder, fs.readdirSync(folder)[0]));
-  assert.equal([result.code, program(), result.saved], [0, old, [code]]);
+  assert.equal(
+    [result.code, program(), result.saved],
+    [0, old, [Buffer.from(stored, "latin1").toString()]],
+  );
 });
 
 test("settings that make no sense are refused before the port is touched", async () => {
@@ -190,7 +204,10 @@ test("ble: goes through the espruino package, and says so when that is missing",
     { cwd },
   );
   assert.is(code, 0, err);
-  assert.is(program(), fs.readFileSync(join(ROOT, "dist/firmware/espruino-ble.js"), "utf8"));
+  assert.is(
+    program(),
+    tokenise(fs.readFileSync(join(ROOT, "dist/firmware/espruino-ble.js"), "utf8")),
+  );
 });
 
 test.run();
