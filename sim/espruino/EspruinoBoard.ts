@@ -155,6 +155,8 @@ export class EspruinoBoard extends Board {
       const code = this.storage.read(name);
       if (code && this.powered) this.turn(() => this.evaluate(detokenise(code)));
     }
+    if (this.powered) this.turn(() => this.devices.E.emit("init"));
+    if (this.powered) this.turn(() => this.evaluate('typeof onInit == "function" && onInit()'));
   }
 
   private print(text: string): void {

@@ -91,13 +91,13 @@ for (const [title, { files, prints }] of Object.entries(ESPRUINO_PROJECTS)) {
   });
 }
 
-test("a program gets its library as tokens, with no module, and keeps onInit", async () => {
+test("a program gets its library as tokens, with no module, and its onInit runs", async () => {
   const { flash, board, time, names } = await boardWith({});
   await flash(`import { inbox, uart } from "tiny-obex/espruino";
     function onInit() { inbox(uart(Serial1, 115200)); }`);
   assert.equal(names(), [".bootcde"]);
   assert.match(board.storage.read(".bootcde"), "\xaaonInit(){");
-  board.evaluate("onInit()");
+
   assert.is(rawClientOn(board.uart, time).put("a.txt", "1"), 0xa0);
 });
 
