@@ -20,6 +20,8 @@ export interface Compiled {
   /** The shape of each export, for the modules that makers can import or require. */
   entries: Record<string, Record<string, number>>;
   shapes: Shape[];
+  /** The classes of compile/standalone.ts. */
+  standalone: string[];
 }
 
 let loaded: Compiled | undefined;

@@ -26,8 +26,8 @@ async function dropUnused(code: string, exposed: Exposed): Promise<string> {
 
 async function runPasses(linked: string, board: BoardName, exposed: Exposed): Promise<string> {
   const kept = [...exposed.read, ...exposed.set];
-  let code = dropAliases(dissolveClasses(await dropUnused(linked, exposed), kept));
-  if (board === "espruino") code = nestFunctions(code);
+  const dissolved = dissolveClasses(await dropUnused(linked, exposed), kept);
+  const code = nestFunctions(dropAliases(dissolved));
   return minify(nameProperties([code], [exposed])[0], board);
 }
 

@@ -1,5 +1,5 @@
 import { AutoCloseInputStream } from "../../src/io/AutoCloseInputStream";
-import { obexError } from "../../src/io/error";
+import { refusal } from "../../src/io/error";
 import { Entry, Names, namesIn, ObjectStore } from "../../src/stores/ObjectStore";
 import { Code } from "../../src/protocol/codes";
 import { ObjectSink } from "../../src/session/IncomingBody";
@@ -49,7 +49,7 @@ export class FsStore implements ObjectStore {
   create(path: string, length?: number): ObjectSink {
     const needed = roomFor(length || 0);
     if (needed > this.surelyFree && needed > this.spaceLeft()) {
-      throw obexError(Code.StoreFull, "Store full");
+      throw refusal(Code.StoreFull, "Store full");
     }
     // Its entry may split a folder's pair of blocks.
     this.surelyFree = length === undefined ? 0 : Math.max(this.surelyFree - needed - 2 * BLOCK, 0);
@@ -59,6 +59,7 @@ export class FsStore implements ObjectStore {
     arriving.push(target);
     return {
       synchronous: true,
+      /** @hot */
       write(body) {
         file.append(body.bytes, body.start, body.end - body.start);
         body.drain();

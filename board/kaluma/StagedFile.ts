@@ -1,4 +1,4 @@
-import { obexError } from "../../src/io/error";
+import { refusal } from "../../src/io/error";
 import { Code } from "../../src/protocol/codes";
 import { attempt, fs, translated } from "./fs";
 
@@ -21,7 +21,7 @@ export class StagedFile {
   private descriptor = attempt(() => fs.open(this.stage, "w"));
   private appended = 0;
 
-  // fs ignores a view's offset, so it gets the whole array and a range.
+  /** fs ignores a view's offset, so it gets the whole array and a range. @hot */
   append(bytes: Uint8Array, start: number, size: number): void {
     try {
       fs.write(this.descriptor, bytes, start, size);
@@ -35,7 +35,7 @@ export class StagedFile {
     attempt(() => {
       this.closeOnce();
       // On a full volume, close() can succeed and leave the file empty.
-      if (fs.stat(this.stage).size !== this.appended) throw obexError(Code.StoreFull, "Store full");
+      if (fs.stat(this.stage).size !== this.appended) throw refusal(Code.StoreFull, "Store full");
       fs.rename(this.stage, path);
     });
   }

@@ -5,7 +5,7 @@
 // again, and each piece must be the same through both handles. btoa() does the comparing, in C.
 
 import { AutoCloseInputStream } from "../../src/io/AutoCloseInputStream";
-import { obexError } from "../../src/io/error";
+import { refusal } from "../../src/io/error";
 import { Code } from "../../src/protocol/codes";
 import { entryAt, fs } from "./fs";
 
@@ -68,7 +68,7 @@ export function failReadersOf(path: string): void {
 /** Reads a file as it was when it was opened, or throws Conflict. */
 export function openReader(path: string): AutoCloseInputStream {
   const opened = openVersion(path);
-  if (!opened) throw obexError(Code.NotFound, "Not found");
+  if (!opened) throw refusal(Code.NotFound, "Not found");
   let original = opened;
   let latest: Version | undefined;
   let intact = true;
@@ -76,7 +76,7 @@ export function openReader(path: string): AutoCloseInputStream {
   let undisturbed = watchVolume(mark);
 
   function expect(unchanged: boolean): void {
-    if (!(intact = unchanged)) throw obexError(Code.Conflict, "It has changed");
+    if (!(intact = unchanged)) throw refusal(Code.Conflict, "It has changed");
   }
 
   function closeLatest(): void {

@@ -10,6 +10,7 @@ import { flattenClasses } from "./flatten";
 import { Names } from "./names";
 import { qualify } from "./qualify";
 import { Shapes } from "./shapes";
+import { standaloneClasses } from "./standalone";
 
 const ROOT = inDist("..");
 const ENTRY = /^board\/(\w+\/index|espruino\/modules\/.+)\.js$/;
@@ -59,7 +60,7 @@ export function compileForBoards(): void {
   assertSound(qualified);
 
   const shapes = new Shapes(checker, names);
-  const compiled: Compiled = { modules: emit(qualified), entries: {}, shapes: shapes.all };
+  const compiled: Compiled = { modules: emit(qualified), entries: {}, shapes: shapes.all, standalone: standaloneClasses(program) };
   for (const file of program.getSourceFiles()) {
     const path = pathOf(file.fileName).replace(/\.ts$/, ".js");
     if (ENTRY.test(path)) compiled.entries[path] = shapes.ofExports(file);

@@ -30,6 +30,7 @@ function checkMarks(node: ts.Node): void {
     const fits: Record<string, boolean | undefined> = {
       [HOT]: hasBody,
       [FLAT]: hasBody,
+      standalone: ts.isClassDeclaration(node) && !!node.heritageClauses,
       closed: ts.isInterfaceDeclaration(node),
       visible: ts.isInterfaceDeclaration(node),
     };

@@ -53,6 +53,18 @@ function keepAsWritten(script: Script, result: MagicString, fence: boolean): voi
   }
 }
 
+/** Off the data path, a variable is shorter than `void 0`. Espruino has a token for it. */
+function nameUndefined(script: Script, hotFunctions: string[]): string {
+  const result = new MagicString(script.code);
+  for (const node of script.nodes) {
+    if (node.type !== "UnaryExpression" || script.text(node) !== "void 0") continue;
+    const outer = script.ancestorsOf(node).at(-2);
+    const hot = outer?.type === "FunctionDeclaration" && hotFunctions.includes(outer.id!.name);
+    if (!hot) result.update(node.start, node.end, "$undefined");
+  }
+  return `var $undefined;${result}`;
+}
+
 /** Declares `names` first, in this order, and takes their bare declarations out further down. */
 function declareFirst(script: Script, names: string[]): string {
   const result = new MagicString(script.code);
@@ -71,6 +83,7 @@ export async function minify(code: string, board: BoardName): Promise<string> {
   const marked = new MagicString(code);
   const source = new Script(code);
   const hotNames = protectHotPath(source, marked);
+  const hotFunctions = [...source.top].filter(([, { defs }]) => isHot(defs[0].node)).map(([name]) => name);
   keepAsWritten(source, marked, board === "espruino");
   const compressed = await terser(marked.toString(), {
     ecma: 5,
@@ -87,13 +100,14 @@ export async function minify(code: string, board: BoardName): Promise<string> {
       keep_fargs: false,
     },
   });
-  const script = new Script(compressed.code!);
-  const hot = hotNames.filter((name) => script.top.has(name));
+  let script = new Script(compressed.code!);
+  if (board === "kaluma") script = new Script(nameUndefined(script, hotFunctions));
+  const hot = [...hotNames, "$undefined"].filter((name) => script.top.has(name));
   const all = [...script.top.values()]
     .sort((a, b) => b.references.length - a.references.length)
     .map(({ name }) => name);
   // Espruino searches from the first name on, and Kaluma from the last.
-  const order = board === "espruino" ? hot : [...all.filter((name) => !hot.includes(name)), ...hot];
+  const order = board === "espruino" ? hot : all.filter((name) => !hot.includes(name));
   // terser hands out the shortest names in the order of declaration, so one is put in front for it.
   const ranked = `var ${[...all, "rest"]};${declareFirst(script, order)}`;
   const mangled = await terser(ranked, {

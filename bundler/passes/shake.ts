@@ -4,6 +4,7 @@
 import { AnyNode } from "acorn";
 import MagicString from "magic-string";
 import { eachNode, parseProgram, propertyOf } from "../ast";
+import { compiled } from "../compiled";
 import { classMember } from "./classes";
 
 interface Piece {
@@ -32,17 +33,22 @@ export function shakeMethods(scripts: string[], exposed: string[][]): string[] {
   const files = scripts.map((code, index) => {
     const { body } = parseProgram(code);
     const dead = new Set(body.flatMap(piecesOf));
+    const isOutOfReach = ({ variable, property }: Piece): boolean =>
+      compiled().standalone.includes(variable!) &&
+      !!property &&
+      !property.startsWith(variable + "$") &&
+      !exposed[index].some((name) => name.startsWith(variable + "$"));
     const members = new Set([...dead].map(({ property }) => property));
-    return { code, body, dead, members, variables: new Set(), read: new Set(exposed[index]) };
+    return { code, body, dead, members, isOutOfReach, variables: new Set(), read: new Set(exposed[index]) };
   });
   /** What a script reads without having it: that is another script's. */
   const borrowed = new Set<string>();
   for (let changed = true; changed;) {
     changed = false;
-    for (const { dead, members, variables, read } of files) {
+    for (const { dead, members, isOutOfReach, variables, read } of files) {
       for (const piece of dead) {
         const { variable, property } = piece;
-        if (variable && !variables.has(variable)) continue;
+        if ((variable && !variables.has(variable)) || isOutOfReach(piece)) continue;
         if (property && !read.has(property) && !borrowed.has(property)) continue;
         changed = dead.delete(piece);
         eachNode(piece.node, (node) => {

@@ -48,7 +48,7 @@ export class AclStream {
     return this.leavingAt === this.leavingEnd;
   }
 
-  /** Sends the payload that has been built in `leaving`. */
+  /** Sends the payload that has been built in `leaving`. @hot */
   sendBuilt(channelId: number, size: number): void {
     const { leaving } = this;
     leaving[0] = size;
@@ -68,7 +68,7 @@ export class AclStream {
     this.pump();
   }
 
-  /** Takes a Number Of Completed Packets event. */
+  /** Takes a Number Of Completed Packets event. @hot */
   takeCredits(event: Uint8Array, length: number): void {
     for (let at = 4; at + 4 <= length; at += 4) {
       if (readLittle(event, at) === this.handle) {
@@ -78,6 +78,7 @@ export class AclStream {
     this.pump();
   }
 
+  /** @hot */
   takeFragment(bytes: Uint8Array, length: number, above: FrameReader): void {
     const size = length - Room.AclHeader;
     if ((bytes[1] | ((bytes[2] & 0x0f) << 8)) !== this.handle || !size) return;
@@ -100,6 +101,7 @@ export class AclStream {
     above.deliver(readLittle(arriving, 2), arriving, Room.L2capHeader, whole);
   }
 
+  /** @hot */
   private pump(): void {
     for (;;) {
       if (this.leavingAt === this.leavingEnd) {
@@ -114,6 +116,7 @@ export class AclStream {
     }
   }
 
+  /** @hot */
   private sendFragment(): void {
     const { outbound } = this.hci;
     const at = this.leavingAt;

@@ -84,6 +84,7 @@ export class BluetoothStack implements ControllerListener {
     this.controller.shutDown();
   }
 
+  /** @hot */
   sendObex(bytes: Uint8Array, length: number): void {
     try {
       this.rfcomm.enqueue(bytes, length);
@@ -128,12 +129,14 @@ export class BluetoothStack implements ControllerListener {
     this.baseband.countSecond();
   }
 
+  /** @hot */
   onEvent(event: Uint8Array, length: number): void {
     if (event[1] !== HciEvent.CompletedPackets) return this.baseband.follow(event);
     this.aclStream.takeCredits(event, length);
     this.rfcomm.flush();
   }
 
+  /** @hot */
   onAcl(bytes: Uint8Array, length: number): void {
     this.baseband.noteTraffic();
     this.aclStream.takeFragment(bytes, length, this.l2cap);

@@ -80,7 +80,7 @@ export class Controller {
     } else this.nextOrder();
   }
 
-  /** Sends the first bytes of `outbound`. */
+  /** Sends the first bytes of `outbound`. @hot */
   emitPacket(length: number): void {
     this.uart.write(this.outbound, length);
   }
@@ -116,6 +116,7 @@ export class Controller {
     this.emitPacket(4 + size);
   }
 
+  /** @hot */
   private route(length: number): void {
     const bytes = this.h4.received;
     try {

@@ -43,6 +43,7 @@ export class H4Reader {
   }
 
   // The ring wakes us for a packet's first bytes, with `wakeAt` 0, and then for its last.
+  /** @hot */
   private cut(): void {
     const { input } = this;
     while (!this.deaf && input.tailSlot) {
@@ -54,7 +55,7 @@ export class H4Reader {
     if (this.deaf) input.keepFront(0);
   }
 
-  /** The length of the first packet, or 0 if that cannot be told. */
+  /** The length of the first packet, or 0 if that cannot be told. @hot */
   private measure(have: number): number {
     const bytes = this.received;
     if (bytes[0] === H4.Event) return have < 3 ? 0 : 3 + bytes[2];

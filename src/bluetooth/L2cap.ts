@@ -122,6 +122,7 @@ export class L2cap implements FrameReader {
     all.forEach((channel) => channel && tellShut(channel, error));
   }
 
+  /** @hot */
   deliver(channelId: number, bytes: Uint8Array, start: number, end: number): void {
     const channel = this.channelOf(channelId);
     if (channel && channel.configured === Configured.Both && channel.user) {
@@ -238,6 +239,7 @@ export class L2cap implements FrameReader {
     });
   }
 
+  /** @hot */
   private channelOf(localId: number): OwnChannel | undefined {
     return localId < Channels.First ? undefined : this.channels[localId - Channels.First];
   }

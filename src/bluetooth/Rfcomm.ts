@@ -96,6 +96,7 @@ export class Rfcomm {
     };
   }
 
+  /** @hot */
   enqueue(bytes: Uint8Array, length: number): void {
     if (!this.established) return;
     expectOfPeer(this.outboxEnd + length <= Room.Outbox, "flow control");
@@ -115,7 +116,7 @@ export class Rfcomm {
     this.flush();
   }
 
-  /** Sends what credits allow, and gives the peer new ones. */
+  /** Sends what credits allow, and gives the peer new ones. @hot */
   flush(): void {
     while (this.established && this.lower.isFree()) {
       const allowed = !this.paused && (this.ownCredits || !this.credited);
@@ -137,6 +138,7 @@ export class Rfcomm {
     this.port = undefined;
   }
 
+  /** @hot */
   private sendData(size: number): void {
     const frame = this.lower.leaving;
     const granted = this.credited ? Credits.Window - this.peerCredits : 0;
@@ -157,6 +159,7 @@ export class Rfcomm {
     this.lower.sendBuilt(this.carrier!.remoteId, at + size + 1 - Room.L2capHeader);
   }
 
+  /** @hot */
   private takeFrame(bytes: Uint8Array, start: number, end: number): void {
     if (this.refusing) return;
     const dlci = bytes[start] >> 2;

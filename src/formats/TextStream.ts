@@ -1,5 +1,5 @@
 import { AutoCloseInputStream, streamOfBytes } from "../io/AutoCloseInputStream";
-import { InputStream, Read } from "../io/InputStream";
+import { InputStream, Read, readOne } from "../io/InputStream";
 import { copyByteString, fromByteString, toUtf8 } from "../protocol/text";
 
 /** Text as UTF-8, produced piece by piece, so that the whole is never in memory. */
@@ -21,8 +21,7 @@ export class TextStream extends InputStream {
   }
 
   protected readByte(): number {
-    const one = new Uint8Array(1);
-    return this.readBytes(one, 0, 1) < 0 ? Read.End : one[0];
+    return readOne(this);
   }
 
   protected override readBytes(buffer: Uint8Array, offset: number, length: number): number {

@@ -1,6 +1,6 @@
 import { isCount } from "./bytes";
-import { demand } from "./error";
-import { InputStream, Read } from "./InputStream";
+import { expect } from "./error";
+import { InputStream, Read, readOne } from "./InputStream";
 
 /** An open file. */
 export interface FileDescriptor {
@@ -21,13 +21,13 @@ export class AutoCloseInputStream extends InputStream {
     length: number,
   ) {
     super();
-    demand(isCount(position) && isCount(length), "Bad offset or length");
+    expect(isCount(position) && isCount(length), "Bad offset or length");
     this.limit = position + length;
   }
 
   /** What is left of the window. */
   override available(): number {
-    demand(this.file, "The stream is closed");
+    expect(this.file, "The stream is closed");
     return this.limit - this.position;
   }
 
@@ -47,8 +47,8 @@ export class AutoCloseInputStream extends InputStream {
   }
 
   override reset(): void {
-    demand(this.file, "The stream is closed");
-    demand(this.marked !== undefined, "No mark has been set");
+    expect(this.file, "The stream is closed");
+    expect(this.marked !== undefined, "No mark has been set");
     this.position = this.marked;
   }
 
@@ -59,8 +59,7 @@ export class AutoCloseInputStream extends InputStream {
   }
 
   protected readByte(): number {
-    const one = new Uint8Array(1);
-    return this.readBytes(one, 0, 1) < 0 ? Read.End : one[0];
+    return readOne(this);
   }
 
   protected override readBytes(buffer: Uint8Array, offset: number, length: number): number {

@@ -6,6 +6,12 @@ export const enum Read {
   NothingYet = -2,
 }
 
+/** `readByte` for a stream that reads in bulk, and always has a byte until its end. */
+export function readOne(stream: InputStream): number {
+  const one = new Uint8Array(1);
+  return stream.read(one) < 0 ? Read.End : one[0];
+}
+
 /**
  * A source of bytes that never blocks. A subclass provides `readByte`, and
  * `readBytes` as well if it can do better than a loop.

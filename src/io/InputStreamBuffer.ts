@@ -1,5 +1,5 @@
 import { hexByte, isCount } from "./bytes";
-import { demand } from "./error";
+import { expect } from "./error";
 import { InputStream, Read } from "./InputStream";
 import { SET_TRUNCATES } from "./quirks";
 
@@ -53,20 +53,20 @@ export class InputStreamBuffer {
     private readonly autoAdvance?: boolean,
     private readonly growLimit?: number,
   ) {
-    demand(size > 0 && size <= 0x40000000, "Bad ring size");
+    expect(size > 0 && size <= 0x40000000, "Bad ring size");
     this.allocate(size);
   }
 
   /** Whether the byte at `index` can be had now. Throws if the window has passed it. */
   has(index: number): boolean {
     const head = this.head();
-    demand(isCount(index), "An index is a whole number from 0 up");
-    demand(index >= head, `Index ${index} is before the buffer's head at ${head}`);
+    expect(isCount(index), "An index is a whole number from 0 up");
+    expect(index >= head, `Index ${index} is before the buffer's head at ${head}`);
     if (index < this.base + this.tailSlot) return true;
     if (!this.source) return false;
     if (index - head >= this.slotCount) {
       if (this.autoAdvance) this.advanceTo(index);
-      else demand(this.grow(index - head + 1), `Index ${index} does not fit the buffer`);
+      else expect(this.grow(index - head + 1), `Index ${index} does not fit the buffer`);
     }
     this.pullFromSource();
     return index < this.base + this.tailSlot;
@@ -74,13 +74,13 @@ export class InputStreamBuffer {
 
   /** The byte (0-255) at `index`. Throws unless `has(index)`. */
   get(index: number): number {
-    demand(this.has(index), `Index ${index} is beyond the data`);
+    expect(this.has(index), `Index ${index} is beyond the data`);
     return this.slots[(index - this.base) & (this.slotCount - 1)];
   }
 
   /** Gives up all bytes before `index`, even those still to come. A lesser index does nothing. */
   advanceTo(index: number): void {
-    demand(index % 1 === 0, "An index is a whole number");
+    expect(index % 1 === 0, "An index is a whole number");
     if (index <= this.head()) return;
     const beyond = index - (this.base + this.tailSlot);
     if (beyond >= 0) {

@@ -1,5 +1,5 @@
 import { checkRange } from "./bytes";
-import { demand, ObexError } from "./error";
+import { expect, ObexError } from "./error";
 import { InputStream, Read } from "./InputStream";
 
 /** The operation that a body belongs to. */
@@ -10,14 +10,10 @@ export interface BaseStream {
   streamClosed(): void;
 }
 
-/** The library makes its streams here alone, which lets a firmware build dissolve the class. */
-export function bodyStream(parent: BaseStream): PrivateInputStream {
-  return new PrivateInputStream(parent);
-}
-
 /**
  * The body of an incoming PUT or GET reply. The peer is not answered until the
  * stream is drained, so a slow reader slows the sender down.
+ * @standalone
  */
 export class PrivateInputStream extends InputStream {
   /** The unread bytes are `bytes[start..end)`. A reader may use them in place, then `drain()`. */
@@ -43,7 +39,7 @@ export class PrivateInputStream extends InputStream {
     checkRange(body, start, count);
     const unread = this.available();
     const own = this.own || (this.own = new Uint8Array(this.capacity || 1024));
-    demand(unread + count <= own.length, "The stream is full");
+    expect(unread + count <= own.length, "The stream is full");
     if (unread) own.set(this.bytes.subarray(this.start, this.end));
     if (count) own.set(body.subarray(start, body.length), unread);
     this.lend(own, 0, unread + count);
@@ -70,7 +66,7 @@ export class PrivateInputStream extends InputStream {
   }
 
   override available(): number {
-    demand(!this.closed, "The stream is closed");
+    expect(!this.closed, "The stream is closed");
     return this.end - this.start;
   }
 

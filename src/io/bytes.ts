@@ -1,4 +1,4 @@
-import { demand } from "./error";
+import { expect } from "./error";
 
 export function isCount(value: unknown): value is number {
   return typeof value === "number" && value >= 0 && value % 1 === 0;
@@ -6,7 +6,7 @@ export function isCount(value: unknown): value is number {
 
 // Espruino's subarray() does not clamp, so a bad range must never reach it.
 export function checkRange(bytes: Uint8Array, offset: number, length: number): void {
-  demand(
+  expect(
     isCount(offset) && isCount(length) && offset + length <= bytes.length,
     "Offset and length must lie inside the array",
   );

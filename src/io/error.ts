@@ -25,6 +25,11 @@ export function obexError(code: number, message: string): ObexError {
   return error;
 }
 
+/** Like `demand`, for what only a program that has a stream in its hands can get wrong. */
+export function expect(condition: unknown, message: string): asserts condition {
+  if (!condition) throw refusal(Fault.Usage, message);
+}
+
 /** An error for the peer, which gets only its code. */
 export function refusal(code: number, message: string): ObexError {
   return obexError(code, UNEXPLAINED ? "" : message);

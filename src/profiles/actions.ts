@@ -1,5 +1,5 @@
 import { refusal } from "../io/error";
-import { bodyStream } from "../io/PrivateInputStream";
+import { PrivateInputStream } from "../io/PrivateInputStream";
 import { SHORT_TURNS } from "../io/quirks";
 import { Action, Code, Header } from "../protocol/codes";
 import { ObjectSink } from "../session/IncomingBody";
@@ -44,7 +44,7 @@ function raise(error?: Error): void {
 /** Copies a file a step at a time, and then with `moving` removes it. */
 function copying(store: ObjectStore, from: string, to: string, moving: boolean): Work {
   const buffer = new Uint8Array(COPY_STEP);
-  const body = bodyStream({ continueOperation: raise, streamClosed: raise });
+  const body = new PrivateInputStream({ continueOperation: raise, streamClosed: raise });
   const source = store.open(from);
   let left = source.available();
   let sink: ObjectSink | undefined;

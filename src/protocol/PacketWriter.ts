@@ -14,7 +14,7 @@ export class PacketWriter {
     public limit: number,
   ) {}
 
-  /** Starts a packet. `finishPacket` fills in its length. */
+  /** Starts a packet. `finishPacket` fills in its length. @hot */
   begin(code: number): void {
     this.output[0] = code;
     this.written = Size.Prefix;

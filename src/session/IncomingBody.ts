@@ -1,5 +1,5 @@
 import { Done, ObexError, refusal } from "../io/error";
-import { BaseStream, bodyStream, PrivateInputStream } from "../io/PrivateInputStream";
+import { BaseStream, PrivateInputStream } from "../io/PrivateInputStream";
 import { Code } from "../protocol/codes";
 import { ObjectInfo } from "./ObjectInfo";
 
@@ -26,7 +26,7 @@ export interface BodyOwner {
 /** Leads a body into a sink, and sees to it that only a whole one is committed. */
 export class IncomingBody implements BaseStream {
   received: number;
-  private readonly body = bodyStream(this);
+  private readonly body = new PrivateInputStream(this);
   private readonly declared: number | undefined;
   private waiting = false;
 

@@ -26,6 +26,8 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
   /** The first step on the way out, and on the way in. */
   protected send: Step = this.transmit;
   private admit: Step = this.route;
+  /** While the parts are passed by: the step for a packet that they must see after all. */
+  protected unscreened?: Step;
 
   /** The step that is running, and the one that will. */
   private step: Next = false;
@@ -41,8 +43,7 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
 
   use(hooks: Hooks): void {
     this.hooks = [hooks].concat(this.hooks || []).sort((a, b) => a.layer - b.layer);
-    this.admit = this.screen;
-    this.send = this.amend;
+    this.screenAll();
   }
 
   /**
@@ -109,6 +110,21 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
       for (let at = 0; at < hooks.length; at++) if (hooks[at].spare) spare += hooks[at].spare!();
     }
     return this.link.begin(code, spare);
+  }
+
+  /** Lets packets go straight to `route`, and straight out, if no part needs to see a body's. */
+  protected passPartsBy(): void {
+    if (this.hooks!.some((part) => part.watchesBody && part.watchesBody())) return;
+    this.admit = this.route;
+    this.send = this.transmit;
+    this.unscreened = this.screenAll;
+  }
+
+  /** Ends that. As a step, it goes on to screen the held packet. */
+  protected screenAll(): Next {
+    this.send = this.amend;
+    this.unscreened = undefined;
+    return (this.admit = this.screen);
   }
 
   protected isDelayed(): boolean | undefined {

@@ -33,6 +33,8 @@ export interface Hooks {
   readonly layer: Layer;
   /** The link holds a packet. */
   onArrival?(tries: number): Verdict;
+  /** Whether it must see the packets that only carry a PUT's body on, and their replies. */
+  watchesBody?(): boolean;
   /** The most bytes that `onDeparture` would add to a packet that began now. */
   spare?(): number;
   /** The link's writer has a packet, to which headers may be added. It must not throw. */

@@ -1,5 +1,6 @@
 import { readUint16 } from "../io/bytes";
 import { Fault, ObexError, refusal } from "../io/error";
+import { SHORT_TURNS } from "../io/quirks";
 import { Code, Header, headerOffset, Op, PathFlag, Size } from "../protocol/codes";
 import { HeaderSet, WireValues } from "../protocol/HeaderSet";
 import { sharedLimit } from "../protocol/packetLimit";
@@ -109,7 +110,7 @@ export class ServerMachine extends Machine implements ServerHost {
       return more ? this.give : this.parse;
     }
     const size = packet[0] === Op.Put && packet[at] === Header.Body && heldEnd - at;
-    if (size !== packet[at + 1] * 256 + packet[at + 2] || size <= Size.Prefix) return this.parse;
+    if (size !== packet[at + 1] * 256 + packet[at + 2] || size <= Size.Prefix) return this.unscreened || this.parse;
     if (!this.incoming!.take(packet, at + Size.Prefix, heldEnd)) return;
     this.link.writer.begin(Code.Continue);
     return this.send;
@@ -247,7 +248,8 @@ export class ServerMachine extends Machine implements ServerHost {
     this.state = Server.Working;
     if (packet[0] === Op.GetFinal) {
       if (!service.onGet) throw refused(Code.NotImplemented);
-      return this.openSource;
+      // Reading a folder can take a turn of its own.
+      return SHORT_TURNS ? this.later(this.openSource) : this.openSource;
     }
     if (packet[0] === Op.Connect) return this.connect;
     if (packet[0] === Op.Disconnect) this.disconnect();
@@ -316,7 +318,9 @@ export class ServerMachine extends Machine implements ServerHost {
     return send;
   }
 
-  protected sent(): void {}
+  protected sent(): void {
+    if (this.hooks && !this.unscreened && this.state === Server.Receiving) this.passPartsBy();
+  }
 
   protected failed(error: ObexError): Step {
     const code = error && error.code;
@@ -369,6 +373,7 @@ export class ServerMachine extends Machine implements ServerHost {
     const open = incoming || this.outgoing || this.work;
     const cut = !undo && this.state === Server.Receiving;
     this.stopWaiting();
+    if (hooks) this.screenAll();
     this.state = Server.Idle;
     this.operation = -1;
     this.incoming = this.outgoing = this.work = this.gathered = this.request = undefined;

@@ -73,6 +73,8 @@ function checkPackets(host: ServerHost, crc: Crc32): Hooks {
       return sequence || packet[0] === Op.Connect ? takeUnsealed() : Verdict.Pass;
     },
 
+    watchesBody: () => sequence > 0,
+
     spare: () => sequence && Checked.SealSize,
 
     onDeparture(tries) {

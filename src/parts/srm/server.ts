@@ -77,6 +77,8 @@ function stream(host: ServerHost): Hooks {
       return Verdict.Pass;
     },
 
+    watchesBody: () => active >= 0,
+
     spare: () => (asked ? Srm.Size : 0),
 
     onDeparture() {
