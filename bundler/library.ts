@@ -87,6 +87,6 @@ export async function withLibrary(
   const exposure = exposureOf(script, usage);
   const entry = `import {${names}} from "/${indexOf(board)}"; ${holder} = [${list}];`;
   const linked = await link(entry, board, { unexplained: optimised && !exposure.seesErrors });
-  const library = await optimise(linked, board, optimised && exposure.result());
+  const library = await optimise(linked, board, optimised && exposure.result(), true);
   return { library: `var ${holder};${library}`, program: program.toString() };
 }

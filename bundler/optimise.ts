@@ -24,11 +24,11 @@ async function dropUnused(code: string, exposed: Exposed): Promise<string> {
   return code;
 }
 
-async function runPasses(linked: string, board: BoardName, exposed: Exposed): Promise<string> {
+async function runPasses(linked: string, board: BoardName, exposed: Exposed, modern: boolean): Promise<string> {
   const kept = [...exposed.read, ...exposed.set];
   const dissolved = dissolveClasses(await dropUnused(linked, exposed), kept);
   const code = nestFunctions(dropAliases(dissolved));
-  return minify(nameProperties([code], [exposed])[0], board);
+  return minify(nameProperties([code], [exposed])[0], board, modern);
 }
 
 /** @param exposed what the program around it can see; false to leave the code as it is */
@@ -36,10 +36,11 @@ export async function optimise(
   linked: string,
   board: BoardName,
   exposed: Exposed | false,
+  modern = false,
 ): Promise<string> {
   if (!exposed) return `(function(){${unqualify(linked)}})();`;
-  return cached([linked, board, exposed], async () => {
-    const code = `(function(){${await runPasses(linked, board, exposed)}})();`;
+  return cached([linked, board, exposed, modern], async () => {
+    const code = `(function(){${await runPasses(linked, board, exposed, modern)}})();`;
     assertRunnable(code, board, "the library");
     return code;
   });

@@ -2,6 +2,7 @@
 
 import { writeUint32 } from "../../src/io/bytes";
 
+/** @hot */
 export function crc32(bytes: Uint8Array, length: number): number {
   return E.CRC32(bytes.subarray(0, length)) >>> 0;
 }

@@ -8,6 +8,7 @@ import { BoardName } from "../boards";
 import { hoistVars } from "../hoisting";
 import { directiveOf, isHot } from "../marks";
 import { isFunction, Script } from "../Script";
+import { shelveFunctions } from "./shelve";
 
 /** Whether terser can copy this function into its caller without making a function there. */
 function isStraight(node: AnyNode): boolean {
@@ -79,14 +80,15 @@ function declareFirst(script: Script, names: string[]): string {
   return names.length ? `var ${names};${result}` : script.code;
 }
 
-export async function minify(code: string, board: BoardName): Promise<string> {
+/** @param modern allows arrows and short methods, which the ready-made files and modules do without */
+export async function minify(code: string, board: BoardName, modern = false): Promise<string> {
   const marked = new MagicString(code);
   const source = new Script(code);
   const hotNames = protectHotPath(source, marked);
   const hotFunctions = [...source.top].filter(([, { defs }]) => isHot(defs[0].node)).map(([name]) => name);
   keepAsWritten(source, marked, board === "espruino");
   const compressed = await terser(marked.toString(), {
-    ecma: 5,
+    ecma: modern ? 2015 : 5,
     toplevel: true,
     mangle: false,
     // Left to itself, terser writes code that Espruino cannot run. The check is the safety net.
@@ -94,14 +96,16 @@ export async function minify(code: string, board: BoardName): Promise<string> {
       switches: false,
       lhs_constants: false,
       drop_debugger: false,
+      unsafe_arrows: modern,
+      unsafe_methods: modern,
       hoist_funs: true,
-      passes: 2,
+      passes: 3,
       pure_getters: true,
       keep_fargs: false,
     },
   });
   let script = new Script(compressed.code!);
-  if (board === "kaluma") script = new Script(nameUndefined(script, hotFunctions));
+  script = new Script((board === "kaluma" ? nameUndefined : shelveFunctions)(script, hotFunctions));
   const hot = [...hotNames, "$undefined"].filter((name) => script.top.has(name));
   const all = [...script.top.values()]
     .sort((a, b) => b.references.length - a.references.length)
@@ -111,7 +115,7 @@ export async function minify(code: string, board: BoardName): Promise<string> {
   // terser hands out the shortest names in the order of declaration, so one is put in front for it.
   const ranked = `var ${[...all, "rest"]};${declareFirst(script, order)}`;
   const mangled = await terser(ranked, {
-    ecma: 5,
+    ecma: modern ? 2015 : 5,
     toplevel: true,
     compress: { defaults: false, drop_debugger: true },
     format: { ascii_only: true },

@@ -5,7 +5,7 @@
 import { AnyNode, FunctionDeclaration } from "acorn";
 import MagicString from "magic-string";
 import { directiveOf, isHot } from "../marks";
-import { isFunction, isLoop, Script } from "../Script";
+import { isFunction, Script } from "../Script";
 
 /** No top-level or global name ends so, and a function that has moved cannot mistake one. */
 const LOCAL = "_local";
@@ -39,10 +39,9 @@ export function nestFunctions(code: string): string {
       const places = uses.map(functionsAround).filter((around) => !around.includes(helper));
       const home = places[0]?.find((outer) => places.every((around) => around.includes(outer)));
       if (homes.has(helper) || !home || places.flat().some(isHot)) continue;
-      const inPlace = uses.length === 1 && !script.ancestorsOf(uses[0]).some(isLoop);
       // A closure between the home and a use may outlive the call, and would keep the helper too.
       const between = places.flatMap((around) => around.slice(0, around.indexOf(home)));
-      if (between.every((outer) => homes.has(outer))) homes.set(helper, inPlace ? uses[0] : home);
+      if (between.every((outer) => homes.has(outer))) homes.set(helper, uses.length > 1 ? home : uses[0]);
     }
   }
 

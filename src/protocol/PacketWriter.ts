@@ -44,7 +44,7 @@ export class PacketWriter {
     this.written += 4;
   }
 
-  /** Starts a text or bytes header, and steps over its `size` bytes of content. */
+  /** Starts a text or bytes header, and steps over its `size` bytes of content. @hot */
   putPrefix(id: number, size: number): void {
     size += Size.Prefix;
     this.output[this.written] = id;
@@ -78,7 +78,7 @@ export class PacketWriter {
     return true;
   }
 
-  /** Fills in the packet's length and returns it. */
+  /** Fills in the packet's length and returns it. @hot */
   finishPacket(): number {
     this.output[1] = this.written >> 8;
     this.output[2] = this.written;

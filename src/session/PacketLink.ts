@@ -84,7 +84,7 @@ export class PacketLink {
     this.checked = checked;
   }
 
-  /** Starts a packet that may be filled up to `spare` bytes short of what both sides allow. */
+  /** Starts a packet that may be filled up to `spare` bytes short of what both sides allow. @hot */
   begin(code: number, spare: number): PacketWriter {
     this.silence = 0;
     this.writer.limitTo(this.peerLimit, spare);
@@ -92,7 +92,7 @@ export class PacketLink {
     return this.writer;
   }
 
-  /** Hands the writer's packet to the transport. */
+  /** Hands the writer's packet to the transport. @hot */
   write(): void {
     this.transport.write(this.writer.output, this.writer.finishPacket());
   }
