@@ -10,8 +10,9 @@ import { passwordServerWith } from "../src/parts/password/server";
 import { srmServer } from "../src/parts/srm/server";
 import { ServerSession } from "../src/session/ServerSession";
 import { CARD, CHECKED, PASSWORD, SRM } from "./features";
+import { Settings } from "./settings";
 
-export const settings: FirmwareSettings = typeof OBEX_SETTINGS === "object" ? OBEX_SETTINGS : {};
+export const settings: Settings = typeof OBEX_SETTINGS === "object" ? OBEX_SETTINGS : {};
 
 /** What the optional parts need of a runtime. */
 export interface Natives {

@@ -4,22 +4,7 @@ declare function setTimeout(callback: () => void, milliseconds: number): unknown
 declare const console: { log(...values: unknown[]): void };
 
 /** Put in front of a firmware file by `tiny-obex flash`, and set by the simulator. */
-declare const OBEX_SETTINGS: FirmwareSettings | undefined;
-
-interface FirmwareSettings {
-  baud?: number;
-  maxPacket?: number;
-  /** "Serial2" on Espruino, a UART's number on Kaluma. */
-  uart?: string | number;
-  tx?: string | number;
-  rx?: string | number;
-  password?: string;
-  /** The owner's vCard. */
-  card?: string;
-  /** What a Bluetooth Classic board calls itself, and the PIN that it pairs with. */
-  deviceName?: string;
-  pin?: string;
-}
+declare const OBEX_SETTINGS: import("./settings").Settings | undefined;
 
 // Espruino
 

@@ -1,18 +1,8 @@
+import { Settings } from "../board/settings";
 import { asByteString } from "./byteStrings";
 import { BoardName } from "./boards";
 
-/** What a ready-made firmware reads from OBEX_SETTINGS. */
-export interface Settings {
-  baud?: number;
-  maxPacket?: number;
-  uart?: string | number;
-  tx?: string | number;
-  rx?: string | number;
-  password?: string;
-  card?: string;
-  deviceName?: string;
-  pin?: string;
-}
+export type { Settings };
 
 function literal(value: string | number, board: BoardName): string {
   if (typeof value === "number") return String(value);
