@@ -1,4 +1,4 @@
-/** What a ready-made firmware reads from OBEX_SETTINGS. */
+/** What a ready-made firmware reads from OBEX_SETTINGS. @visible */
 export interface Settings {
   baud?: number;
   maxPacket?: number;

@@ -117,7 +117,7 @@ export async function minify(code: string, board: BoardName, modern = false): Pr
   const mangled = await terser(ranked, {
     ecma: modern ? 2015 : 5,
     toplevel: true,
-    compress: { defaults: false, drop_debugger: true },
+    compress: { defaults: false, drop_debugger: true, arrows: modern, unsafe_arrows: modern },
     format: { ascii_only: true },
   });
   return hoistVars(mangled.code!.replace(/^[^;]*;/, ""));

@@ -7,7 +7,7 @@ import MagicString from "magic-string";
 import { isFunction, isLoop, Script } from "../Script";
 
 /** Each call grows by about three bytes. */
-const MOST_CALLS = 4;
+const MOST_CALLS = 3;
 /** Espruino reads a whole shelf for each call, so one has this much text, with long names. */
 const SHELF_LENGTH = 2500;
 const SHELF_PLACES = 10;

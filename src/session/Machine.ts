@@ -30,7 +30,7 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
   protected unscreened?: Step;
 
   /** The step that is running, and the one that will. */
-  private step: Next = false;
+  protected step: Next = false;
   private following: Next = false;
   /** Only the latest wait may wake the machine. */
   private waits = 0;

@@ -324,7 +324,8 @@ export class ServerMachine extends Machine implements ServerHost {
 
   protected failed(error: ObexError): Step {
     const code = error && error.code;
-    const owed = this.link.held || this.outgoing;
+    // If it was the way out that failed, a refusal would fail on it too.
+    const owed = (this.link.held || this.outgoing) && this.step !== this.send;
     this.tell(error);
     this.endOperation(true);
     if (!owed) return this.faulted(Fault.Aborted);
