@@ -33,7 +33,7 @@ export function uartWriter(device: KalumaUart, pieceSize: number): UartWriter {
 
   return {
     writeRest,
-    // Kaluma sends a view's whole buffer. The two common lengths need no new array.
+    /** Kaluma sends a view's whole buffer. The two common lengths need no new array. @hot */
     write(bytes, length) {
       // So at most one packet ever waits.
       if (pacing) writeRest();

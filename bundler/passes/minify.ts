@@ -8,6 +8,7 @@ import { BoardName } from "../boards";
 import { hoistVars } from "../hoisting";
 import { directiveOf, isHot } from "../marks";
 import { isFunction, Script } from "../Script";
+import { nameRepeats, REPEAT } from "./repeats";
 import { shelveFunctions } from "./shelve";
 
 /** Whether terser can copy this function into its caller without making a function there. */
@@ -19,7 +20,7 @@ function isStraight(node: AnyNode): boolean {
 }
 
 /** Keeps other functions out of the hot ones. Returns the top-level names that those use. */
-function protectHotPath(script: Script, result: MagicString): string[] {
+function protectHotPath(script: Script, result: MagicString, withCallees: boolean): string[] {
   const names = new Set<string>();
   for (const node of script.nodes) {
     if (node.type !== "Identifier" || script.variableAt(node) !== script.top.get(node.name))
@@ -28,7 +29,7 @@ function protectHotPath(script: Script, result: MagicString): string[] {
     const inHot = script.ancestorsOf(node).some(isHot);
     const declaration = script.top.get(node.name)!.defs[0].node;
     const cold = declaration.type === "FunctionDeclaration" && !isHot(declaration);
-    if (inHot && !cold) names.add(node.name);
+    if (inHot && (withCallees || !cold)) names.add(node.name);
     const call = script.callOf(node);
     if (call && (inHot || isHot(declaration)) && !isStraight(declaration))
       result.appendLeft(call.start, "/*@__NOINLINE__*/");
@@ -54,18 +55,6 @@ function keepAsWritten(script: Script, result: MagicString, fence: boolean): voi
   }
 }
 
-/** Off the data path, a variable is shorter than `void 0`. Espruino has a token for it. */
-function nameUndefined(script: Script, hotFunctions: string[]): string {
-  const result = new MagicString(script.code);
-  for (const node of script.nodes) {
-    if (node.type !== "UnaryExpression" || script.text(node) !== "void 0") continue;
-    const outer = script.ancestorsOf(node).at(-2);
-    const hot = outer?.type === "FunctionDeclaration" && hotFunctions.includes(outer.id!.name);
-    if (!hot) result.update(node.start, node.end, "$undefined");
-  }
-  return `var $undefined;${result}`;
-}
-
 /** Declares `names` first, in this order, and takes their bare declarations out further down. */
 function declareFirst(script: Script, names: string[]): string {
   const result = new MagicString(script.code);
@@ -84,7 +73,7 @@ function declareFirst(script: Script, names: string[]): string {
 export async function minify(code: string, board: BoardName, modern = false): Promise<string> {
   const marked = new MagicString(code);
   const source = new Script(code);
-  const hotNames = protectHotPath(source, marked);
+  const hotNames = protectHotPath(source, marked, board === "kaluma");
   const hotFunctions = [...source.top].filter(([, { defs }]) => isHot(defs[0].node)).map(([name]) => name);
   keepAsWritten(source, marked, board === "espruino");
   const compressed = await terser(marked.toString(), {
@@ -105,8 +94,10 @@ export async function minify(code: string, board: BoardName, modern = false): Pr
     },
   });
   let script = new Script(compressed.code!);
-  script = new Script((board === "kaluma" ? nameUndefined : shelveFunctions)(script, hotFunctions));
-  const hot = [...hotNames, "$undefined"].filter((name) => script.top.has(name));
+  script = new Script(nameRepeats(script, board === "kaluma"));
+  if (board === "espruino") script = new Script(shelveFunctions(script, hotFunctions));
+  const repeats = [...script.top.keys()].filter((name) => board === "kaluma" && name.startsWith(REPEAT));
+  const hot = [...hotNames.filter((name) => script.top.has(name)), ...repeats];
   const all = [...script.top.values()]
     .sort((a, b) => b.references.length - a.references.length)
     .map(({ name }) => name);

@@ -59,7 +59,7 @@ export class PrivateInputStream extends InputStream {
     if (this.onReadable) this.onReadable();
   }
 
-  /** Counts all unread bytes as read. With an `error`, the operation fails instead. */
+  /** Counts all unread bytes as read. With an `error`, the operation fails instead. @hot */
   drain(error?: ObexError): void {
     this.start = this.end;
     this.parent.continueOperation(error);

@@ -67,6 +67,7 @@ export class IncomingBody implements BaseStream {
     return !this.owner;
   }
 
+  /** @hot */
   continueOperation(error?: ObexError): void {
     if (!error && !this.waiting) return;
     this.waiting = false;

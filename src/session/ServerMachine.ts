@@ -318,6 +318,7 @@ export class ServerMachine extends Machine implements ServerHost {
     return send;
   }
 
+  /** @hot */
   protected sent(): void {
     if (this.hooks && !this.unscreened && this.state === Server.Receiving) this.passPartsBy();
   }
