@@ -1,6 +1,7 @@
 // The page, in dist/web. `tiny-obex web` adds the firmware that it installs.
 
 import { copyFileSync } from "node:fs";
+import { nodeResolve } from "@rollup/plugin-node-resolve";
 import terser from "@rollup/plugin-terser";
 import { rollup } from "rollup";
 
@@ -8,6 +9,8 @@ export async function writeWebPage() {
   const page = await rollup({
     input: "dist/lib/host/web/main.js",
     preserveEntrySignatures: "allow-extension",
+    // The installer stores code as tokens, which takes acorn.
+    plugins: [nodeResolve()],
   });
   await page.write({
     dir: "dist/web",
