@@ -24,7 +24,12 @@ async function dropUnused(code: string, exposed: Exposed): Promise<string> {
   return code;
 }
 
-async function runPasses(linked: string, board: BoardName, exposed: Exposed, modern: boolean): Promise<string> {
+async function runPasses(
+  linked: string,
+  board: BoardName,
+  exposed: Exposed,
+  modern: boolean,
+): Promise<string> {
   const kept = [...exposed.read, ...exposed.set];
   const dissolved = dissolveClasses(await dropUnused(linked, exposed), kept);
   const code = nestFunctions(dropAliases(dissolved));

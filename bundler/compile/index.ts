@@ -60,7 +60,12 @@ export function compileForBoards(): void {
   assertSound(qualified);
 
   const shapes = new Shapes(checker, names);
-  const compiled: Compiled = { modules: emit(qualified), entries: {}, shapes: shapes.all, standalone: standaloneClasses(program) };
+  const compiled: Compiled = {
+    modules: emit(qualified),
+    entries: {},
+    shapes: shapes.all,
+    standalone: standaloneClasses(program),
+  };
   for (const file of program.getSourceFiles()) {
     const path = pathOf(file.fileName).replace(/\.ts$/, ".js");
     if (ENTRY.test(path)) compiled.entries[path] = shapes.ofExports(file);

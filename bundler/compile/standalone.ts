@@ -6,7 +6,8 @@ import { eachDescendant, failAt, isMarked } from "./names";
 
 function markedClassOf(type: ts.Type | undefined): ts.ClassDeclaration | undefined {
   const declaration = type?.getNonNullableType().symbol?.valueDeclaration;
-  const marked = declaration && ts.isClassDeclaration(declaration) && isMarked(declaration, "standalone");
+  const marked =
+    declaration && ts.isClassDeclaration(declaration) && isMarked(declaration, "standalone");
   return marked ? declaration : undefined;
 }
 
@@ -16,8 +17,12 @@ function check(node: ts.Expression, checker: ts.TypeChecker): void {
   if (!own) return;
   const [base] = type.getBaseTypes() ?? [];
   const { parent } = node;
-  const called = ts.isPropertyAccessExpression(parent) && parent.expression === node && ts.isCallExpression(parent.parent);
-  const inherited = called && parent.parent.getChildAt(0) === parent && base?.getProperty(parent.name.text);
+  const called =
+    ts.isPropertyAccessExpression(parent) &&
+    parent.expression === node &&
+    ts.isCallExpression(parent.parent);
+  const inherited =
+    called && parent.parent.getChildAt(0) === parent && base?.getProperty(parent.name.text);
   if (inherited || (base && checker.getContextualType(node)?.getNonNullableType() === base))
     failAt(node, `${own.name!.text} is marked @standalone, but is used as its base class`);
 }
@@ -27,7 +32,10 @@ export function standaloneClasses(program: ts.Program): string[] {
   for (const file of program.getSourceFiles().filter((one) => !one.isDeclarationFile)) {
     eachDescendant(file, (node) => {
       if (ts.isClassDeclaration(node) && isMarked(node, "standalone")) names.push(node.name!.text);
-      const isValue = ts.isIdentifier(node) || ts.isPropertyAccessExpression(node) || ts.isCallLikeExpression(node);
+      const isValue =
+        ts.isIdentifier(node) ||
+        ts.isPropertyAccessExpression(node) ||
+        ts.isCallLikeExpression(node);
       if (isValue && ts.isExpression(node)) check(node, program.getTypeChecker());
     });
   }

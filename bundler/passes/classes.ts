@@ -1,4 +1,4 @@
-import { AnyNode, Property } from "acorn";
+import { AnyNode, Identifier, MemberExpression, Property } from "acorn";
 import { propertyOf } from "../ast";
 import { isQualified } from "../marks";
 
@@ -19,4 +19,22 @@ export function classMember(statement: AnyNode): ClassMember | undefined {
   if (member !== "prototype" && !(isQualified(member) && member[0] !== "$")) return undefined;
   const methods = right.type === "ObjectExpression" ? (right.properties as Property[]) : [];
   return { owner: left.object.name, member, methods };
+}
+
+export interface Class {
+  name: string;
+  /** The statement that gives it its methods. */
+  prototype: AnyNode;
+  methods: Property[];
+  base?: string;
+}
+
+export function classesIn(statements: AnyNode[]): Class[] {
+  return statements.flatMap((prototype) => {
+    const { owner: name = "", member, methods = [] } = classMember(prototype) ?? {};
+    if (member !== "prototype") return [];
+    const parent = methods.find((method) => propertyOf(method)!.name === "__proto__");
+    const base = parent && ((parent.value as MemberExpression).object as Identifier).name;
+    return { name, prototype, base, methods: methods.filter((method) => method !== parent) };
+  });
 }

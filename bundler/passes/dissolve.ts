@@ -2,43 +2,22 @@
 // class that is constructed only once into plain variables and functions: `this.link.held` becomes
 // `held`. Espruino parses as it runs, and so spends its time, like its flash, on tokens.
 
-import { AnyNode, FunctionDeclaration, Property } from "acorn";
+import { AnyNode, Property } from "acorn";
 import MagicString from "magic-string";
 import { isPlain, propertyOf } from "../ast";
 import { ONCE } from "../marks";
 import { isFunction, isLoop, Script } from "../Script";
-import { classMember } from "./classes";
+import { type Class, classesIn } from "./classes";
 
 /** TypeScript's name for `this` inside nested functions. */
 const ALIAS = "_this";
-
-interface Class {
-  name: string;
-  maker: FunctionDeclaration;
-  prototype: AnyNode;
-  methods: Property[];
-  base?: string;
-}
 
 const nameOf = (method: Property): string => propertyOf(method)!.name;
 
 /** Not the member's own name, which a constructor's parameter may have. */
 const variableFor = (member: AnyNode): string => propertyOf(member)!.name + "$";
 
-function classesOf(script: Script): Class[] {
-  return script.program.body.flatMap((prototype) => {
-    const { owner: name = "", member, methods = [] } = classMember(prototype) ?? {};
-    if (member !== "prototype") return [];
-    const parent = methods.find((method) => nameOf(method) === "__proto__");
-    return {
-      name,
-      maker: script.top.get(name)!.defs[0].node,
-      prototype,
-      methods: methods.filter((method) => method !== parent),
-      base: parent && script.text(parent.value).split(".")[0],
-    };
-  });
-}
+const makerOf = ({ name }: Class, script: Script): AnyNode => script.top.get(name)!.defs[0].node;
 
 /** The one place that names a function, apart from its prototype and statics. */
 function onlyUseOf(name: string, script: Script): AnyNode | undefined {
@@ -64,7 +43,7 @@ function runsOnce(name: string, script: Script): boolean {
 
 /** A class with one instance, and its base class if that has no other. */
 function familiesOf(script: Script): Class[][] {
-  const classes = classesOf(script);
+  const classes = classesIn(script.program.body);
   return classes.flatMap((one) => {
     const use = onlyUseOf(one.name, script);
     if (!use || script.callOf(use)?.type !== "NewExpression" || !runsOnce(one.name, script))
@@ -86,8 +65,10 @@ export function dissolveClasses(code: string, kept: string[]): string {
   const instanceOf = (family: Class[]): string => `${family[0].name}$`;
   const selves = new Map<AnyNode, Class[]>();
   for (const family of families) {
-    for (const { maker, methods } of family)
-      for (const part of [maker, ...methods.map(({ value }) => value)]) selves.set(part, family);
+    for (const one of family) {
+      const parts = [makerOf(one, script), ...one.methods.map(({ value }) => value)];
+      parts.forEach((part) => selves.set(part, family));
+    }
   }
   const owners = new Set(families.flat().map(({ name }) => name));
   const staying = new Set(kept);
@@ -147,10 +128,10 @@ export function dissolveClasses(code: string, kept: string[]): string {
       variables.delete(variableFor(method));
       return slice(method.value).replace("function", () => `function ${variableFor(method)}`);
     });
-    const [{ maker, prototype }, base] = family;
+    const [{ prototype }, base] = family;
     const instance = `var ${instanceOf(family)} = {${others}};`;
     result.overwrite(prototype.start, prototype.end, [...declarations, instance].join("\n"));
-    result.appendLeft(maker.end - 1, `return ${instanceOf(family)};`);
+    result.appendLeft(makerOf(family[0], script).end - 1, `return ${instanceOf(family)};`);
     if (base) result.remove(base.prototype.start, base.prototype.end);
   }
   return variables.size ? `var ${[...variables]};\n${result}` : result.toString();

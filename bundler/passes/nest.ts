@@ -41,7 +41,8 @@ export function nestFunctions(code: string): string {
       if (homes.has(helper) || !home || places.flat().some(isHot)) continue;
       // A closure between the home and a use may outlive the call, and would keep the helper too.
       const between = places.flatMap((around) => around.slice(0, around.indexOf(home)));
-      if (between.every((outer) => homes.has(outer))) homes.set(helper, uses.length > 1 ? home : uses[0]);
+      if (between.every((outer) => homes.has(outer)))
+        homes.set(helper, uses.length > 1 ? home : uses[0]);
     }
   }
 

@@ -7,9 +7,9 @@ import { Script } from "../Script";
 /** How those variables begin. */
 export const REPEAT = "$repeat";
 /** None of these minds what `this` is. */
-const FUNCTIONS = /^(Math\.\w+|String\.fromCharCode|Uint8Array)$/;
+const FUNCTIONS = /^(Math\.\w+|String\.fromCharCode|Object\.assign|Uint8Array|setTimeout)$/;
 /** Less is not worth a variable. */
-const LEAST_SAVING = 40;
+const LEAST_SAVING = 25;
 
 /** @param values whether `void 0` counts too. Espruino has a token for it */
 export function nameRepeats(script: Script, values: boolean): string {

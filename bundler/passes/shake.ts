@@ -1,11 +1,12 @@
 // Drops the methods that nothing calls, which rollup cannot do: to it, a class is one piece.
-// A method lives if its class does and live code reads a property of its name.
+// A method lives if live code reads a property of its name, and can have an object that has it.
 
 import { AnyNode } from "acorn";
 import MagicString from "magic-string";
 import { eachNode, parseProgram, propertyOf } from "../ast";
 import { compiled } from "../compiled";
-import { classMember } from "./classes";
+import { isQualified } from "../marks";
+import { type Class, classesIn, classMember } from "./classes";
 
 interface Piece {
   node: AnyNode;
@@ -21,8 +22,94 @@ function piecesOf(node: AnyNode): Piece[] {
   if (member !== "prototype") return [{ node, variable, property: member }];
   return methods.map((method) => {
     const { name } = propertyOf(method)!;
-    return { node: method, variable, property: name.includes("$") ? name : undefined };
+    return { node: method, variable, property: isQualified(name) ? name : undefined };
   });
+}
+
+class Liveness {
+  private readonly body: AnyNode[];
+  private readonly classes: Class[];
+  private readonly dead: Set<Piece>;
+  private readonly members: Set<string | undefined>;
+  private readonly read: Set<string>;
+  private readonly variables = new Set<string>();
+  /** The variables that are used for more than a member, as in `new X` and unlike `X.call`. */
+  private readonly values = new Set<string>();
+
+  /** @param borrowed what any script reads without having it, and so is another's */
+  constructor(
+    private readonly code: string,
+    private readonly exposed: string[],
+    private readonly borrowed: Set<string>,
+  ) {
+    this.body = parseProgram(code).body;
+    this.classes = classesIn(this.body);
+    this.dead = new Set(this.body.flatMap(piecesOf));
+    this.members = new Set([...this.dead].map(({ property }) => property));
+    this.read = new Set(exposed);
+  }
+
+  /** Returns whether more has been found to live. */
+  spread(): boolean {
+    const { size } = this.dead;
+    for (const piece of this.dead) {
+      if (!this.isNeeded(piece)) continue;
+      this.dead.delete(piece);
+      this.noteUses(piece.node);
+    }
+    return this.dead.size < size;
+  }
+
+  result(): string {
+    const { code } = this;
+    const result = new MagicString(code);
+    for (const { node } of this.dead)
+      result.remove(node.start, node.end + +(code[node.end] === ","));
+    for (const statement of this.body) {
+      const owner = classMember(statement)?.owner;
+      if (owner && !this.variables.has(owner)) result.remove(statement.start, statement.end);
+    }
+    return result.toString();
+  }
+
+  private isNeeded({ node, variable, property }: Piece): boolean {
+    if (!variable || !property) return !variable || this.variables.has(variable);
+    if (!this.read.has(property) && !this.borrowed.has(property)) return false;
+    return node.type === "Property"
+      ? this.isReached(variable, property)
+      : this.variables.has(variable);
+  }
+
+  /** Whether there can be an object on which a call of `property` comes to this class. */
+  private isReached(name: string, property: string): boolean {
+    const isOwn = (member: string): boolean => member.startsWith(name + "$");
+    const apart =
+      compiled().standalone.includes(name) && !isOwn(property) && !this.exposed.some(isOwn);
+    if (this.values.has(name) && !apart) return true;
+    const heirs = this.classes.filter(({ base }) => base === name);
+    return heirs.some(
+      (heir) =>
+        !heir.methods.some((method) => propertyOf(method)!.name === property) &&
+        this.isReached(heir.name, property),
+    );
+  }
+
+  private noteUses(root: AnyNode): void {
+    const owners = new Set<AnyNode>();
+    const names: (AnyNode & { name: string })[] = [];
+    eachNode(root, (node) => {
+      if (node.type === "Identifier") names.push(node);
+      if (node.type !== "MemberExpression") return;
+      owners.add(node.object);
+      const name = propertyOf(node)?.name;
+      if (name) (this.members.has(name) && name[0] !== "$" ? this.read : this.borrowed).add(name);
+    });
+    for (const node of names) {
+      this.variables.add(node.name);
+      const declares = root.type === "FunctionDeclaration" && root.id === node;
+      if (!owners.has(node) && !declares) this.values.add(node.name);
+    }
+  }
 }
 
 /**
@@ -30,42 +117,8 @@ function piecesOf(node: AnyNode): Piece[] {
  * @param exposed for each, the properties that a program may read
  */
 export function shakeMethods(scripts: string[], exposed: string[][]): string[] {
-  const files = scripts.map((code, index) => {
-    const { body } = parseProgram(code);
-    const dead = new Set(body.flatMap(piecesOf));
-    const isOutOfReach = ({ variable, property }: Piece): boolean =>
-      compiled().standalone.includes(variable!) &&
-      !!property &&
-      !property.startsWith(variable + "$") &&
-      !exposed[index].some((name) => name.startsWith(variable + "$"));
-    const members = new Set([...dead].map(({ property }) => property));
-    return { code, body, dead, members, isOutOfReach, variables: new Set(), read: new Set(exposed[index]) };
-  });
-  /** What a script reads without having it: that is another script's. */
   const borrowed = new Set<string>();
-  for (let changed = true; changed;) {
-    changed = false;
-    for (const { dead, members, isOutOfReach, variables, read } of files) {
-      for (const piece of dead) {
-        const { variable, property } = piece;
-        if ((variable && !variables.has(variable)) || isOutOfReach(piece)) continue;
-        if (property && !read.has(property) && !borrowed.has(property)) continue;
-        changed = dead.delete(piece);
-        eachNode(piece.node, (node) => {
-          if (node.type === "Identifier") variables.add(node.name);
-          const name = node.type === "MemberExpression" && propertyOf(node)?.name;
-          if (name) (members.has(name) && name[0] !== "$" ? read : borrowed).add(name);
-        });
-      }
-    }
-  }
-  return files.map(({ code, body, dead, variables }) => {
-    const result = new MagicString(code);
-    for (const { node } of dead) result.remove(node.start, node.end + +(code[node.end] === ","));
-    for (const statement of body) {
-      const owner = classMember(statement)?.owner;
-      if (owner && !variables.has(owner)) result.remove(statement.start, statement.end);
-    }
-    return result.toString();
-  });
+  const files = scripts.map((code, index) => new Liveness(code, exposed[index], borrowed));
+  while (files.filter((file) => file.spread()).length);
+  return files.map((file) => file.result());
 }

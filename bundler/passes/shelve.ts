@@ -14,17 +14,20 @@ const SHELF_PLACES = 10;
 
 /** @param hot the functions of the data path, which stay */
 export function shelveFunctions(script: Script, hot: string[]): string {
-  const usesOf = ({ id }: FunctionDeclaration): AnyNode[] => script.usesOf(script.top.get(id.name)!);
+  const usesOf = ({ id }: FunctionDeclaration): AnyNode[] =>
+    script.usesOf(script.top.get(id.name)!);
   const isSeldomCalled = (node: AnyNode): node is FunctionDeclaration => {
     if (node.type !== "FunctionDeclaration" || hot.includes(node.id!.name)) return false;
     const uses = usesOf(node as FunctionDeclaration);
     const isPlainCall = (use: AnyNode): boolean =>
-      script.callOf(use)?.type === "CallExpression" && !isLoop(script.ancestorsOf(use).find((outer) => isLoop(outer) || isFunction(outer)) ?? use);
+      script.callOf(use)?.type === "CallExpression" &&
+      !isLoop(script.ancestorsOf(use).find((outer) => isLoop(outer) || isFunction(outer)) ?? use);
     return uses.length <= MOST_CALLS && uses.every(isPlainCall);
   };
 
   const shelves: FunctionDeclaration[][] = [];
-  const lengthOf = (nodes: AnyNode[]): number => nodes.map((node) => script.text(node)).join().length;
+  const lengthOf = (nodes: AnyNode[]): number =>
+    nodes.map((node) => script.text(node)).join().length;
   for (const node of script.program.body.filter(isSeldomCalled)) {
     const fits = (shelf: AnyNode[]): boolean =>
       shelf.length < SHELF_PLACES && lengthOf([...shelf, node]) < SHELF_LENGTH;
@@ -35,7 +38,8 @@ export function shelveFunctions(script: Script, hot: string[]): string {
   const filled = shelves.filter((shelf) => shelf.length > 2);
   filled.forEach((shelf, number) =>
     shelf.forEach((node, place) => {
-      for (const use of usesOf(node)) result.update(use.start, use.end, `$shelf${number}(${place})`);
+      for (const use of usesOf(node))
+        result.update(use.start, use.end, `$shelf${number}(${place})`);
     }),
   );
   const texts = filled.map((shelf, number) => {

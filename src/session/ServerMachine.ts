@@ -109,9 +109,14 @@ export class ServerMachine extends Machine implements ServerHost {
       const more = this.outgoing && packet[0] === Op.GetFinal && heldEnd === at;
       return more ? this.give : this.parse;
     }
-    const size = packet[0] === Op.Put && packet[at] === Header.Body && heldEnd - at;
-    if (size !== packet[at + 1] * 256 + packet[at + 2] || size <= Size.Prefix) return this.unscreened || this.parse;
+    const goesOn = packet[0] === Op.Put;
+    // Body and End-of-Body differ in their last bit.
+    const size = (packet[at] | 1) === Header.EndOfBody && heldEnd - at;
+    const bare = size === packet[at + 1] * 256 + packet[at + 2] && size > Size.Prefix;
+    if (!bare || !(goesOn || (packet[0] === Op.PutFinal && !this.unscreened)))
+      return this.unscreened || this.parse;
     if (!this.incoming!.take(packet, at + Size.Prefix, heldEnd)) return;
+    if (!goesOn) return this.stored;
     this.link.writer.begin(Code.Continue);
     return this.send;
   }

@@ -1,0 +1,49 @@
+// Both runtimes look for a variable by going through its scope's names one by one: Espruino from
+// the first on, and Kaluma from the last. So the names of the data path go to that end.
+
+import MagicString from "magic-string";
+import { BoardName } from "../boards";
+import { isHot } from "../marks";
+import { Script } from "../Script";
+import { REPEAT } from "./repeats";
+
+/** The top-level names, the most used first. */
+export function namesByUse({ top }: Script): string[] {
+  const usesOf = (name: string): number => top.get(name)!.references.length;
+  return [...top.keys()].sort((a, b) => usesOf(b) - usesOf(a));
+}
+
+/** The top-level names that hot functions use, the most used first. */
+export function hotNamesOf(script: Script, board: BoardName): string[] {
+  const counts = [...script.top.values()].map((variable) => {
+    const { node } = variable.defs[0];
+    const uses = script.usesOf(variable).filter((use) => script.ancestorsOf(use).some(isHot));
+    // Espruino keeps a cold function out of the list, which it would only lengthen.
+    const cold = board === "espruino" && node.type === "FunctionDeclaration" && !isHot(node);
+    return { name: variable.name, count: cold ? 0 : uses.length };
+  });
+  const used = counts.filter(({ count }) => count).sort((a, b) => b.count - a.count);
+  return used.map(({ name }) => name);
+}
+
+/** Declares `names` first, in this order, and takes their bare declarations out further down. */
+function declareFirst(script: Script, names: string[]): string {
+  const result = new MagicString(script.code);
+  for (const node of script.program.body) {
+    if (node.type !== "VariableDeclaration") continue;
+    const kept = node.declarations.filter(
+      ({ id, init }) => init || !names.includes(script.text(id)),
+    );
+    const text = kept.length ? `var ${kept.map((one) => script.text(one))};` : ";";
+    result.update(node.start, node.end, text);
+  }
+  return names.length ? `var ${names};${result}` : script.code;
+}
+
+export function orderNames(script: Script, hotNames: string[], board: BoardName): string {
+  const hot = hotNames.filter((name) => script.top.has(name));
+  if (board === "espruino") return declareFirst(script, hot);
+  const all = namesByUse(script).reverse();
+  const last = [...hot, ...all.filter((name) => name.startsWith(REPEAT))].reverse();
+  return declareFirst(script, [...all.filter((name) => !last.includes(name)), ...last]);
+}
