@@ -26,11 +26,21 @@ export interface Upload {
   firmware?: FirmwareUse;
 }
 
+const readModules = new Map<string, { code: string; requires: string[] }>();
+
+function libraryModule(name: string): { code: string; requires: string[] } {
+  if (!readModules.has(name)) {
+    const code = readFileSync(inDist(`espruino/${name}.js`), "utf8");
+    readModules.set(name, { code, requires: requiredNames(code) });
+  }
+  return readModules.get(name)!;
+}
+
 function addModules(names: string[], found: Map<string, string>): Map<string, string> {
   for (const name of names) {
     if (found.has(name) || !isLibraryModule(name)) continue;
-    found.set(name, readFileSync(inDist(`espruino/${name}.js`), "utf8"));
-    addModules(requiredNames(found.get(name)!), found);
+    const { code, requires } = libraryModule(name);
+    addModules(requires, found.set(name, code));
   }
   return found;
 }

@@ -10,6 +10,7 @@ const SPELLINGS = (
   "finally true false null undefined new in instanceof switch case default delete typeof void " +
   "debugger class extends super static of"
 ).split(" ");
+const TOKENS = new Map(SPELLINGS.map((text, index) => [text, String.fromCharCode(FIRST + index)]));
 /** The minifier's ways of writing these are longer, and slower, than their tokens. */
 const IDIOMS: Record<string, string | undefined> = {
   "void 0": "undefined",
@@ -22,6 +23,15 @@ const POSTFIX = /^([.[(`]|\?\.|\*\*)/;
 const isWordy = (sign: string): boolean => /[\w$]/.test(sign);
 /** Two of these side by side could be read as one operator, or as a comment. */
 const isOperator = (sign: string): boolean => /[-+*/<>=&|?.]/.test(sign);
+
+/** Whether two tokens need a space between them. */
+function wouldJoin(left: string, right: string): boolean {
+  const [end, start] = [left.slice(-1), right[0]];
+  const endsNumber = start === "." && /^\.?\d/.test(left);
+  return (
+    endsNumber || end + start === "!=" || [isWordy, isOperator].some((is) => is(end) && is(start))
+  );
+}
 
 /** The texts of the tokens, with a template as one, and the line ends before each. */
 function split(code: string): { text: string; gap: string }[] {
@@ -46,19 +56,16 @@ function split(code: string): { text: string; gap: string }[] {
 export function tokenise(code: string): string {
   const pieces = split(code);
   let result = "";
+  let last = "";
   for (let at = 0; at < pieces.length; at++) {
     const { gap } = pieces[at];
     let { text } = pieces[at];
     const [next, after] = [pieces[at + 1], pieces[at + 2]];
-    const idiom = next && IDIOMS[text + next.gap + next.text];
+    const idiom = (text === "!" || text === "void") && next && IDIOMS[text + next.gap + next.text];
     if (idiom && !POSTFIX.test(after?.text ?? "")) [text, at] = [idiom, at + 1];
-    const index = SPELLINGS.indexOf(text);
-    if (index >= 0) text = String.fromCharCode(FIRST + index);
-    const last = result.slice(-1);
-    const joins =
-      [isWordy, isOperator].some((is) => is(last) && is(text[0])) || last + text[0] === "!=";
-    const number = /^\.?\d/.test(pieces[at - 1]?.text ?? "") && text[0] === ".";
-    result += (gap.replace(/[^\n]/g, "") || (gap && (joins || number) ? " " : "")) + text;
+    text = TOKENS.get(text) ?? text;
+    if (gap) result += gap.replace(/[^\n]/g, "") || (wouldJoin(last, text) ? " " : "");
+    result += last = text;
   }
   return result;
 }
@@ -68,8 +75,10 @@ export function detokenise(code: string): string {
   let result = "";
   /** Whether a slash here would divide, and not begin a regular expression. */
   let afterValue = false;
-  const take = (pattern: RegExp, at: number): string | undefined =>
-    Object.assign(pattern, { lastIndex: at }).exec(code)?.[0];
+  function take(pattern: RegExp, at: number): string | undefined {
+    pattern.lastIndex = at;
+    return pattern.test(code) ? code.slice(at, pattern.lastIndex) : undefined;
+  }
   const [word, string, comment, regex] = [
     /[\w$]+/y,
     /"(\\[^]|[^"\\])*"|'(\\[^]|[^'\\])*'|`(\\[^]|\$\{[^}]*\}|[^`\\])*`/y,
@@ -77,7 +86,8 @@ export function detokenise(code: string): string {
     /\/(\\.|[^/\\\n])+\//y,
   ];
   for (let at = 0; at < code.length;) {
-    const spelling = SPELLINGS[code.charCodeAt(at) - FIRST];
+    const byte = code.charCodeAt(at);
+    const spelling = byte >= FIRST && SPELLINGS[byte - FIRST];
     const blank = !spelling && take(comment, at);
     const literal: string | false | undefined =
       !spelling && !blank && (take(string, at) ?? (!afterValue && take(regex, at)));
@@ -85,9 +95,8 @@ export function detokenise(code: string): string {
     result += spelling ? ` ${spelling} ` : text;
     at += text.length;
     if (blank) continue;
-    const meant = spelling ?? text;
-    const keyword =
-      SPELLINGS.includes(meant) && !/^(this|true|false|null|undefined|\+\+|--)$/.test(meant);
+    const meant = spelling || text;
+    const keyword = TOKENS.has(meant) && !/^(this|true|false|null|undefined|\+\+|--)$/.test(meant);
     afterValue = !!literal || (!keyword && /[\w$)\]]$|^(\+\+|--)$/.test(meant));
   }
   return result;

@@ -46,6 +46,7 @@ export abstract class Board {
   private readonly timers = new Set<number>();
   private timerCount = 0;
 
+  /** @internal */
   constructor(protected readonly options: ModelOptions) {
     this.time = options.time;
   }

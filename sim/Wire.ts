@@ -22,6 +22,7 @@ export class Wire {
   private readonly toHost: Line;
   private downUntil = -1;
 
+  /** @internal */
   constructor(
     private readonly time: Timeline,
     options: WireOptions,

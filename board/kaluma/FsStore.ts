@@ -1,6 +1,6 @@
 import { AutoCloseInputStream } from "../../src/io/AutoCloseInputStream";
 import { refusal } from "../../src/io/error";
-import { Entry, Names, namesIn, ObjectStore } from "../../src/stores/ObjectStore";
+import { announce, Entry, Names, namesIn, ObjectStore } from "../../src/stores/ObjectStore";
 import { Code } from "../../src/protocol/codes";
 import { ObjectSink } from "../../src/session/IncomingBody";
 import { attempt, entryAt, fs } from "./fs";
@@ -55,8 +55,7 @@ export class FsStore implements ObjectStore {
     this.surelyFree = length === undefined ? 0 : Math.max(this.surelyFree - needed - 2 * BLOCK, 0);
     const file = new StagedFile();
     const target = this.root + path;
-    const arrived = (): unknown => arriving.splice(arriving.indexOf(target), 1);
-    arriving.push(target);
+    const arrived = announce(arriving, target);
     return {
       synchronous: true,
       /** @hot */

@@ -7,9 +7,6 @@ import MagicString from "magic-string";
 import { directiveOf, isHot } from "../marks";
 import { isFunction, Script } from "../Script";
 
-/** No top-level or global name ends so, and a function that has moved cannot mistake one. */
-const LOCAL = "_local";
-
 /** Whether this use calls the function, or returns it as a step. What is stored would live on. */
 function isPassing(use: AnyNode, script: Script): boolean {
   const user = script.ancestorsOf(use).find(({ type }) => !/^(Conditional|Logical)/.test(type));
@@ -47,10 +44,13 @@ export function nestFunctions(code: string): string {
   }
 
   const result = new MagicString(code);
-  for (const variable of script.scopes.slice(1).flatMap((scope) => scope.variables)) {
+  // With a name of its own for each variable, none can hide another from a function that has
+  // moved. terser needs this as much when it moves code, since names are shortened only later.
+  const locals = script.scopes.slice(1).flatMap((scope) => scope.variables);
+  for (const [number, variable] of locals.entries()) {
     if (!variable.defs.length) continue;
     for (const place of new Set([...variable.identifiers, ...script.usesOf(variable)]))
-      result.update(...place.range!, variable.name + LOCAL);
+      result.update(...place.range!, `${variable.name}_${number}`);
   }
   const innermostFirst = [...homes].sort(
     ([one], [other]) => functionsAround(other).length - functionsAround(one).length,

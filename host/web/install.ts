@@ -5,7 +5,7 @@ import { describeRoom } from "../flash/room";
 import { agrees } from "./dialog";
 import { byId, saveAs, tell } from "./dom";
 import { fetchFirmware } from "./firmware";
-import { Link } from "./links";
+import { Link } from "./Link";
 
 const STEPS = { backup: "Reading the old program", upload: "Installing", verify: "Verifying" };
 

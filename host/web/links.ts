@@ -4,13 +4,7 @@ import { ObexTransport } from "../../src/session/ObexTransport";
 import { bluetoothTransport, chooseBluetoothDevice } from "../browser/bluetooth";
 import { serialTransport } from "../browser/serial";
 import { byId } from "./dom";
-
-export interface Link {
-  kind: "bluetooth" | "serial" | "simulated";
-  name: string;
-  open(): Promise<ObexTransport> | ObexTransport;
-  dispose?(): void;
-}
+import { Link } from "./Link";
 
 async function bluetoothLink(): Promise<Link> {
   const device = await chooseBluetoothDevice();

@@ -8,7 +8,8 @@ import { ask } from "./dialog";
 import { attempt, byId, tell } from "./dom";
 import { FileView } from "./FileView";
 import { chosenPins, install } from "./install";
-import { browserAdvice, chooseLink, Link } from "./links";
+import { Link } from "./Link";
+import { browserAdvice, chooseLink } from "./links";
 
 /** About a minute in which to walk back into range. */
 const RETRIES = 20;

@@ -5,7 +5,7 @@ import { Realm } from "../../sim/runtime";
 import { RealTime } from "../../sim/Timeline";
 import { element } from "./dom";
 import { fetchFirmware } from "./firmware";
-import type { Link } from "./links";
+import { Link } from "./Link";
 
 const WELCOME = "This file is on a simulated board. It is gone when you disconnect.\n";
 

@@ -71,6 +71,7 @@ export class EspruinoBoard extends Board {
   private bleStopped = false;
   private watches = new Map<number, (event: object) => void>();
 
+  /** @internal */
   constructor(protected override readonly options: EspruinoOptions) {
     super(options);
     const program = bytesOf(options.stored ?? asByteString(options.program));

@@ -31,6 +31,7 @@ export class KalumaBoard extends Board {
   private turnStart = 0;
   private runningTimeout?: number;
 
+  /** @internal */
   constructor(options: ModelOptions) {
     super(options);
     const chunk =

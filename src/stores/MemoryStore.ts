@@ -3,7 +3,7 @@ import { copyOf } from "../io/bytes";
 import { refusal } from "../io/error";
 import { Code } from "../protocol/codes";
 import { ObjectSink } from "../session/IncomingBody";
-import { Entry, Names, namesIn, ObjectStore } from "./ObjectStore";
+import { announce, Entry, Names, namesIn, ObjectStore } from "./ObjectStore";
 
 interface Item extends Entry {
   path: string;
@@ -40,9 +40,8 @@ export class MemoryStore implements ObjectStore {
 
   create(path: string, length?: number): ObjectSink {
     const item: Item = { path, size: 0, pieces: [] };
-    const arrived = (): unknown => this.arriving.splice(this.arriving.indexOf(path), 1);
     this.charge(costOf(item), length || 0);
-    this.arriving.push(path);
+    const arrived = announce(this.arriving, path);
     return {
       synchronous: true,
       inMemory: true,

@@ -54,6 +54,12 @@ export interface ObjectStore {
   survey?(length: number): boolean;
 }
 
+/** Puts a path on a store's list of files on their way in. Returns what takes it off again. */
+export function announce(arriving: string[], path: string): () => void {
+  arriving.push(path);
+  return () => void arriving.splice(arriving.indexOf(path), 1);
+}
+
 export function namesIn(list: string[]): Names {
   let index = 0;
   return { next: () => list[index++] };

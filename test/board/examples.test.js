@@ -1,7 +1,10 @@
+import fs from "node:fs";
+import { join } from "node:path";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { inboxService, MemoryStore, ServerSession } from "tiny-obex";
-import { BOARDS, rig, sameBytes } from "../support/rig.js";
+import { fileServices, FolderStore } from "tiny-obex/node";
+import { BOARDS, rawClientOn, rig, sameBytes, tempFolder } from "../support/rig.js";
 
 async function example(board, name) {
   const printed = [];
@@ -38,6 +41,34 @@ for (const name of BOARDS) {
     time.advance(1000);
     assert.equal(printed, ["pushed"]);
     assert.ok(store.stat("reading.txt").size > 1);
+  });
+
+  test(`${name}: an inbox that pushes and pulls stored files, and then is an inbox again`, async () => {
+    const { board, time, printed } = await example(name, "two-way");
+    const folder = tempFolder();
+    const settings = join(folder, "config/settings.txt");
+    fs.mkdirSync(join(folder, "config"));
+    const round = (file) => {
+      const server = new ServerSession(
+        board.uart.transport(),
+        fileServices(new FolderStore(folder)),
+      );
+      time.advance(65_000 - (time.now() % 60_000));
+      server.close();
+      assert.is(rawClientOn(board.uart, time).put(file, "1"), 0xa0);
+    };
+    fs.writeFileSync(settings, "first");
+    round("a.txt");
+    sameBytes(board.files().get("settings.txt"), "first");
+    sameBytes(fs.readFileSync(join(folder, "log.txt")), board.files().get("log.txt"));
+    fs.rmSync(settings);
+    round("b.txt");
+    sameBytes(board.files().get("settings.txt"), "first", "a failed pull leaves the old file");
+    assert.match(
+      printed.join("|"),
+      /^pushed\|pulled\|got a.txt 1\|pushed\|.*not found.*\|got b.txt 1$/,
+    );
+    assert.equal(board.errors, []);
   });
 }
 

@@ -42,6 +42,7 @@ function tools(board, device) {
     }).then(() => cwd);
   };
   return {
+    board,
     device,
     flash,
     /** @param sources the program for each board */
@@ -78,6 +79,7 @@ const withLibrary = (espruino, kaluma, rest) => ({
 
 export const SCENARIOS = {
   async "flash.sh saves the old program; after a reboot, every byte value and a non-ASCII name go both ways"({
+    board,
     device,
     flash,
     flashCode,
@@ -86,9 +88,11 @@ export const SCENARIOS = {
     const old = "// mine: é\r\nvar kept = 1;\n";
     await flashCode({ espruino: old, kaluma: old });
     const cwd = await flash(["--max-packet", "512"]);
+    // Espruino holds it as tokens, in which 0xAC is `var`.
+    const stored = board === "espruino" ? Buffer.from("\n\xackept=1;", "latin1") : Buffer.from(old);
     assert.equal(
-      fs.readdirSync(cwd).map((file) => fs.readFileSync(join(cwd, file), "utf8")),
-      [old],
+      fs.readdirSync(cwd).map((file) => fs.readFileSync(join(cwd, file), "hex")),
+      [stored.toString("hex")],
     );
     await device.reboot();
     const first = await client();

@@ -187,4 +187,66 @@ test("two sessions that receive one name at once both keep their file", () => {
   sameBytes(store.stat("a-1").pieces[0], "two");
 });
 
+test("an inbox takes a path by its last step, and accept sees that name", () => {
+  const offered = [];
+  const { raw } = withStore({ accept: ({ name }) => offered.push(name) > 0 });
+  const names = ["./a.txt", "/home/kim/b.txt", "C:\\docs\\c.txt", "docs/", "docs/..", "x/.obex0"];
+  assert.equal(
+    names.map((name) => raw.put(name, "1")),
+    [0xa0, 0xa0, 0xa0, 0xc3, 0xc3, 0xc3],
+  );
+  assert.equal(offered.slice(0, 3), ["a.txt", "b.txt", "c.txt"]);
+  assert.equal(raw.browse().list(), ["a.txt", "b.txt", "c.txt"]);
+  assert.is(raw.put("./d.txt", "1"), 0xc3, "File Transfer takes no paths");
+});
+
+test("a file in RAM that is replaced during a GET fails it; a file is in a new folder's way", () => {
+  const store = new MemoryStore(10_000);
+  const [reader, writer] = [0, 1].map(() => serve(fileServices(store)).raw.browse());
+  writer.put("a", p.sample(2000));
+  reader.expect(p.packet(0x83, A), 0x90);
+  assert.is(writer.put("a", p.sample(2000, 2)), 0xa0);
+  reader.expect(p.packet(0x83), 0xc9);
+  reader.expect(p.setPath(0, A), 0xc9);
+});
+
+test("a store in RAM takes no bare tail after a restart", () => {
+  const { raw } = withStore();
+  raw.expect(p.packet(0x02, p.body("middle")), 0xc0);
+  raw.expect(p.packet(0x82, p.endOfBody("tail")), 0xc0);
+  assert.equal(raw.browse().list(), []);
+});
+
+test("preparations and deferred work take a turn for each step, and are cancelled at the end", () => {
+  const events = [];
+  const after = (count, name) => () => (events.push(name), --count <= 0);
+  const work = { advance: after(2, "work"), cancel: () => events.push("cancel") };
+  const { raw } = serve([
+    { readyToPut: after(3, "ready"), onPut: collector, onAction: (_, defer) => defer(work) },
+  ]);
+  assert.is(raw.put("a", "1"), 0xa0);
+  raw.expect(p.packet(0x86), 0xa0);
+  assert.is(events.join(" "), "ready ready ready work work cancel");
+});
+
+test("a transport that cannot write, and a session closed from a handler, end the operation", () => {
+  const sinks = [];
+  let broken = false;
+  const { raw, session } = rawServer((transport) => {
+    const write = (...what) => (broken ? assert.unreachable("gone") : transport.write(...what));
+    const onPut = ({ name }) =>
+      sinks[sinks.push(collector(name === "b" && { write: () => session.close() })) - 1];
+    return new ServerSession({ ...transport, write }, [{ onPut }]);
+  });
+  assert.is(raw.ask(p.packet(0x02, p.name("b"), p.body("1"))), undefined);
+  broken = true;
+  assert.is(raw.ask(p.packet(0x02, A, p.body("1"))), undefined);
+  broken = false;
+  assert.is(raw.put("c", "1"), 0xa0);
+  assert.equal(
+    sinks.map(({ state }) => state),
+    ["aborted", "aborted", "committed"],
+  );
+});
+
 test.run();
