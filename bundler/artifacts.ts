@@ -1,12 +1,14 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { BoardName } from "./boards";
+import { bytesOf } from "./byteStrings";
 import { compileForBoards } from "./compile/index";
 import { inDist } from "./paths";
 import { bundleModules } from "./modules";
 import { buildFirmware, FIRMWARE } from "./firmware";
+import { asStored } from "./stored";
 
-async function write(path: string, code: string): Promise<void> {
+async function write(path: string, code: string | Uint8Array): Promise<void> {
   await mkdir(dirname(inDist(path)), { recursive: true });
   await writeFile(inDist(path), code);
 }
@@ -19,5 +21,8 @@ export async function writeBoardFiles(): Promise<void> {
       await write(`firmware/${board}-${kind}.js`, await buildFirmware(board, kind));
     }
   }
-  for (const [name, code] of await bundleModules()) await write(`espruino/${name}.js`, code);
+  for (const [name, code] of await bundleModules()) {
+    await write(`espruino/${name}.js`, code);
+    await write(`storage/${name}`, bytesOf(asStored(code)));
+  }
 }

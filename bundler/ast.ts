@@ -32,3 +32,10 @@ export function eachNode(root: AnyNode, visit: (node: AnyNode) => void): void {
     if (node.type === "ObjectPattern") node.properties.forEach(visit);
   });
 }
+
+/** Where a property of an object literal ends, with its comma if it has one. */
+export function endWithComma(property: AnyNode, code: string): number {
+  const comma = /(\s|\/\*.*?\*\/)*,/y;
+  comma.lastIndex = property.end;
+  return comma.test(code) ? comma.lastIndex : property.end;
+}

@@ -6,10 +6,12 @@ import { assertRunnable } from "./check";
 import { compiled } from "./compiled";
 import { Exposure } from "./Exposure";
 import { fold, link } from "./link";
+import { deferClasses } from "./passes/defer";
 import { minify } from "./passes/minify";
 import { nestFunctions } from "./passes/nest";
 import { nameProperties } from "./passes/rename";
 import { shakeMethods } from "./passes/shake";
+import { shelveMethods } from "./passes/shelveMethods";
 
 /** By name. They share their private names, so they are built together. */
 export async function bundleModules(): Promise<Map<string, string>> {
@@ -25,11 +27,14 @@ export async function bundleModules(): Promise<Map<string, string>> {
     linked,
     exposed.map(({ read }) => read),
   );
+  const kept = exposed.flatMap(({ read, set }) => [...read, ...set]);
+  const shelved = shelveMethods(await Promise.all(shaken.map(fold)), kept);
+
   const modules = new Map<string, string>();
-  for (const [index, code] of nameProperties(shaken, exposed).entries()) {
+  for (const [index, code] of nameProperties(shelved.map(deferClasses), exposed).entries()) {
     const name = posix.basename(entries[index][0], ".js");
     const small = await cached(code, async () =>
-      minify(nestFunctions(await fold(code)), "espruino"),
+      minify(nestFunctions(code), "espruino", { thrifty: true }),
     );
     assertRunnable(small, "espruino", name);
     modules.set(name, small);

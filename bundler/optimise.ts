@@ -12,6 +12,7 @@ import { nestFunctions } from "./passes/nest";
 import { pruneProperties } from "./passes/prune";
 import { nameProperties, unqualify } from "./passes/rename";
 import { shakeMethods } from "./passes/shake";
+import { shelveMethods } from "./passes/shelveMethods";
 
 /** Each removal can expose another, so they take turns until nothing more goes. */
 async function dropUnused(code: string, exposed: Exposed): Promise<string> {
@@ -32,8 +33,9 @@ async function runPasses(
 ): Promise<string> {
   const kept = [...exposed.read, ...exposed.set];
   const dissolved = dissolveClasses(await dropUnused(linked, exposed), kept);
-  const code = nestFunctions(dropAliases(dissolved));
-  return minify(nameProperties([code], [exposed])[0], board, modern);
+  const direct = dropAliases(dissolved);
+  const code = nestFunctions(board === "espruino" ? shelveMethods([direct], kept)[0] : direct);
+  return minify(nameProperties([code], [exposed])[0], board, { modern });
 }
 
 /** @param exposed what the program around it can see; false to leave the code as it is */

@@ -42,7 +42,9 @@ const files = (
   positionals.length ? positionals.flatMap(under) : under("test").filter((one) => !APART.test(one))
 ).filter((name) => name.endsWith(".test.js") && new RegExp(values.only ?? "").test(name));
 if (!files.length) throw new Error("No test file matches");
-const jobs = Number(values.jobs ?? availableParallelism());
+// The short run has tests that wait in real time, so one more process keeps the cores busy.
+const spare = positionals.length || values.sweeps ? 0 : 1;
+const jobs = Number(values.jobs ?? availableParallelism() + spare);
 if (!(jobs >= 1)) throw new Error("--jobs takes a number from 1 up");
 
 // Files that start programs take longest, and should not be the last to run.

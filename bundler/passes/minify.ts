@@ -3,43 +3,49 @@
 import { minify as terser } from "terser";
 import { BoardName } from "../boards";
 import { hoistVars } from "../hoisting";
-import { isHot } from "../marks";
 import { Script } from "../Script";
 import { fenceMarked } from "./fences";
 import { hotNamesOf, namesByUse, orderNames } from "./order";
 import { nameRepeats } from "./repeats";
 import { shelveFunctions } from "./shelve";
 
-/** @param modern allows arrows and short methods, which the ready-made files and modules do without */
-export async function minify(code: string, board: BoardName, modern = false): Promise<string> {
+interface Style {
+  /** Allows arrows and short methods, which the ready-made files and modules do without. */
+  modern?: boolean;
+  /** Spends bytes of Storage to save JsVars. */
+  thrifty?: boolean;
+}
+
+export async function minify(code: string, board: BoardName, style: Style): Promise<string> {
+  const { modern = false, thrifty } = style;
   const common = { ecma: modern ? 2015 : 5, toplevel: true } as const;
   const source = new Script(code);
-  const compressed = await terser(fenceMarked(source, board), {
+  // Left to itself, terser writes code that Espruino cannot run. The check is the safety net.
+  const rules = {
+    switches: false,
+    lhs_constants: false,
+    drop_debugger: false,
+    unsafe_arrows: modern,
+    unsafe_methods: modern,
+    hoist_funs: true,
+    pure_getters: true,
+    keep_fargs: false,
+  };
+  // If terser 5.51 collapses the variables that it has made by inlining in the same run, it can
+  // lose an argument that is handed on. So each has a run of its own.
+  const inlined = await terser(fenceMarked(source, board), {
     ...common,
     mangle: false,
-    // Left to itself, terser writes code that Espruino cannot run. The check is the safety net.
-    compress: {
-      switches: false,
-      lhs_constants: false,
-      drop_debugger: false,
-      unsafe_arrows: modern,
-      unsafe_methods: modern,
-      hoist_funs: true,
-      passes: 3,
-      pure_getters: true,
-      keep_fargs: false,
-    },
+    compress: { ...rules, passes: 2, collapse_vars: false },
+    format: { preserve_annotations: true },
+  });
+  const compressed = await terser(inlined.code!, {
+    ...common,
+    mangle: false,
+    compress: { ...rules, inline: 1 },
   });
   let script = new Script(nameRepeats(new Script(compressed.code!), board === "kaluma"));
-  if (board === "espruino") {
-    const hot = [...source.top.values()].filter(({ defs }) => isHot(defs[0].node));
-    script = new Script(
-      shelveFunctions(
-        script,
-        hot.map(({ name }) => name),
-      ),
-    );
-  }
+  if (board === "espruino") script = new Script(shelveFunctions(script, source, thrifty));
   // terser hands out the shortest names in the order of declaration, so one is put in front for it.
   const ranking = `var ${[...namesByUse(script), "$rest"]};`;
   const mangled = await terser(ranking + orderNames(script, hotNamesOf(source, board), board), {

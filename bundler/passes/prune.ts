@@ -3,7 +3,7 @@
 
 import { AnyNode } from "acorn";
 import MagicString from "magic-string";
-import { eachNode, isPlain, parseProgram, propertyOf } from "../ast";
+import { eachNode, endWithComma, isPlain, parseProgram, propertyOf } from "../ast";
 import { Exposed } from "../Exposure";
 import { isQualified } from "../marks";
 
@@ -57,7 +57,7 @@ export function pruneProperties(code: string, exposed: Exposed): string {
     if (read.has(name)) continue;
     if (node.type !== "Property") result.remove(node.start, code.indexOf("=", node.start) + 1);
     else if (isPlain(value) || value.type === "FunctionExpression")
-      result.remove(node.start, node.end + +(code[node.end] === ","));
+      result.remove(node.start, endWithComma(node, code));
   }
   return result.toString();
 }

@@ -3,7 +3,7 @@
 
 import { AnyNode } from "acorn";
 import MagicString from "magic-string";
-import { eachNode, parseProgram, propertyOf } from "../ast";
+import { eachNode, endWithComma, parseProgram, propertyOf } from "../ast";
 import { compiled } from "../compiled";
 import { isQualified } from "../marks";
 import { type Class, classesIn, classMember } from "./classes";
@@ -63,8 +63,7 @@ class Liveness {
   result(): string {
     const { code } = this;
     const result = new MagicString(code);
-    for (const { node } of this.dead)
-      result.remove(node.start, node.end + +(code[node.end] === ","));
+    for (const { node } of this.dead) result.remove(node.start, endWithComma(node, code));
     for (const statement of this.body) {
       const owner = classMember(statement)?.owner;
       if (owner && !this.variables.has(owner)) result.remove(statement.start, statement.end);

@@ -4,6 +4,7 @@
 
 import { AnyNode, FunctionDeclaration } from "acorn";
 import MagicString from "magic-string";
+import { isHot } from "../marks";
 import { isFunction, isLoop, Script } from "../Script";
 
 /** Each call grows by about three bytes. */
@@ -12,8 +13,36 @@ const MOST_CALLS = 3;
 const SHELF_LENGTH = 2500;
 const SHELF_PLACES = 10;
 
-/** @param hot the functions of the data path, which stay */
-export function shelveFunctions(script: Script, hot: string[]): string {
+/** Deals functions out. A shelf with fewer than three would save nothing, and is left out. */
+export function fillShelves<Item>(items: Item[], lengthOf: (item: Item) => number): Item[][] {
+  const shelves: Item[][] = [];
+  for (const item of items) {
+    const fits = (shelf: Item[]): boolean =>
+      shelf.length < SHELF_PLACES &&
+      shelf.reduce((sum, one) => sum + lengthOf(one), lengthOf(item)) <= SHELF_LENGTH;
+    (shelves.find(fits) ?? shelves[shelves.push([]) - 1]).push(item);
+  }
+  return shelves.filter((shelf) => shelf.length > 2);
+}
+
+/** An expression for the function at `$place`. They are given in the order of their places. */
+export function chooser(functions: (readonly [place: number, text: string])[]): string {
+  const last = functions.length - 1;
+  return functions
+    .map(([place, text], at) => (at < last ? `$place<${place + 1}?${text}` : text))
+    .join(":");
+}
+
+/**
+ * @param source the script before terser, with its marks
+ * @param thrifty also shelves what is called from many places, unless one is on the data path
+ */
+export function shelveFunctions(script: Script, source: Script, thrifty?: boolean): string {
+  const marked = [...source.top.values()];
+  const hot = marked.filter(({ defs }) => isHot(defs[0].node)).map(({ name }) => name);
+  const nearHot = marked
+    .filter((one) => source.usesOf(one).some((use) => source.ancestorsOf(use).some(isHot)))
+    .map(({ name }) => name);
   const usesOf = ({ id }: FunctionDeclaration): AnyNode[] =>
     script.usesOf(script.top.get(id.name)!);
   const isSeldomCalled = (node: AnyNode): node is FunctionDeclaration => {
@@ -22,20 +51,15 @@ export function shelveFunctions(script: Script, hot: string[]): string {
     const isPlainCall = (use: AnyNode): boolean =>
       script.callOf(use)?.type === "CallExpression" &&
       !isLoop(script.ancestorsOf(use).find((outer) => isLoop(outer) || isFunction(outer)) ?? use);
-    return uses.length <= MOST_CALLS && uses.every(isPlainCall);
+    const pays = uses.length <= MOST_CALLS || (thrifty && !nearHot.includes(node.id!.name));
+    return !!pays && uses.every(isPlainCall);
   };
 
-  const shelves: FunctionDeclaration[][] = [];
-  const lengthOf = (nodes: AnyNode[]): number =>
-    nodes.map((node) => script.text(node)).join().length;
-  for (const node of script.program.body.filter(isSeldomCalled)) {
-    const fits = (shelf: AnyNode[]): boolean =>
-      shelf.length < SHELF_PLACES && lengthOf([...shelf, node]) < SHELF_LENGTH;
-    (shelves.find(fits) ?? shelves[shelves.push([]) - 1]).push(node);
-  }
-
   const result = new MagicString(script.code);
-  const filled = shelves.filter((shelf) => shelf.length > 2);
+  const filled = fillShelves(
+    script.program.body.filter(isSeldomCalled),
+    ({ start, end }) => end - start + 1,
+  );
   filled.forEach((shelf, number) =>
     shelf.forEach((node, place) => {
       for (const use of usesOf(node))
@@ -43,11 +67,10 @@ export function shelveFunctions(script: Script, hot: string[]): string {
     }),
   );
   const texts = filled.map((shelf, number) => {
-    const choices = shelf.map(({ id, end }, place) => {
-      const test = place + 1 < shelf.length ? `$place<${place + 1}?` : "";
-      return `${test}function${result.slice(id.end, end)}`;
-    });
-    return `function $shelf${number}($place){return ${choices.join(":")}}`;
+    const choices = shelf.map(
+      ({ id, end }, place) => [place, `function${result.slice(id.end, end)}`] as const,
+    );
+    return `function $shelf${number}($place){return ${chooser(choices)}}`;
   });
   for (const { start, end } of filled.flat()) result.overwrite(start, end, "");
   return texts.join("") + result;

@@ -5,7 +5,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ObexClient } from "tiny-obex/node";
 import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
-import { loadProgram } from "../../dist/lib/bundler/program.js";
+import { loadProgram, modulesOf } from "../../dist/lib/bundler/program.js";
 import { filesOf } from "../../dist/lib/host/flash/espruino.js";
 import { Nrf52 } from "../engines/Nrf52.js";
 import { workout } from "../engines/workout.js";
@@ -27,6 +27,9 @@ export async function makers(code) {
   writeFileSync(path, code);
   return filesOf(await loadProgram("espruino", path));
 }
+
+/** A program as it is, beside the modules that it requires, as in the Web IDE. */
+export const withModules = (program) => filesOf({ program, modules: modulesOf(program) });
 
 export const sizeOf = (files) => [...files.values()].reduce((sum, { length }) => sum + length, 0);
 

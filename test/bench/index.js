@@ -20,6 +20,8 @@ const MAKERS_INBOX =
   'var obex=require("obex");obex.inbox(obex.uart(Serial1,115200),function(n,s){print("got",n,s)});';
 const MAKERS_FILES = `require("obex-files").files(require("obex").uart(Serial1,115200),{parts:[
   require("obex-checked").checkedServer(),require("obex-password").passwordServer("${PASSWORD}")]});`;
+const FILES_WITH_PASSWORD = `require("obex-files").files(require("obex").uart(Serial1,115200),{parts:[
+  require("obex-password").passwordServer("${PASSWORD}")]});`;
 
 async function espruinoStack() {
   const { used, failure } = await espruino.stackBySteps(
@@ -56,6 +58,13 @@ async function espruinoFootprint() {
       "ready-made files + checked + password",
       await espruino.readyMade({ checked: true, password: PASSWORD }),
       secure,
+    ],
+    [
+      "the modules: files + password",
+      espruino.withModules(FILES_WITH_PASSWORD),
+      { password: PASSWORD },
+      undefined,
+      { must: 500, floor: true },
     ],
   ]) {
     row(`${title}: Storage`, espruino.sizeOf(files), " B", storage);

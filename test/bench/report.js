@@ -5,9 +5,9 @@ export const heading = (text) => console.log(`\n${text}`);
 const format = (value, unit) =>
   value.toLocaleString("en", { maximumFractionDigits: { x: 2, "%": 1 }[unit] ?? 0 }) + unit;
 
-/** A budget whose aim is above its must is a floor, and any other a ceiling. */
-export function row(title, value, unit, { must, aim, beside } = {}) {
-  const meets = (limit) => (aim > must ? value >= limit : value <= limit);
+/** A budget is a ceiling, unless it says `floor` or its aim is above its must. */
+export function row(title, value, unit, { must, aim, floor = aim > must, beside } = {}) {
+  const meets = (limit) => (floor ? value >= limit : value <= limit);
   const verdict = (name, limit) =>
     limit !== undefined && `${name} ${format(limit, unit)}: ${meets(limit) ? "met" : "MISSED"}`;
   if (must !== undefined && !meets(must)) process.exitCode = 1;

@@ -1,6 +1,7 @@
 // npm run size: the bytes of each file that goes onto a board. It fails over budget.
 
 import { readdirSync, statSync } from "node:fs";
+import { basename } from "node:path";
 import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
 import { heading, row } from "./report.js";
 
@@ -26,6 +27,8 @@ for (const board of ["espruino", "kaluma"]) {
     );
 }
 
-heading("Espruino modules");
+heading("Espruino modules, as tokens");
 for (const name of readdirSync("dist/espruino"))
-  row(name, statSync(`dist/espruino/${name}`).size, " B");
+  row(name, statSync(`dist/storage/${basename(name, ".js")}`).size, " B", {
+    beside: `${statSync(`dist/espruino/${name}`).size} B as text`,
+  });

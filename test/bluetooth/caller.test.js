@@ -4,7 +4,7 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { connectTo, push, streamOfBytes } from "tiny-obex";
 import * as p from "../support/packets.js";
-import { BOARDS, rejection, sameBytes } from "../support/rig.js";
+import { inSweeps, BOARDS, rejection, sameBytes } from "../support/rig.js";
 import { bytes } from "./h4.js";
 import { answerSearch, LINUX_RECORDS, receiveObject } from "./receiver.js";
 import { boardRig, hostRig } from "./rig.js";
@@ -163,7 +163,7 @@ test("a transport that has been closed cannot touch the next peer's link", async
 });
 
 for (const name of BOARDS) {
-  test(`${name}: the push example`, async () => {
+  inSweeps(test)(`${name}: the push example`, async () => {
     const { newPhone, controller, time, printed, assertClean } = await boardRig(name, {
       entry: `examples/${name}/bluetooth-push.js`,
       startUp: 0,

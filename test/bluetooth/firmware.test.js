@@ -6,7 +6,7 @@ import * as assert from "uvu/assert";
 import { RealTime, simulate } from "tiny-obex/sim";
 import * as p from "../support/packets.js";
 import { cli, listening, ROOT, serveTcp, tcpPipe, until } from "../support/processes.js";
-import { BOARDS, rejection, rig, sameBytes, tempFolder } from "../support/rig.js";
+import { inSweeps, BOARDS, rejection, rig, sameBytes, tempFolder } from "../support/rig.js";
 import { bytes } from "./h4.js";
 import { Phone } from "./Phone.js";
 import { boardRig } from "./rig.js";
@@ -96,7 +96,7 @@ for (const name of BOARDS) {
     assert.equal([raw.browse().list(), raw.get(".obex-keys")], [["a.txt"], 0xc3]);
   });
 
-  test(`${name}: the inbox example`, async () => {
+  inSweeps(test)(`${name}: the inbox example`, async () => {
     const { phone, printed, time, assertClean } = await boardRig(name, {
       entry: `examples/${name}/bluetooth-inbox.js`,
     });

@@ -4,7 +4,7 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { inboxService, MemoryStore, ServerSession } from "tiny-obex";
 import { fileServices, FolderStore } from "tiny-obex/node";
-import { BOARDS, rawClientOn, rig, sameBytes, tempFolder } from "../support/rig.js";
+import { BOARDS, inSweeps, rawClientOn, rig, sameBytes, tempFolder } from "../support/rig.js";
 
 async function example(board, name) {
   const printed = [];
@@ -26,7 +26,7 @@ for (const name of BOARDS) {
     sameBytes(board.files().get("é.txt"), "hello");
   });
 
-  test(`${name}: logger`, async () => {
+  inSweeps(test)(`${name}: logger`, async () => {
     const { raw, time } = await example(name, "logger");
     time.advance(125_000);
     assert.equal(raw.browse().list(), ["log0.csv", "log1.csv"]);
@@ -34,7 +34,7 @@ for (const name of BOARDS) {
     assert.is(raw.put("log0.csv", "forged"), 0xc3);
   });
 
-  test(`${name}: push`, async () => {
+  inSweeps(test)(`${name}: push`, async () => {
     const { board, time, printed } = await example(name, "push");
     const store = new MemoryStore(1000);
     new ServerSession(board.uart.transport(), [inboxService(store)]);
@@ -43,36 +43,39 @@ for (const name of BOARDS) {
     assert.ok(store.stat("reading.txt").size > 1);
   });
 
-  test(`${name}: an inbox that pushes and pulls stored files, and then is an inbox again`, async () => {
-    const { board, time, printed } = await example(name, "two-way");
-    const folder = tempFolder();
-    const settings = join(folder, "config/settings.txt");
-    fs.mkdirSync(join(folder, "config"));
-    const round = (file) => {
-      const server = new ServerSession(
-        board.uart.transport(),
-        fileServices(new FolderStore(folder)),
+  inSweeps(test)(
+    `${name}: an inbox that pushes and pulls stored files, and then is an inbox again`,
+    async () => {
+      const { board, time, printed } = await example(name, "two-way");
+      const folder = tempFolder();
+      const settings = join(folder, "config/settings.txt");
+      fs.mkdirSync(join(folder, "config"));
+      const round = (file) => {
+        const server = new ServerSession(
+          board.uart.transport(),
+          fileServices(new FolderStore(folder)),
+        );
+        time.advance(65_000 - (time.now() % 60_000));
+        server.close();
+        assert.is(rawClientOn(board.uart, time).put(file, "1"), 0xa0);
+      };
+      fs.writeFileSync(settings, "first");
+      round("a.txt");
+      sameBytes(board.files().get("settings.txt"), "first");
+      sameBytes(fs.readFileSync(join(folder, "log.txt")), board.files().get("log.txt"));
+      fs.rmSync(settings);
+      round("b.txt");
+      sameBytes(board.files().get("settings.txt"), "first", "a failed pull leaves the old file");
+      assert.match(
+        printed.join("|"),
+        /^pushed\|pulled\|got a.txt 1\|pushed\|.*not found.*\|got b.txt 1$/,
       );
-      time.advance(65_000 - (time.now() % 60_000));
-      server.close();
-      assert.is(rawClientOn(board.uart, time).put(file, "1"), 0xa0);
-    };
-    fs.writeFileSync(settings, "first");
-    round("a.txt");
-    sameBytes(board.files().get("settings.txt"), "first");
-    sameBytes(fs.readFileSync(join(folder, "log.txt")), board.files().get("log.txt"));
-    fs.rmSync(settings);
-    round("b.txt");
-    sameBytes(board.files().get("settings.txt"), "first", "a failed pull leaves the old file");
-    assert.match(
-      printed.join("|"),
-      /^pushed\|pulled\|got a.txt 1\|pushed\|.*not found.*\|got b.txt 1$/,
-    );
-    assert.equal(board.errors, []);
-  });
+      assert.equal(board.errors, []);
+    },
+  );
 }
 
-test("espruino: contacts", async () => {
+inSweeps(test)("espruino: contacts", async () => {
   const { raw, printed } = await example("espruino", "contacts");
   const card = `BEGIN:VCARD\r\nFN;QUOTED-PRINTABLE:Caf=C3=A9\r\nPHOTO;BASE64:${"A".repeat(5000)}\r\nTEL:123\r\nEND:VCARD\r\n`;
   assert.equal([raw.put("a.vcf", card), raw.put("a.txt", "no card")], [0xa0, 0xcf]);

@@ -11,6 +11,7 @@ import { qualify } from "../../dist/lib/bundler/compile/qualify.js";
 import { standaloneClasses } from "../../dist/lib/bundler/compile/standalone.js";
 import { detokenise, tokenise } from "../../dist/lib/bundler/tokens.js";
 import * as p from "../support/packets.js";
+import { rig, sameBytes } from "../support/rig.js";
 
 function programOf(text) {
   const options = { strict: true, noLib: true, types: [] };
@@ -71,6 +72,16 @@ test("each built file comes back from its tokens", () => {
       assert.ok(words(detokenise(tokenise(code))) === spelled, file);
     }
   }
+});
+
+test("the modules in dist/storage run as they are uploaded", async () => {
+  const files = Object.fromEntries(
+    ["obex", "obex-files"].map((name) => [name, fs.readFileSync(`dist/storage/${name}`)]),
+  );
+  const code = 'var a = "obex"; require(a + "-files").files(require(a).uart(Serial1, 115200));';
+  const { raw } = await rig("espruino", { code, files });
+  assert.is(raw.browse().put("a.bin", p.sample(1500)), 0xa0);
+  sameBytes(raw.get("a.bin"), p.sample(1500));
 });
 
 const SOURCES = new Map(

@@ -5,7 +5,7 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { withLibrary } from "../../dist/lib/bundler/library.js";
 import * as p from "../support/packets.js";
-import { BOARDS, demoText, recording, rig, sameBytes, sweep } from "../support/rig.js";
+import { BOARDS, demoText, inSweeps, recording, rig, sameBytes } from "../support/rig.js";
 
 const RECORDINGS = fs
   .readdirSync("test/wire")
@@ -62,49 +62,54 @@ const PROGRAMS = {
   "an inbox": ["requests", (port) => `obex.inbox(${port}, log);`],
 };
 
-// Each program costs seconds to optimise, so the short run gives each board one of them.
-for (const [index, board] of BOARDS.entries()) {
-  const programs = Object.entries(PROGRAMS);
-  for (const [title, [side, program]] of sweep(2, 1).length > 1 ? programs : [programs[index]]) {
-    test(`${board}, ${title}: every recording gives the same bytes`, async () => {
-      const code = program(PORT[board]);
-      const [small, plain] = [await build(board, code), await build(board, code, false)];
-      assert.ok(small.length < plain.length / 3);
-      const answers = new Set();
-      for (const conversation of RECORDINGS) {
-        const expected = await replay(board, plain, conversation[side]);
-        assert.equal(await replay(board, small, conversation[side]), expected);
-        assert.equal(expected.errors, []);
-        answers.add(JSON.stringify(expected));
-      }
-      assert.ok(answers.size > 12, "the recordings were told apart");
-    });
+for (const board of BOARDS) {
+  for (const [title, [side, program]] of Object.entries(PROGRAMS)) {
+    const always = board === "espruino" && title === "an inbox";
+    (always ? test : inSweeps(test))(
+      `${board}, ${title}: every recording gives the same bytes`,
+      async () => {
+        const code = program(PORT[board]);
+        const [small, plain] = [await build(board, code), await build(board, code, false)];
+        assert.ok(small.length < plain.length / 3);
+        const answers = new Set();
+        for (const conversation of RECORDINGS) {
+          const expected = await replay(board, plain, conversation[side]);
+          assert.equal(await replay(board, small, conversation[side]), expected);
+          assert.equal(expected.errors, []);
+          answers.add(JSON.stringify(expected));
+        }
+        assert.ok(answers.size > 12, "the recordings were told apart");
+      },
+    );
   }
 }
 
-test("two sessions keep apart; options that come from outside count; a kept session can be closed", async () => {
-  const code = `var sessions = [Serial1, Bluetooth].map(function (serial, index) {
+inSweeps(test)(
+  "two sessions keep apart; options that come from outside count; a kept session can be closed",
+  async () => {
+    const code = `var sessions = [Serial1, Bluetooth].map(function (serial, index) {
       var options = JSON.parse(require("Storage").read("options.json"))[index];
       return obex.inbox(index ? obex.ble() : obex.uart(serial, 115200), options);
     });
     var count = 0, counter = { get value() { return ++count; } };
     var first = counter.value, second = counter.value;`;
-  const files = { "options.json": '[{ "maxSize": 600 }, { "readOnly": true }]' };
-  const { board, raw, time } = await boot("espruino", await build("espruino", code), { files });
-  const [start, end] = p.putPackets("a.txt", p.sample(400), { size: 255 });
-  const overBle = [];
-  board.connectBle();
-  board.ble.onData = (bytes) => overBle.push(p.toHex(bytes));
-  raw.expect(start, 0x90);
-  board.ble.write(start);
-  time.advance(100);
-  raw.expect(end, 0xa0);
-  sameBytes(board.files().get("a.txt"), p.sample(400));
-  assert.equal([overBle, raw.put("b.txt", p.sample(601))], [["c30003"], 0xcd]);
-  assert.is(board.evaluate("second - first"), 1);
-  board.evaluate("sessions[0].close()");
-  assert.is(raw.ask(p.connect()), undefined);
-});
+    const files = { "options.json": '[{ "maxSize": 600 }, { "readOnly": true }]' };
+    const { board, raw, time } = await boot("espruino", await build("espruino", code), { files });
+    const [start, end] = p.putPackets("a.txt", p.sample(400), { size: 255 });
+    const overBle = [];
+    board.connectBle();
+    board.ble.onData = (bytes) => overBle.push(p.toHex(bytes));
+    raw.expect(start, 0x90);
+    board.ble.write(start);
+    time.advance(100);
+    raw.expect(end, 0xa0);
+    sameBytes(board.files().get("a.txt"), p.sample(400));
+    assert.equal([overBle, raw.put("b.txt", p.sample(601))], [["c30003"], 0xcd]);
+    assert.is(board.evaluate("second - first"), 1);
+    board.evaluate("sessions[0].close()");
+    assert.is(raw.ask(p.connect()), undefined);
+  },
+);
 
 test("a program that does not use the library gets none of it, and is left as it is", async () => {
   const program = '// require("obex")\nvar require2 = "obex";\nfunction onInit() {}';

@@ -9,7 +9,7 @@ import { simulate, VirtualTime } from "tiny-obex/sim";
 import * as p from "./packets.js";
 import { sharedFirmware } from "./sweeps.js";
 
-export { fuzz, sweep } from "./sweeps.js";
+export { fuzz, inSweeps, sweep } from "./sweeps.js";
 
 export const BOARDS = ["espruino", "kaluma"];
 

@@ -15,6 +15,9 @@ export function sweep(count, few, label = "") {
   return [0, ...chosen.map(([, index]) => index).sort((a, b) => a - b), count - 1];
 }
 
+/** For a test that needs a build of its own, which takes seconds: `npm test` counts it as skipped. */
+export const inSweeps = (test) => (IN_FULL ? test : test.skip);
+
 /** fast-check's settings. FUZZ_RUNS and FUZZ_SEED make a longer run, or another one. */
 export const fuzz = (runs) => ({
   numRuns: Number(process.env.FUZZ_RUNS ?? (IN_FULL ? runs : Math.ceil(runs / 8))),
