@@ -128,3 +128,8 @@ export class HeaderSet {
     return this.wire[Header.Name] === null;
   }
 }
+
+// Object.assign fails an assertion on numeric keys, in Espruino's builds that have them.
+export function copyWire(from: WireValues, to: WireValues): void {
+  for (const id in from) to[+id] = from[+id];
+}

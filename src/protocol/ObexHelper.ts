@@ -2,7 +2,7 @@ import { copyOf, writeUint32 } from "../io/bytes";
 import { demand } from "../io/error";
 import { ChallengeOption, encodeChallenge, findTag, getTagValue, NONCE_SIZE } from "./challenge";
 import { Header, Op, Size } from "./codes";
-import { HeaderSet, WireValues } from "./HeaderSet";
+import { copyWire, HeaderSet, WireValues } from "./HeaderSet";
 import { md5 } from "./md5";
 import { headerEnd, PacketReader } from "./PacketReader";
 import { packetLimit, PacketLimits } from "./packetLimit";
@@ -56,7 +56,7 @@ export const ObexHelper = {
     const found = new HeaderSet();
     reader.parseHeaders(0, headerArray.length, found.wire);
     found.getHeader(Header.TimeIso);
-    Object.assign(header.wire, found.wire);
+    copyWire(found.wire, header.wire);
     if (!reader.bodyStart) return null;
     const body = copyOf(reader.input, reader.bodyStart - 1, reader.bodyEnd);
     body[0] = reader.bodyId;

@@ -1,7 +1,7 @@
 import { ObexError } from "../io/error";
 import { InputStream } from "../io/InputStream";
 import { Header } from "../protocol/codes";
-import { encodeType, HeaderSet, WireValues } from "../protocol/HeaderSet";
+import { copyWire, encodeType, HeaderSet, WireValues } from "../protocol/HeaderSet";
 import { ObjectSink } from "./IncomingBody";
 import { ObjectInfo } from "./ObjectInfo";
 import { OutgoingBody } from "./OutgoingBody";
@@ -34,7 +34,8 @@ export interface Operation {
 /** All the headers of a request. Throws if one is of the wrong type. */
 export function wireOf(request: Request): WireValues {
   const headers = new HeaderSet();
-  const wire = Object.assign(headers.wire, request.headers && request.headers.wire);
+  const { wire } = headers;
+  if (request.headers) copyWire(request.headers.wire, wire);
   if (request.name !== undefined) wire[Header.Name] = request.name || null;
   if (request.type !== undefined) wire[Header.Type] = encodeType(request.type);
   if (request.length !== undefined) headers.setHeader(Header.Length, request.length);
