@@ -39,7 +39,7 @@ function tools(board, device) {
     const cwd = tempFolder();
     return mustRun(join(ROOT, "flash.sh"), ["--board", board, "--port", port, ...flags], {
       cwd,
-    }).then(() => cwd);
+    }).then(() => (device.started(), cwd));
   };
   return {
     board,

@@ -1,6 +1,7 @@
 // The two real runtimes and the two models, behind one interface:
 //   console, uart   TCP ports        printed()   the console's output so far
 //   reboot()        a power cycle    idle(ms)    lets the board's own time pass
+//   started()       waits for a program that has just been flashed
 
 import { execFileSync } from "node:child_process";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -28,6 +29,7 @@ async function withPorts(connect) {
   const reboot = () => ((printed = ""), board.reboot());
   return {
     idle: sleep,
+    started() {},
     ...board,
     ...ports,
     reboot,
@@ -108,6 +110,8 @@ function realKaluma(fromConsole, fromUart) {
   return {
     reboot,
     idle: (milliseconds) => pico.run(milliseconds),
+    // flash waits in real time, in which the emulator does not get as far as opening the UART.
+    started: () => pico.ask("6*7", /6\*7[^]*42/),
     stop: () => clearImmediate(timer),
     writeConsole: (bytes) => pico.writeConsole(bytes),
     writeUart: (bytes) => pico.writeUart(bytes),
