@@ -21,7 +21,7 @@ function keepCallsOut(script: Script, result: MagicString): void {
     for (const use of isStraight(declaration) ? [] : script.usesOf(variable)) {
       const call = script.callOf(use);
       if (call && [declaration, ...script.ancestorsOf(use)].some(isHot))
-        result.appendLeft(call.start, "/*@__NOINLINE__*/");
+        result.prependRight(call.start, "/*@__NOINLINE__*/");
     }
   }
 }

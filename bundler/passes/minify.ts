@@ -37,12 +37,11 @@ export async function minify(code: string, board: BoardName, style: Style): Prom
     ...common,
     mangle: false,
     compress: { ...rules, passes: 2, collapse_vars: false },
-    format: { preserve_annotations: true },
   });
   const compressed = await terser(inlined.code!, {
     ...common,
     mangle: false,
-    compress: { ...rules, inline: 1 },
+    compress: { ...rules, inline: 0, reduce_funcs: false },
   });
   let script = new Script(nameRepeats(new Script(compressed.code!), board === "kaluma"));
   if (board === "espruino") script = new Script(shelveFunctions(script, source, thrifty));

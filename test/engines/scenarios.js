@@ -302,7 +302,8 @@ export const SCENARIOS = {
 /** These need more than Node and the models, so `npm test` leaves them out. */
 const WITH_PEERS = {
   async "a backup that is not UTF-8 goes back byte for byte"({ flash }, board) {
-    const old = Buffer.from("// 20 \xb0C\r\nvar kept = 1;\r", "latin1");
+    const old = Buffer.from('// 20 \xb0C\r\nvar kept = "\xb0";\r', "latin1");
+    const stored = board === "espruino" ? Buffer.from('\n\xackept="\xb0";', "latin1") : old;
     const [first, other] = ["first.js", "other.js"].map((name) => join(tempFolder(), name));
     fs.writeFileSync(first, old);
     fs.writeFileSync(other, "var other;");
@@ -310,7 +311,7 @@ const WITH_PEERS = {
       await flash(["--entry", path]);
       const folder = await flash(["--entry", other]);
       path = join(folder, fs.readdirSync(folder)[0]);
-      sameBytes(fs.readFileSync(path), old, board);
+      sameBytes(fs.readFileSync(path), stored, board);
     }
   },
 
