@@ -70,9 +70,28 @@ function hoist(
   return render(0, code.length);
 }
 
-/** Declares, at the top of its function, each var that minified code uses too early. */
+/** Whether a closure can have the variable though its `var` never runs, as after a `return`. */
+function mayStayUndeclared({ defs, references, scope }: Variable, tree: Tree): boolean {
+  const declaration = defs[0].parent as AnyNode;
+  const holder = tree.parentOf(declaration)!;
+  const inClosures = references.filter(({ from }) => (from as Scope).variableScope !== scope);
+  const places = inClosures.map(({ identifier }) => (identifier as AnyNode).start);
+  if (places.some((at) => at < holder.start || at >= holder.end)) return true;
+  const homeOf = (node: AnyNode): AnyNode =>
+    isFunction(node) ? node : homeOf(tree.parentOf(node)!);
+  const returnsFirst = (node: AnyNode): boolean =>
+    node.type === "ReturnStatement" &&
+    node.start < declaration.start &&
+    homeOf(node) === scope.block;
+  return places.some((at) => at < declaration.start) && tree.nodes.some(returnsFirst);
+}
+
+/** Declares, at the top of its function, each var that minified code may use without it. */
 export const hoistVars = (code: string): string =>
-  hoist(code, (variable, early) => early && isVar(variable));
+  hoist(
+    code,
+    (variable, early, tree) => isVar(variable) && (early || mayStayUndeclared(variable, tree)),
+  );
 
 /** Hoists only what may be used too early. Every other statement keeps its line. */
 export const hoistEarly = (code: string): string =>

@@ -9,6 +9,7 @@ import * as assert from "uvu/assert";
 import { Names } from "../../dist/lib/bundler/compile/names.js";
 import { qualify } from "../../dist/lib/bundler/compile/qualify.js";
 import { standaloneClasses } from "../../dist/lib/bundler/compile/standalone.js";
+import { hoistVars } from "../../dist/lib/bundler/hoisting.js";
 import { detokenise, tokenise } from "../../dist/lib/bundler/tokens.js";
 import * as p from "../support/packets.js";
 import { rig, sameBytes } from "../support/rig.js";
@@ -82,6 +83,18 @@ test("the modules in dist/storage run as they are uploaded", async () => {
   const { raw } = await rig("espruino", { code, files });
   assert.is(raw.browse().put("a.bin", p.sample(1500)), 0xa0);
   sameBytes(raw.get("a.bin"), p.sample(1500));
+});
+
+test("a var that a closure has is declared, also if terser left it after a return or in a branch", () => {
+  for (const [body, hoisted] of [
+    ["return function(){i=1};var i", true],
+    ["if(c){var i=0}return function(){i=1}", true],
+    ["function g(){i=1}var i=0;return g", false],
+  ])
+    assert.is(
+      hoistVars(`function f(c){${body}}`),
+      `function f(c){${hoisted ? "var i;" : ""}${body}}`,
+    );
 });
 
 const SOURCES = new Map(
