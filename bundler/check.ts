@@ -2,6 +2,7 @@
 
 import { AnyNode } from "acorn";
 import { BoardName } from "./boards";
+import { CheckOptions } from "./CheckOptions";
 import { isBuiltInModule } from "./syntax/builtIn";
 import { earlyUses } from "./syntax/earlyUses";
 import { Parsed, ParseError, parseFor, positionOf } from "./syntax/parse";
@@ -34,12 +35,6 @@ export interface Remedies {
   linked?: boolean;
   /** It will be the body of a function. */
   wrapped?: boolean;
-}
-
-export interface CheckOptions {
-  /** Makes a warning of whatever the check would refuse. */
-  force?: boolean;
-  onWarning?(text: string): void;
 }
 
 /** A finding in words, with its file and line. */

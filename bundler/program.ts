@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { BoardName } from "./boards";
-import { CheckOptions } from "./check";
+import { CheckOptions } from "./CheckOptions";
 import { isLibraryModule } from "./entry/origins";
 import { scriptOf } from "./entry/script";
 import { Need } from "./entry/Survey";

@@ -2,7 +2,8 @@
 
 import vm from "node:vm";
 import { asByteString, bytesOf } from "../bundler/byteStrings";
-import { checkCode, CheckOptions } from "../bundler/check";
+import { checkCode } from "../bundler/check";
+import { CheckOptions } from "../bundler/CheckOptions";
 import { FirmwareChoice, loadFirmware } from "../bundler/firmware";
 import { loadProgram, modulesOf, Upload } from "../bundler/program";
 import { asStored } from "../bundler/stored";

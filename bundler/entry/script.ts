@@ -3,7 +3,8 @@
 import { resolve } from "node:path";
 import { BoardName } from "../boards";
 import { asByteString } from "../byteStrings";
-import { CheckOptions, judge } from "../check";
+import { judge } from "../check";
+import { CheckOptions } from "../CheckOptions";
 import { hoistEarly } from "../hoisting";
 import { parseFor } from "../syntax/parse";
 import { folderModules } from "./folderModules";
