@@ -1,13 +1,10 @@
 // A parsed script, with each node's parent and each name's variable.
 
 import { AnyNode, Identifier, Program } from "acorn";
-import { analyze, Scope, Variable } from "eslint-scope";
-import { parseProgram } from "./ast";
+import { Scope, Variable } from "eslint-scope";
+import { parseProgram, scopesOf } from "./ast";
 
 const isNode = (value: unknown): value is AnyNode => typeof (value as AnyNode)?.type === "string";
-
-export const isFunction = (node: AnyNode): boolean => node.type.includes("Function");
-export const isLoop = (node: AnyNode): boolean => /^(For|While|DoWhile)/.test(node.type);
 
 export class Script {
   readonly program: Program;
@@ -22,9 +19,7 @@ export class Script {
   constructor(readonly code: string) {
     this.program = parseProgram(code);
     this.collect(this.program);
-    // As a module, so that references to top-level names are resolved too, and `eval` hides none.
-    const options = { ecmaVersion: 2022, sourceType: "module", ignoreEval: true } as const;
-    this.scopes = analyze(this.program as never, options).scopes.slice(1) as Scope[];
+    this.scopes = scopesOf(this.program).slice(1);
     this.top = this.scopes[0].set as Map<string, Variable>;
     for (const variable of this.scopes.flatMap((scope) => scope.variables)) {
       for (const use of this.usesOf(variable)) this.variables.set(use, variable);

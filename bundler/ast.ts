@@ -1,5 +1,6 @@
 import { AnyNode, Identifier, parse, Program } from "acorn";
 import { full } from "acorn-walk";
+import { analyze, Scope } from "eslint-scope";
 
 export function parseProgram(code: string): Program {
   return parse(code, {
@@ -9,6 +10,16 @@ export function parseProgram(code: string): Program {
     locations: true,
   });
 }
+
+/** The global scope, the top level, and all within. */
+export function scopesOf(program: Program): Scope[] {
+  // As a module, so that references to top-level names are resolved too, and `eval` hides none.
+  const options = { ecmaVersion: 2022, sourceType: "module", ignoreEval: true } as const;
+  return analyze(program as never, options).scopes;
+}
+
+export const isFunction = (node: AnyNode): boolean => node.type.includes("Function");
+export const isLoop = (node: AnyNode): boolean => /^(For|While|DoWhile)/.test(node.type);
 
 /** The identifier by which `node` names a property, if it does. */
 export function propertyOf(node: AnyNode): Identifier | undefined {

@@ -20,11 +20,13 @@ function tools(): string[] {
   ];
 }
 
+let knownTools: string[] | undefined;
+
 /** What `make` gives, which must depend on `input` alone. */
 export async function cached(input: unknown, make: () => Promise<string>): Promise<string> {
   const folder = process.env.TINY_OBEX_CACHE;
   if (!folder) return make();
-  const key = JSON.stringify([input, tools()]);
+  const key = JSON.stringify([input, (knownTools ??= tools())]);
   const path = join(folder, createHash("sha256").update(key).digest("hex"));
   if (fs.existsSync(path)) return fs.readFileSync(path, "utf8");
   const result = await make();

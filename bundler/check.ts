@@ -1,6 +1,7 @@
 // Finds what a runtime cannot parse, or runs wrongly without a word.
 
 import { AnyNode } from "acorn";
+import { isFunction } from "./ast";
 import { BoardName } from "./boards";
 import { CheckOptions } from "./CheckOptions";
 import { isBuiltInModule } from "./syntax/builtIn";
@@ -9,7 +10,7 @@ import { Parsed, ParseError, parseFor, positionOf } from "./syntax/parse";
 import { isSureToRun } from "./syntax/reach";
 import { requestsOf } from "./syntax/requires";
 import { DOUBTFUL_ON_ESPRUINO, FAILS_ON_ESPRUINO, FAILS_ON_KALUMA, Rule } from "./syntax/rules";
-import { isFunction, Tree } from "./syntax/Tree";
+import { Tree } from "./syntax/Tree";
 
 export interface Finding {
   /** An offset in the code. */

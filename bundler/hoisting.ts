@@ -2,10 +2,11 @@
 
 import { AnyNode } from "acorn";
 import { Scope, Variable } from "eslint-scope";
+import { isFunction } from "./ast";
 import { earlyUses, mayBeCalledEarly } from "./syntax/earlyUses";
 import { breaksOf, oneLine } from "./syntax/oneLine";
 import { parseFor } from "./syntax/parse";
-import { isFunction, statementsOf, Tree } from "./syntax/Tree";
+import { statementsOf, Tree } from "./syntax/Tree";
 
 /** Replaces a range. Its text is made late, since it may hold other edits. */
 interface Edit {
@@ -77,8 +78,8 @@ function mayStayUndeclared({ defs, references, scope }: Variable, tree: Tree): b
   const inClosures = references.filter(({ from }) => (from as Scope).variableScope !== scope);
   const places = inClosures.map(({ identifier }) => (identifier as AnyNode).start);
   if (places.some((at) => at < holder.start || at >= holder.end)) return true;
-  const homeOf = (node: AnyNode): AnyNode =>
-    isFunction(node) ? node : homeOf(tree.parentOf(node)!);
+  const homeOf = (node: AnyNode): AnyNode | undefined =>
+    [...tree.climb(node)].map(([, outer]) => outer).find(isFunction);
   const returnsFirst = (node: AnyNode): boolean =>
     node.type === "ReturnStatement" &&
     node.start < declaration.start &&

@@ -9,7 +9,7 @@ import { fold, link } from "./link";
 import { deferClasses } from "./passes/defer";
 import { minify } from "./passes/minify";
 import { nestFunctions } from "./passes/nest";
-import { nameProperties } from "./passes/rename";
+import { keptBy, nameProperties } from "./passes/rename";
 import { shakeMethods } from "./passes/shake";
 import { shelveMethods } from "./passes/shelveMethods";
 
@@ -27,8 +27,7 @@ export async function bundleModules(): Promise<Map<string, string>> {
     linked,
     exposed.map(({ read }) => read),
   );
-  const kept = exposed.flatMap(({ read, set }) => [...read, ...set]);
-  const shelved = shelveMethods(await Promise.all(shaken.map(fold)), kept);
+  const shelved = shelveMethods(await Promise.all(shaken.map(fold)), keptBy(exposed));
 
   const modules = new Map<string, string>();
   for (const [index, code] of nameProperties(shelved.map(deferClasses), exposed).entries()) {

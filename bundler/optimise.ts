@@ -10,7 +10,7 @@ import { dissolveClasses } from "./passes/dissolve";
 import { minify } from "./passes/minify";
 import { nestFunctions } from "./passes/nest";
 import { pruneProperties } from "./passes/prune";
-import { nameProperties, unqualify } from "./passes/rename";
+import { keptBy, nameProperties, unqualify } from "./passes/rename";
 import { shakeMethods } from "./passes/shake";
 import { shelveMethods } from "./passes/shelveMethods";
 
@@ -31,7 +31,7 @@ async function runPasses(
   exposed: Exposed,
   modern: boolean,
 ): Promise<string> {
-  const kept = [...exposed.read, ...exposed.set];
+  const kept = keptBy([exposed]);
   const dissolved = dissolveClasses(await dropUnused(linked, exposed), kept);
   const direct = dropAliases(dissolved);
   const code = nestFunctions(board === "espruino" ? shelveMethods([direct], kept)[0] : direct);

@@ -1,10 +1,11 @@
 // Finds where, and how, a maker's script uses the library.
 
 import { AnyNode } from "acorn";
+import { textOf } from "./syntax/requires";
 import { BoardName } from "./boards";
 import { compiled } from "./compiled";
-import { propertyOf } from "./ast";
-import { isFunction, isLoop, Script } from "./Script";
+import { isFunction, isLoop, propertyOf } from "./ast";
+import { Script } from "./Script";
 
 /** `library.name`, or with no name the library as a whole, where it goes out of sight. */
 export interface Use {
@@ -34,13 +35,10 @@ function exportsOf(name: unknown, board: BoardName): Record<string, number> | un
 }
 
 /** What a call of the runtime's `require` asks for: null if only running it can tell. */
-function requiredAt(node: AnyNode, script: Script): unknown {
+function requiredAt(node: AnyNode, script: Script): string | null | undefined {
   if (node.type !== "CallExpression" || script.text(node.callee) !== "require") return undefined;
   if (script.variableAt(node.callee)) return undefined;
-  const [name] = node.arguments;
-  if (name?.type === "TemplateLiteral" && !name.expressions.length)
-    return name.quasis[0].value.cooked;
-  return name?.type === "Literal" ? name.value : null;
+  return textOf(node.arguments[0]) ?? null;
 }
 
 /** Whether the script can call a method whose name it does not spell. */

@@ -1,11 +1,10 @@
 // Compiles src/ and board/ to ES5, twice: as they are, for makers with a bundler of their own, and
 // with qualified names, for this one.
 
-import { mkdirSync, writeFileSync } from "node:fs";
-import { dirname, relative } from "node:path";
+import { relative } from "node:path";
 import ts from "typescript";
 import { Compiled, COMPILED } from "../compiled";
-import { inDist } from "../paths";
+import { inDist, writeInDist } from "../paths";
 import { flattenClasses } from "./flatten";
 import { Names } from "./names";
 import { qualify } from "./qualify";
@@ -16,11 +15,6 @@ const ROOT = inDist("..");
 const ENTRY = /^board\/(\w+\/index|espruino\/modules\/.+)\.js$/;
 
 const pathOf = (file: string): string => relative(ROOT, file).replaceAll("\\", "/");
-
-function write(path: string, text: string): void {
-  mkdirSync(dirname(inDist(path)), { recursive: true });
-  writeFileSync(inDist(path), text);
-}
 
 /** Each output by its path in the project. */
 function emit(program: ts.Program): Record<string, string> {
@@ -70,6 +64,6 @@ export function compileForBoards(): void {
     const path = pathOf(file.fileName).replace(/\.ts$/, ".js");
     if (ENTRY.test(path)) compiled.entries[path] = shapes.ofExports(file);
   }
-  write(COMPILED, JSON.stringify(compiled));
-  for (const [path, text] of Object.entries(emit(program))) write(`es5/${path}`, text);
+  writeInDist(COMPILED, JSON.stringify(compiled));
+  for (const [path, text] of Object.entries(emit(program))) writeInDist(`es5/${path}`, text);
 }

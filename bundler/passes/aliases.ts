@@ -2,8 +2,9 @@
 // variable into another. Where the original never changes, this uses it directly.
 
 import MagicString from "magic-string";
+import { isFunction } from "../ast";
 import { isHot, isQualified } from "../marks";
-import { isFunction, Script } from "../Script";
+import { Script } from "../Script";
 
 export function dropAliases(code: string): string {
   const script = new Script(code);

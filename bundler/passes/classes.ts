@@ -1,6 +1,7 @@
 import { AnyNode, Identifier, MemberExpression, Property } from "acorn";
 import { propertyOf } from "../ast";
 import { isQualified } from "../marks";
+import { Script } from "../Script";
 
 export interface ClassMember {
   owner: string;
@@ -38,3 +39,7 @@ export function classesIn(statements: AnyNode[]): Class[] {
     return { name, prototype, base, methods: methods.filter((method) => method !== parent) };
   });
 }
+
+/** Its constructor. */
+export const makerOf = ({ name }: Class, script: Script): AnyNode =>
+  script.top.get(name)!.defs[0].node;

@@ -4,17 +4,16 @@
 
 import { AnyNode } from "acorn";
 import MagicString from "magic-string";
-import { propertyOf } from "../ast";
-import { isFunction, Script } from "../Script";
-import { type Class, classesIn } from "./classes";
+import { isFunction, propertyOf } from "../ast";
+import { Script } from "../Script";
+import { type Class, classesIn, makerOf } from "./classes";
 
 export function deferClasses(code: string): string {
   const script = new Script(code);
   const classes = classesIn(script.program.body);
-  const makerOf = ({ name }: Class): AnyNode => script.top.get(name)!.defs[0].node;
   const usesOf = ({ name, prototype }: Class): AnyNode[] =>
     script.usesOf(script.top.get(name)!).filter(({ start }) => start !== prototype.start);
-  const makers = classes.map(makerOf);
+  const makers = classes.map((one) => makerOf(one, script));
 
   const isPassing = (use: AnyNode): boolean =>
     script.callOf(use)?.type === "NewExpression" &&
@@ -23,7 +22,9 @@ export function deferClasses(code: string): string {
   const isByHeir = (use: AnyNode): boolean =>
     /^(call|prototype)$/.test(propertyOf(script.parentOf(use))?.name ?? "") &&
     heirs.some((heir) =>
-      script.ancestorsOf(use).some((outer) => outer === heir.prototype || outer === makerOf(heir)),
+      script
+        .ancestorsOf(use)
+        .some((outer) => outer === heir.prototype || outer === makerOf(heir, script)),
     );
   const bases = classes.filter((one) => !one.base && usesOf(one).every(isByHeir));
 
@@ -32,7 +33,7 @@ export function deferClasses(code: string): string {
     for (const { start, end } of usesOf(one)) result.update(start, end, `(${one.name}$class())`);
   }
   for (const one of [...heirs, ...bases]) {
-    const [{ name, prototype }, maker] = [one, makerOf(one)];
+    const [{ name, prototype }, maker] = [one, makerOf(one, script)];
     const text = [maker, prototype].map(({ start, end }) => result.slice(start, end)).join("");
     result.overwrite(maker.start, maker.end, `function ${name}$class(){${text}return ${name};}`);
     result.overwrite(prototype.start, prototype.end, "");

@@ -4,10 +4,10 @@
 
 import { AnyNode, Property } from "acorn";
 import MagicString from "magic-string";
-import { isPlain, propertyOf } from "../ast";
+import { isFunction, isLoop, isPlain, propertyOf } from "../ast";
 import { ONCE } from "../marks";
-import { isFunction, isLoop, Script } from "../Script";
-import { type Class, classesIn } from "./classes";
+import { Script } from "../Script";
+import { type Class, classesIn, makerOf } from "./classes";
 
 /** TypeScript's name for `this` inside nested functions. */
 const ALIAS = "_this";
@@ -16,8 +16,6 @@ const nameOf = (method: Property): string => propertyOf(method)!.name;
 
 /** Not the member's own name, which a constructor's parameter may have. */
 const variableFor = (member: AnyNode): string => propertyOf(member)!.name + "$";
-
-const makerOf = ({ name }: Class, script: Script): AnyNode => script.top.get(name)!.defs[0].node;
 
 /** The one place that names a function, apart from its prototype and statics. */
 function onlyUseOf(name: string, script: Script): AnyNode | undefined {

@@ -2,9 +2,10 @@
 
 import { AnyNode } from "acorn";
 import MagicString from "magic-string";
+import { isFunction } from "../ast";
 import { BoardName } from "../boards";
 import { directiveOf, isHot } from "../marks";
-import { isFunction, Script } from "../Script";
+import { Script } from "../Script";
 
 /** Whether terser can copy this function into its caller without making a function there. */
 function isStraight(node: AnyNode): boolean {

@@ -4,8 +4,9 @@
 
 import { AnyNode, FunctionDeclaration } from "acorn";
 import MagicString from "magic-string";
+import { isFunction } from "../ast";
 import { directiveOf, isHot } from "../marks";
-import { isFunction, Script } from "../Script";
+import { Script } from "../Script";
 
 /** Whether this use calls the function, or returns it as a step. What is stored would live on. */
 function isPassing(use: AnyNode, script: Script): boolean {

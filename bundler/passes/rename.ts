@@ -26,13 +26,17 @@ function rename(scripts: string[], choose: (byUse: string[]) => string[]): strin
   return results.map(String);
 }
 
+/** The properties that a program may reach. */
+export const keptBy = (exposed: Exposed[]): string[] =>
+  exposed.flatMap(({ read, set }) => [...read, ...set]);
+
 /**
  * Gives the exposed properties their true names, and the rest short ones: the same in all scripts,
  * and the shortest for the most used, which terser does not do. On Espruino this saves RAM as well
  * as flash: a name of over four characters takes a second JsVar.
  */
 export function nameProperties(scripts: string[], exposed: Exposed[]): string[] {
-  const kept = new Set(exposed.flatMap(({ read, set }) => [...read, ...set]));
+  const kept = new Set(keptBy(exposed));
   const taken = new Set(exposed.flatMap(({ spelled }) => spelled));
   const free = [...LETTERS.filter((letter) => !taken.has(letter)), ...PAIRS];
   return rename(scripts, (names) =>

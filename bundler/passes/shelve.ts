@@ -4,8 +4,9 @@
 
 import { AnyNode, FunctionDeclaration } from "acorn";
 import MagicString from "magic-string";
+import { isFunction, isLoop } from "../ast";
 import { isHot } from "../marks";
-import { isFunction, isLoop, Script } from "../Script";
+import { Script } from "../Script";
 
 /** Each call grows by about three bytes. */
 const MOST_CALLS = 3;

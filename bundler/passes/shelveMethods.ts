@@ -3,9 +3,9 @@
 
 import { AnyNode, Property } from "acorn";
 import MagicString from "magic-string";
-import { endWithComma, propertyOf } from "../ast";
+import { endWithComma, isFunction, propertyOf } from "../ast";
 import { isHot, isQualified } from "../marks";
-import { isFunction, Script } from "../Script";
+import { Script } from "../Script";
 import { classesIn } from "./classes";
 import { chooser, fillShelves } from "./shelve";
 

@@ -1,19 +1,17 @@
 import { AnyNode, Program } from "acorn";
 import { fullAncestor } from "acorn-walk";
-import { analyze, Scope, Variable } from "eslint-scope";
+import { Scope, Variable } from "eslint-scope";
+import { propertyOf, scopesOf } from "../ast";
 
 /** Methods that call their argument before they return. */
 const ITERATES = /^(forEach|map|filter|reduce|some|every|find|findIndex|sort|replace)$/;
-
-export const isFunction = (node: AnyNode): boolean => node.type.includes("Function");
 
 export const contains = (outer: AnyNode, inner: AnyNode): boolean =>
   outer.start <= inner.start && inner.end <= outer.end;
 
 /** The name of the property that `node` reads, if it is written out. */
 export function memberName(node: AnyNode): string | undefined {
-  const named = node.type === "MemberExpression" && !node.computed;
-  return named && node.property.type === "Identifier" ? node.property.name : undefined;
+  return node.type === "MemberExpression" ? propertyOf(node)?.name : undefined;
 }
 
 /** The statements that stand directly in `node`. */
@@ -38,9 +36,7 @@ export class Tree {
       this.nodes.push(node as AnyNode);
       this.parents.set(node as AnyNode, path.at(-2) as AnyNode);
     });
-    // Analysed as a module, so that references to top-level names are resolved too.
-    const options = { ecmaVersion: 2022, sourceType: "module", ignoreEval: true } as const;
-    this.scopes = analyze(program as never, options).scopes;
+    this.scopes = scopesOf(program);
     for (const scope of this.scopes) {
       if (scope.type === "function") this.functions.set(scope.block, scope);
       for (const variable of scope.variables)

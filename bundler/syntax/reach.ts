@@ -2,7 +2,8 @@
 
 import { AnyNode } from "acorn";
 import { recursive } from "acorn-walk";
-import { isFunction, statementsOf, Tree } from "./Tree";
+import { isFunction } from "../ast";
+import { statementsOf, Tree } from "./Tree";
 
 function mayLeave(statement: AnyNode): boolean {
   let found = false;

@@ -1,7 +1,8 @@
 // What each runtime cannot parse, or runs wrongly without a word.
 
 import { AnyNode } from "acorn";
-import { contains, isFunction, statementsOf, Tree } from "./Tree";
+import { isFunction } from "../ast";
+import { contains, statementsOf, Tree } from "./Tree";
 
 export type Rule = (node: AnyNode, tree: Tree) => string | false | null | undefined;
 

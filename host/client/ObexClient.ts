@@ -1,3 +1,4 @@
+import { CAPABILITY_TYPE } from "../../src/profiles/objects";
 import { ListedEntry, ListingParser } from "../../src/formats/ListingParser";
 import { typeOfName, VCARD_TYPE } from "../../src/formats/mimeTypes";
 import { Fault, ObexError, obexError } from "../../src/io/error";
@@ -10,7 +11,6 @@ import { ObjectSink } from "../../src/session/IncomingBody";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { ObjectInfo } from "../../src/session/ObjectInfo";
 import { Call } from "./Call";
-import { CAPABILITY_TYPE } from "./capability";
 import { carryOut } from "./carryOut";
 import { Connection, ConnectOptions, OpenTransport } from "./Connection";
 import { Diagnosis } from "./Diagnosis";

@@ -1,9 +1,8 @@
+import { CAPABILITY_TYPE } from "../../src/profiles/objects";
 import { Call } from "./Call";
 import { Connection } from "./Connection";
 import { MemoryDownload } from "./downloads";
 import { Allowance } from "./limits";
-
-export const CAPABILITY_TYPE = "x-obex/capability";
 
 /** What a peer's capability object says of it. */
 export interface PeerFacts {

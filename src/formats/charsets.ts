@@ -1,7 +1,6 @@
 // The charsets that every runtime reads: UTF-8, Latin-1 and Windows-1252.
 
-import { BYTE_STRINGS } from "../io/quirks";
-import { fromCodePoint, fromUtf8, isUtf8 } from "../protocol/text";
+import { fromCodePoint, fromUtf8 } from "../protocol/text";
 import { find, hasByte } from "./byteText";
 
 const WESTERN = ["iso88591", "latin1", "windows1252", "cp1252", "usascii", "ascii"];
@@ -17,12 +16,6 @@ export function keyOf(charset: string): string {
 
 export function isWestern(key: string): boolean {
   return WESTERN.indexOf(key) >= 0;
-}
-
-/** Where text is UTF-8 already, a check does, and takes far less of the stack. */
-export function asUtf8(bytes: string): string | undefined {
-  if (!BYTE_STRINGS) return fromUtf8(bytes);
-  return isUtf8(bytes) ? bytes : undefined;
 }
 
 function fromWestern(bytes: string): string | undefined {
@@ -51,6 +44,6 @@ export function isWide(key: string): boolean {
 
 /** Undefined if the bytes are damaged, or the charset is another. */
 export function decodeCommon(bytes: string, key: string): string | undefined {
-  if (key === "utf8") return asUtf8(bytes);
+  if (key === "utf8") return fromUtf8(bytes);
   return isWestern(key) ? fromWestern(bytes) : undefined;
 }

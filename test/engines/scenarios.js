@@ -42,7 +42,6 @@ function tools(board, device) {
     }).then(() => (device.started(), cwd));
   };
   return {
-    board,
     device,
     flash,
     /** @param sources the program for each board */
@@ -78,13 +77,10 @@ const withLibrary = (espruino, kaluma, rest) => ({
 });
 
 export const SCENARIOS = {
-  async "flash.sh saves the old program; after a reboot, every byte value and a non-ASCII name go both ways"({
+  async "flash.sh saves the old program; after a reboot, every byte value and a non-ASCII name go both ways"(
+    { device, flash, flashCode, client },
     board,
-    device,
-    flash,
-    flashCode,
-    client,
-  }) {
+  ) {
     const old = "// mine: é\r\nvar kept = 1;\n";
     await flashCode({ espruino: old, kaluma: old });
     const cwd = await flash(["--max-packet", "512"]);

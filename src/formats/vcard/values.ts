@@ -1,9 +1,9 @@
 // From a property's bytes to its text. What cannot be read throws its cause, as an Error.
 
 import { BYTE_STRINGS } from "../../io/quirks";
-import { byteAt } from "../../protocol/text";
+import { byteAt, fromUtf8 } from "../../protocol/text";
 import { consistsOf, hasByte, HEX_DIGITS, trimBytes } from "../byteText";
-import { asUtf8, decodeCommon, isPlain, isWestern, isWide, keyOf } from "../charsets";
+import { decodeCommon, isPlain, isWestern, isWide, keyOf } from "../charsets";
 import { hostValueDecoder } from "../hostCharsets";
 
 /** What is known of the charset of a file as a whole. */
@@ -43,7 +43,7 @@ export function decodeBytes(
   const high = hasByte(bytes, 0x80, 0xff);
   // An editor that saves a file as Unicode leaves its CHARSET parameters as they were.
   const converted = high && !quoted && !!file.unicode;
-  const utf8 = high && (!key || key === "utf8" || !quoted) ? asUtf8(bytes) : undefined;
+  const utf8 = high && (!key || key === "utf8" || !quoted) ? fromUtf8(bytes) : undefined;
   if (utf8 && (!key || key === "utf8" || converted || isWestern(key))) return utf8;
   if (key === "utf8" || converted) {
     if (high) throw new Error("it is not valid Unicode");
