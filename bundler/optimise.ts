@@ -43,7 +43,7 @@ export async function optimise(
   linked: string,
   board: BoardName,
   exposed: Exposed | false,
-  modern = false,
+  modern = board === "kaluma",
 ): Promise<string> {
   if (!exposed) return `(function(){${unqualify(linked)}})();`;
   return cached([linked, board, exposed, modern], async () => {

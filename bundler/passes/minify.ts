@@ -4,13 +4,14 @@ import { minify as terser } from "terser";
 import { BoardName } from "../boards";
 import { hoistVars } from "../hoisting";
 import { Script } from "../Script";
+import { assignFunctions, bracketParameters } from "./arrows";
 import { fenceMarked } from "./fences";
 import { hotNamesOf, namesByUse, orderNames } from "./order";
 import { nameRepeats } from "./repeats";
 import { shelveFunctions } from "./shelve";
 
 interface Style {
-  /** Allows arrows and short methods, which the ready-made files and modules do without. */
+  /** Allows arrows and short methods, which Espruino's ready-made files and modules do without. */
   modern?: boolean;
   /** Spends bytes of Storage to save JsVars. */
   thrifty?: boolean;
@@ -47,10 +48,15 @@ export async function minify(code: string, board: BoardName, style: Style): Prom
   if (board === "espruino") script = new Script(shelveFunctions(script, source, thrifty));
   // terser hands out the shortest names in the order of declaration, so one is put in front for it.
   const ranking = `var ${[...namesByUse(script), "$rest"]};`;
-  const mangled = await terser(ranking + orderNames(script, hotNamesOf(source, board), board), {
-    ...common,
-    compress: { defaults: false, drop_debugger: true, arrows: modern, unsafe_arrows: modern },
-    format: { ascii_only: true },
-  });
-  return hoistVars(mangled.code!.replace(/^[^;]*;/, ""));
+  const ordered = orderNames(script, hotNamesOf(source, board), board);
+  const mangled = await terser(
+    ranking + (board === "kaluma" ? assignFunctions(ordered) : ordered),
+    {
+      ...common,
+      compress: { defaults: false, drop_debugger: true, arrows: modern, unsafe_arrows: modern },
+      format: { ascii_only: true },
+    },
+  );
+  const minified = hoistVars(mangled.code!.replace(/^[^;]*;/, ""));
+  return board === "kaluma" ? bracketParameters(minified) : minified;
 }

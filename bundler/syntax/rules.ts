@@ -159,5 +159,18 @@ export const DOUBTFUL_ON_ESPRUINO: Rule[] = [
     "a statement that begins with a string, which is read as empty after a skipped block",
 ];
 
+const LITERAL = /^(Property|ObjectExpression|ArrayExpression)$/;
+
+/** Kaluma takes a literal that follows a grouping bracket for the parameters of an arrow. */
+const bareArrowInBrackets: Rule = (node, tree) => {
+  if (node.type !== "ArrowFunctionExpression" || tree.code[node.start] === "(") return false;
+  if (node.async) return false;
+  const [literal] = [...tree.climb(node)].find(([, outer]) => !LITERAL.test(outer.type))!;
+  if (literal === node) return false;
+  // After a name or a closing bracket, it would be the bracket of a call or of a statement.
+  const grouped = /(^|[^\w$)\]}"'`/\s]|\breturn)\s*\(\s*$/.test(tree.code.slice(0, literal.start));
+  return grouped && "x => … inside ({ }) or ([ ]): write (x) => …";
+};
+
 /** Kaluma parses the whole program first, so these stop it wherever they stand. */
-export const FAILS_ON_KALUMA: Rule[] = ON_NEITHER;
+export const FAILS_ON_KALUMA: Rule[] = [...ON_NEITHER, bareArrowInBrackets];

@@ -6,13 +6,20 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { assertRunnable, checkCode, findProblems } from "../../dist/lib/bundler/check.js";
 import { hoistVars } from "../../dist/lib/bundler/hoisting.js";
-import { FAILING, SOUND, SURVIVING, WRONG } from "./language.js";
+import {
+  FAILING,
+  FAILING_ON_KALUMA,
+  SOUND,
+  SOUND_ON_KALUMA,
+  SURVIVING,
+  WRONG,
+} from "./language.js";
 
 for (const folder of ["dist/firmware", "dist/espruino"]) {
   for (const file of fs.readdirSync(folder)) {
-    test(`${file} is ES5 that its runtime can run`, () => {
+    test(`${file} is plain enough for its runtime`, () => {
       const code = fs.readFileSync(`${folder}/${file}`, "latin1");
-      parse(code, { ecmaVersion: 5 });
+      parse(code, { ecmaVersion: file.startsWith("kaluma") ? 2015 : 5 });
       assert.match(code, /^[\n -~]+$/);
       assert.equal(findProblems(code, file.startsWith("kaluma") ? "kaluma" : "espruino"), []);
     });
@@ -28,10 +35,7 @@ function warningsOf(code, board = "espruino", options = {}) {
 const REFUSED = {
   espruino: FAILING,
   kaluma: {
-    "a?.b": "?.",
-    "function unused() { a?.b }": "?.",
-    "a ||= 1": "||=",
-    "class A { #a; }": "#private",
+    ...FAILING_ON_KALUMA,
     "with (a) {}": "strict mode",
     "let a; let a;": "already been declared",
     'require("./other")': "not built in",
@@ -49,6 +53,10 @@ for (const [board, cases] of Object.entries(REFUSED)) {
     });
   }
 }
+
+test("kaluma takes the arrows that its parser reads", () => {
+  for (const code of SOUND_ON_KALUMA) assert.is(warningsOf(code, "kaluma"), "", code);
+});
 
 for (const [code, problem] of Object.entries({ ...WRONG, ...SURVIVING })) {
   test(`a warning, which the strict form refuses: ${code}`, () => {

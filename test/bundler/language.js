@@ -94,3 +94,24 @@ export const SOUND = [
   "print([7][(1, 0)], null ?? 2, 1_000, `a${`b`}`);",
   "try { throw 1; } catch { print(2); }",
 ];
+
+/** Kaluma's parser stops at these. */
+export const FAILING_ON_KALUMA = {
+  "a?.b": "?.",
+  "function unused() { a?.b }": "?.",
+  "a ||= 1": "||=",
+  "class A { #a; }": "#private",
+  "f(() => ({ g: x => x }))": "write (x) =>",
+  "a = ([b, { c: x => {} }])": "write (x) =>",
+  "({ f: x => x }).f()": "write (x) =>",
+  "f(({ g: x => x }))": "write (x) =>",
+};
+
+export const SOUND_ON_KALUMA = [
+  "f(() => ({ g: (x) => x }))",
+  "f({ g: x => x })",
+  "a = { b: [x => x] }",
+  "a = (x => x)",
+  "f([x => x].length)",
+  "if ([x => x]) f()",
+];
