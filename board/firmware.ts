@@ -2,9 +2,9 @@
 
 import { withCard } from "../src/profiles/objects";
 import { Random } from "../src/protocol/challenge";
-import { Crc32 } from "../src/protocol/crc32";
 import { ObexService, Part } from "../src/session/ObexService";
 import { ObexTransport } from "../src/session/ObexTransport";
+import { Checks } from "../src/parts/checked/seal";
 import { checkedServerWith } from "../src/parts/checked/server";
 import { passwordServerWith } from "../src/parts/password/server";
 import { srmServer } from "../src/parts/srm/server";
@@ -16,13 +16,13 @@ export const settings: Settings = typeof OBEX_SETTINGS === "object" ? OBEX_SETTI
 
 /** What the optional parts need of a runtime. */
 export interface Natives {
-  makeCrc(): Crc32;
+  makeChecks(): Checks;
   makeNonce: Random;
 }
 
 function chosenParts(natives: Natives): Part<ServerSession>[] {
   const parts: Part<ServerSession>[] = [];
-  if (CHECKED) parts.push(checkedServerWith(natives.makeCrc()));
+  if (CHECKED) parts.push(checkedServerWith(natives.makeChecks()));
   if (SRM) parts.push(srmServer());
   if (PASSWORD) parts.push(passwordServerWith(natives.makeNonce, { password: settings.password! }));
   return parts;

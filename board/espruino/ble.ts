@@ -4,6 +4,8 @@ import { serialTransport } from "./serial";
 
 /** A packet of this size fits the 1024-byte receive queue even in 20-byte writes. */
 const MAX_PACKET = 512;
+/** What that queue holds of such writes, at two bytes more for each, with room for a few other events. */
+const QUEUE_SIZE = 900;
 const PRESS_SECONDS = 2;
 
 /** Calls back when BTN1 has been pressed three times. A long press would restart a Bangle.js. */
@@ -59,6 +61,7 @@ export function ble(): ObexTransport {
     after: serial.after,
     write: serial.write,
     maxReceivePacketSize: MAX_PACKET,
+    queueSize: QUEUE_SIZE,
     listen,
     giveBack: serial.giveBack,
     close,

@@ -42,6 +42,8 @@ export function bareUart(port: number, baud = 115200, pins?: KalumaUartOptions):
       return !!server;
     },
     write: writer.write,
+    writePiece: writer.writePiece,
+    pieceSize: turnBytes,
     whenWritable: writer.whenWritable,
     close() {
       server = undefined;

@@ -2,6 +2,7 @@ import { Size } from "../../src/protocol/codes";
 
 export interface UartWriter {
   write(bytes: Uint8Array, length: number): void;
+  writePiece(bytes: Uint8Array, start: number, end: number): void;
   whenWritable(callback: () => void): void;
   /** Blocks until all that waits has been written. */
   writeRest(): void;
@@ -21,10 +22,10 @@ export function uartWriter(device: KalumaUart, pieceSize: number): UartWriter {
     while (pieces.length) device.write(pieces.shift()!);
   }
 
-  function writePiece(): void {
+  function writeNext(): void {
     if (pieces.length) device.write(pieces.shift()!);
     pacing = pieces.length > 0;
-    if (pacing) setTimeout(writePiece, 0);
+    if (pacing) setTimeout(writeNext, 0);
     else if (onEmpty) {
       setTimeout(onEmpty, 0);
       onEmpty = undefined;
@@ -51,8 +52,13 @@ export function uartWriter(device: KalumaUart, pieceSize: number): UartWriter {
       for (let at = first; at < length; at += pieceSize) {
         pieces.push(bytes.slice(at, Math.min(at + pieceSize, length)));
       }
-      if (!pacing) setTimeout(writePiece, 0);
+      if (!pacing) setTimeout(writeNext, 0);
       pacing = true;
+    },
+    /** @hot */
+    writePiece(bytes, start, end) {
+      if (pacing) writeRest();
+      if (end > start) device.write(bytes.slice(start, end));
     },
     whenWritable(callback) {
       if (pacing) onEmpty = callback;

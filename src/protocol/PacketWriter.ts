@@ -3,10 +3,18 @@ import { Encoding, Protocol, Size } from "./codes";
 import { WireValue } from "./HeaderSet";
 import { encodeUtf16 } from "./text";
 
+/** The bytes of body in one packet, on a line that may damage it. */
+const enum Portion {
+  Least = 128,
+  First = 1024,
+}
+
 /** Builds packets in one preallocated array. */
 export class PacketWriter {
   /** How much has been written. */
   written = 0;
+  /** If set, the most bytes of body for the next packet. It grows while packets get through. */
+  portion?: number;
 
   /** @param limit how far a packet may grow; at most the array's length */
   constructor(
@@ -23,6 +31,23 @@ export class PacketWriter {
   /** Keeps packets `spare` bytes below `size`, and below the array's length. */
   limitTo(size: number, spare: number): void {
     this.limit = Math.min(size, this.output.length) - spare;
+  }
+
+  /** Says whether damaged packets are sent again, so that their size should suit the line. */
+  setCautious(cautious: boolean): void {
+    this.portion = cautious ? Portion.First : undefined;
+  }
+
+  /** A whole portion is on its way. Unless it is damaged, the next may be a quarter larger. */
+  grow(): void {
+    this.portion! += this.portion! >> 2;
+  }
+
+  /** The packet has been damaged. A short one says nothing of what size would do. */
+  shrink(): void {
+    if (this.portion && this.written > 2 * Portion.Least) {
+      this.portion = Math.max(Math.min(this.portion, this.written) >> 1, Portion.Least);
+    }
   }
 
   /** Goes back to when `written` was `length`. */

@@ -58,6 +58,8 @@ export const enum Header {
   Length = 0xc3,
   Time = 0xc4,
   ConnectionId = 0xcb,
+  /** Our own, in the user-defined range. */
+  Window = 0xf9,
 }
 
 /** The lowest header id of each encoding. Ids below `Bytes` hold UTF-16 text. */

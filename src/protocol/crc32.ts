@@ -1,14 +1,8 @@
-import { SHORT_TURNS } from "../io/quirks";
-
-/** The CRC-32 of zip and Ethernet, over the bytes before `end`. */
-export interface Crc32 {
-  (bytes: Uint8Array, end: number, start?: number, before?: number): number;
-  /** Set if it is slow. It can then go on at `start`, from the CRC of the bytes `before`. */
-  bytesPerTurn?: number;
-}
-
-/** About 20 ms on a Pico. */
-const BYTES_PER_TURN = 384;
+/**
+ * The CRC-32 of zip and Ethernet, over the bytes before `end`. One in JavaScript can also go on at
+ * `start`, from the CRC of the bytes `before`.
+ */
+export type Crc32 = (bytes: Uint8Array, end: number, start?: number, before?: number) => number;
 
 /** CRC-32 in JavaScript, for a runtime that has none built in. */
 export function makeCrc32(): Crc32 {
@@ -21,7 +15,7 @@ export function makeCrc32(): Crc32 {
     lows[byte] = entry;
     highs[byte] = entry >>> 16;
   }
-  const crc: Crc32 = (bytes, end, start, before) => {
+  return (bytes, end, start, before) => {
     // Local names are found faster.
     const lowTable = lows;
     const highTable = highs;
@@ -34,6 +28,4 @@ export function makeCrc32(): Crc32 {
     }
     return (high ^ 0xffff) * 0x10000 + (low ^ 0xffff);
   };
-  if (SHORT_TURNS) crc.bytesPerTurn = BYTES_PER_TURN;
-  return crc;
 }

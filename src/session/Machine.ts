@@ -26,7 +26,9 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
   /** The first step on the way out, and on the way in. */
   protected send: Step = this.transmit;
   private admit: Step = this.route;
-  /** While the parts are passed by: the step for a packet that they must see after all. */
+  /** How many of them see each packet. */
+  private reach = 0;
+  /** While some are passed by: the step for a packet that they must see after all. */
   protected unscreened?: Step;
 
   /** The step that is running, and the one that will. */
@@ -73,6 +75,12 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
     this.run(error ? this.failed(error) : this.stored);
   }
 
+  onGrowth(count: number): void {
+    // The checks are the outermost layer.
+    const part = this.hooks && this.hooks[0];
+    if (part && part.onGrowth) part.onGrowth(count);
+  }
+
   onFault(code: number): void {
     if (this.hooks && this.hooks.some((part) => part.onTrouble && part.onTrouble(code))) return;
     this.run(this.faulted(code));
@@ -112,19 +120,24 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
     return this.link.begin(code, spare);
   }
 
-  /** Lets packets go straight to `route`, and straight out, if no part needs to see a body's. */
+  /** Keeps packets from the parts inside the last one that needs to see a body's. */
   protected passPartsBy(): void {
-    if (this.hooks!.some((part) => part.watchesBody && part.watchesBody())) return;
+    this.reach = 0;
+    this.hooks!.forEach((part, at) => {
+      if (part.watchesBody && part.watchesBody()) this.reach = at + 1;
+    });
+    this.unscreened = this.screenRest;
+    if (this.reach) return;
     this.admit = this.route;
     this.send = this.transmit;
-    this.unscreened = this.screenAll;
   }
 
-  /** Ends that. As a step, it goes on to screen the held packet. */
-  protected screenAll(): Next {
+  /** Ends that. */
+  protected screenAll(): void {
+    this.reach = this.hooks!.length;
+    this.admit = this.screen;
     this.send = this.amend;
     this.unscreened = undefined;
-    return (this.admit = this.screen);
   }
 
   protected isDelayed(): boolean | undefined {
@@ -160,31 +173,53 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
     };
   }
 
+  private screenRest(): Next {
+    const passed = this.reach;
+    this.screenAll();
+    return this.screen.bind(this, passed, 0);
+  }
+
   /** @hot */
   private screen(at = 0, tries = 0): Next {
-    const hooks = this.hooks!;
-    for (; at < hooks.length; at++, tries = 0) {
-      const verdict = hooks[at].onArrival && hooks[at].onArrival!(tries);
-      if (verdict === Verdict.Stop) return;
-      if (verdict) return this.later(this.screen.bind(this, at, tries + 1), verdict);
+    while (at < this.reach) {
+      const part = this.hooks![at];
+      const verdict = part.onArrival && part.onArrival(tries);
+      if (verdict) return this.heed(verdict, this.screen, at, tries);
+      at++;
+      tries = 0;
     }
     return this.route;
   }
 
   /** @hot */
-  private amend(at = this.hooks!.length - 1, tries = 0): Next {
-    const hooks = this.hooks!;
-    for (; at >= 0; at--, tries = 0) {
-      const verdict = hooks[at].onDeparture && hooks[at].onDeparture!(tries);
-      if (verdict === Verdict.Stop) return this.withhold;
-      if (verdict) return this.later(this.amend.bind(this, at, tries + 1), verdict);
+  private amend(at = this.reach - 1, tries = 0): Next {
+    while (at >= 0) {
+      const part = this.hooks![at];
+      const verdict = part.onDeparture && part.onDeparture(tries);
+      if (verdict) return this.heed(verdict, this.amend, at, tries);
+      at--;
+      tries = 0;
     }
     return this.transmit;
   }
 
+  /** The part `at` has stopped a packet on its `way`, or has put it off. */
+  private heed(
+    verdict: Verdict,
+    way: (at: number, tries: number) => Next,
+    at: number,
+    tries: number,
+  ): Next {
+    if (verdict === Verdict.Stop) return way === this.amend && this.withhold;
+    this.later(way.bind(this, at, tries + 1), verdict);
+  }
+
   private withhold(): Next {
+    const { onSent } = this;
+    this.onSent = undefined;
     this.link.release();
     this.sent();
+    if (onSent) onSent();
   }
 
   /** @hot */

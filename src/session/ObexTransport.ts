@@ -18,9 +18,15 @@ export interface ObexTransport extends Clock, PacketLimits {
   giveBack?(): boolean;
   /** Sends the first `length` bytes. For one listener it is always the same, reused array. */
   write(bytes: Uint8Array, length: number): void;
+  /** For a `write` that blocks: sends a piece of a packet, so that its check need not come first. */
+  writePiece?(bytes: Uint8Array, start: number, end: number): void;
+  /** The most that a piece should hold. */
+  readonly pieceSize?: number;
   close?(): void;
   /** True if the peer is held back, and nothing is dropped, while this side is busy. */
   readonly flowControlled?: boolean;
+  /** So many bytes can wait, and none is dropped, while this side is busy. A server tells its client. */
+  readonly queueSize?: number;
   /** For a `write` that queues: calls back, later, once there is room for another packet. */
   whenWritable?(callback: () => void): void;
 }

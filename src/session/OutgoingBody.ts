@@ -35,7 +35,7 @@ export class OutgoingBody {
     const { stream } = this;
     const start = writer.written + Size.Prefix;
     const left = this.length === undefined ? Infinity : this.length - this.sent;
-    const room = Math.min(writer.limit - start, left);
+    const room = Math.min(writer.limit - start, left, writer.portion || left);
     let size = this.filled;
     let count: number;
     stream.onReadable = undefined;
@@ -51,6 +51,7 @@ export class OutgoingBody {
     }
     const last = count === Read.End || size === left;
     if (!size && !last) return Fill.Wait;
+    if (size === writer.portion) writer.grow();
     this.sent += size;
     writer.putPrefix(last ? Header.EndOfBody : Header.Body, size);
     return last ? Fill.Last : Fill.More;

@@ -1,5 +1,6 @@
 import { Fault, ObexError } from "../io/error";
 import { InputStreamBuffer } from "../io/InputStreamBuffer";
+import { SHORT_TURNS } from "../io/quirks";
 import { Code, Size } from "../protocol/codes";
 import { WireValue } from "../protocol/HeaderSet";
 import { decodeHeader, findHeader, headerEnd, PacketReader } from "../protocol/PacketReader";
@@ -15,13 +16,18 @@ const enum Timing {
   CheckedHalfPacket = 500,
 }
 
+/** A slow processor checks a packet in pieces of this size, while the rest is on its way. */
+const GROWTH = 256;
+
 /** @closed */
 export interface LinkListener {
+  /** `count` bytes of a checked packet are in `packet`. Only with SHORT_TURNS. */
+  onGrowth(count: number): void;
   /** A whole packet is in `packet`. It stays there until `release`. */
   run(): void;
   /** Bytes were thrown away: a response code if they were bad, else a Fault. */
   onFault(code: number): void;
-  /** Called on each tick. Returns whether to keep the clock running. */
+  /** Called on each silent tick. Returns whether to keep the clock running. */
   onSilence(milliseconds: number): boolean;
   /** `onFault` has thrown. */
   fail(error: ObexError): void;
@@ -46,6 +52,8 @@ export class PacketLink {
   peerLimit: number = Size.MinPacket;
   /** Whether damaged packets are found out and sent again. */
   checked?: boolean;
+  /** With SHORT_TURNS: tells the packet that is in the ring from those before it. */
+  arrivals = 0;
 
   /** For how long nothing has been heard, and no request or body has been sent. */
   private silence = 0;
@@ -81,6 +89,7 @@ export class PacketLink {
   }
 
   setChecked(checked: boolean): void {
+    if (checked !== this.checked) this.writer.setCautious(checked);
     this.checked = checked;
   }
 
@@ -95,6 +104,12 @@ export class PacketLink {
   /** Hands the writer's packet to the transport. @hot */
   write(): void {
     this.transport.write(this.writer.output, this.writer.finishPacket());
+  }
+
+  /** Writes the last packet again, since the line has damaged it. */
+  repeat(): void {
+    this.writer.shrink();
+    this.write();
   }
 
   /** One header of the held packet, whose headers begin `at`. Throws if they are malformed. */
@@ -149,9 +164,21 @@ export class PacketLink {
   // The ring wakes us for a packet's first bytes, with `wakeAt` 0, and then for its last.
   /** @hot */
   private hold(): boolean {
-    if (this.held || !(this.ring.wakeAt || this.readLength())) return false;
+    if (this.held) return false;
+    if (SHORT_TURNS ? !this.follow() : !(this.ring.wakeAt || this.readLength())) return false;
     this.held = this.heldEnd = this.ring.wakeAt;
     return true;
+  }
+
+  /** Like `readLength`, but has the ring wake us in the middle of a checked packet too. @hot */
+  private follow(): boolean {
+    const { ring } = this;
+    if (!ring.wakeAt) this.arrivals = (this.arrivals + 1) & 0xffff;
+    if (this.readLength()) return true;
+    if (!this.checked || !ring.wakeAt) return false;
+    ring.want(Math.min(ring.wakeAt, ring.tailSlot + GROWTH));
+    this.listener.onGrowth(ring.tailSlot);
+    return false;
   }
 
   private serveWaiting(): void {
@@ -196,13 +223,20 @@ export class PacketLink {
     }
   }
 
+  /** @hot */
   private tick(): void {
+    const before = this.heard;
+    this.heard = this.ring.base + this.ring.tailSlot;
+    if (this.heard === before) return this.countSilence();
+    this.silence = 0;
+    this.transport.after(Timing.Tick, this.onTick);
+  }
+
+  private countSilence(): void {
     const ring = this.ring;
-    const heard = ring.base + ring.tailSlot;
-    this.silence = heard === this.heard ? this.silence + Timing.Tick : 0;
-    this.heard = heard;
+    this.silence += Timing.Tick;
     const patience = this.checked ? Timing.CheckedHalfPacket : Timing.HalfPacket;
-    if (this.damage ? this.silence : ring.tailSlot && !this.held && this.silence >= patience) {
+    if (this.damage || (ring.tailSlot && !this.held && this.silence >= patience)) {
       this.dropAll(this.damage || Fault.Protocol);
     }
     this.ticking = false;

@@ -23,7 +23,7 @@ export const enum Layer {
 /** What a part says of a packet. Any number above 0 means "ask again in so many milliseconds". */
 export const enum Verdict {
   Pass = 0,
-  /** An incoming packet is now the part's to deal with. An outgoing one is not sent. */
+  /** An incoming packet is now the part's to deal with. The session does not send an outgoing one. */
   Stop = -1,
   NextTurn = 1,
 }
@@ -31,9 +31,11 @@ export const enum Verdict {
 /** A part, as one session sees it. `tries` counts how often it has put this packet off. */
 export interface Hooks {
   readonly layer: Layer;
+  /** On a slow processor, during a checked connection: `count` bytes of a packet have come. */
+  onGrowth?(count: number): void;
   /** The link holds a packet. */
   onArrival?(tries: number): Verdict;
-  /** Whether it must see the packets that only carry a PUT's body on, and their replies. */
+  /** Whether it must see the packets that only carry a PUT's body on, and their replies. Outer parts then do too. */
   watchesBody?(): boolean;
   /** The most bytes that `onDeparture` would add to a packet that began now. */
   spare?(): number;

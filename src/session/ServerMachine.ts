@@ -228,12 +228,22 @@ export class ServerMachine extends Machine implements ServerHost {
 
   protected stored(): Next {
     const incoming = this.incoming!;
-    if (this.link.packet[0] === Op.Put) return this.reply(Code.Continue);
+    if (this.link.packet[0] === Op.Put) return this.askForMore();
     if (this.state === Server.Committing) return this.confirm;
     this.state = Server.Committing;
     const done = incoming.complete();
     if (incoming.sink.commit) incoming.sink.commit(done);
     else done();
+  }
+
+  private askForMore(): Step {
+    const { transport, writer } = this.link;
+    const send = this.reply(Code.Continue);
+    // Behind a sink that may hold its packet, the ring would overflow.
+    if (transport.queueSize && this.incoming!.sink.synchronous) {
+      writer.putNumber(Header.Window, transport.queueSize);
+    }
+    return send;
   }
 
   private confirm(): Next {
@@ -281,7 +291,7 @@ export class ServerMachine extends Machine implements ServerHost {
     this.outgoing = undefined;
     if (outgoing) outgoing.cancel();
     this.outgoing = service.onGet!(request);
-    return this.prepare;
+    return SHORT_TURNS ? this.later(this.prepare) : this.prepare;
   }
 
   private prepare(): Next {

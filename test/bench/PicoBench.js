@@ -1,7 +1,9 @@
 // Line rate, garbage and heap on the emulated Pico. Flash takes no time unless it is given some.
 
+import { checkedClient, ClientSession, connectToFolders, streamOfBytes } from "tiny-obex";
 import { Pico } from "../engines/Pico.js";
 import * as p from "../support/packets.js";
+import { collector } from "../support/rig.js";
 
 export class Bench {
   constructor(program, baud, settings) {
@@ -38,45 +40,60 @@ export class Bench {
   put(packets) {
     for (const packet of packets) this.exchange(packet, [0x90, 0xa0]);
   }
-
-  get(name, seal) {
-    return this.fetch(p.name(name), seal);
-  }
-
-  fetch(header, seal = (packet) => packet) {
-    const replies = [this.exchange(seal(p.packet(0x83, header)), [0x90, 0xa0])];
-    while (replies.at(-1)[0] === 0x90)
-      replies.push(this.exchange(seal(p.packet(0x83)), [0x90, 0xa0]));
-    return p.bodyOf(replies);
-  }
 }
 
-const share = (size, milliseconds, baud) => (100 * size * 10_000) / baud / milliseconds;
+/** A peer without checks, whose packets have `size` bytes. */
+export const plainPeer = (size) => (bench) => {
+  function fetch(header) {
+    const replies = [bench.exchange(p.packet(0x83, header), [0x90, 0xa0])];
+    while (replies.at(-1)[0] === 0x90) replies.push(bench.exchange(p.packet(0x83), [0x90, 0xa0]));
+    return p.bodyOf(replies);
+  }
+  bench.exchange(p.connectToFolders(size), [0xa0]);
+  return {
+    put: (name, data) => bench.put(p.putPackets(name, data, { size })),
+    get: (name) => fetch(p.name(name)),
+    list: () => fetch(p.LISTING),
+  };
+};
+
+/** The library's own client, as the command line sets it up. */
+export const checkedPeer =
+  (options) =>
+  ({ pico }) => {
+    const parts = [checkedClient({ required: true, ...options })];
+    const client = new ClientSession(pico.transport(), { maxPacket: 4096, parts });
+    function finish(start) {
+      let outcome;
+      start((error) => (outcome = { error }));
+      if (!pico.run(600_000, () => outcome)) throw new Error("The transfer did not end");
+      if (outcome.error) throw outcome.error;
+    }
+    function fetch(request) {
+      const sink = collector();
+      finish((done) => client.get(request, () => sink, done));
+      return sink.data;
+    }
+    finish((done) => connectToFolders(client, done));
+    return {
+      put: (name, data) =>
+        finish((done) => client.put({ name, length: data.length }, streamOfBytes(data), done)),
+      get: (name) => fetch({ name }),
+      list: () => fetch({ type: "x-obex/folder-listing" }),
+    };
+  };
 
 /** The file's bytes as a share of the line's, over a whole PUT and a whole GET. */
-export function lineShare(
-  program,
-  baud,
-  size,
-  { seal = (packet) => packet, room = 0, ...settings } = {},
-) {
+export function lineShare(program, baud, size, connect, settings) {
   const bench = new Bench(program, baud, settings);
+  const share = (action) => (100 * size * 10_000) / baud / bench.time(action);
   const data = p.sample(size);
-  bench.exchange(seal(p.connectToFolders()), [0xa0]);
-  const packets = p.putPackets("a.bin", data, { size: 1024 - room }).map(seal);
-  const put = share(
-    size,
-    bench.time(() => bench.put(packets)),
-    baud,
-  );
+  const peer = connect(bench);
   let back;
-  const get = share(
-    size,
-    bench.time(() => (back = bench.get("a.bin", seal))),
-    baud,
-  );
+  const put = share(() => peer.put("a.bin", data));
+  const get = share(() => (back = peer.get("a.bin")));
   if (!back.equals(data)) throw new Error("The benchmark's data came back different");
-  return { put, get };
+  return { put, get, falseBytes: bench.pico.uart.falseBytes };
 }
 
 /** The flash of a volume with 20 files of 1,000 bytes. */
@@ -90,16 +107,16 @@ export function twentyFiles() {
 }
 
 /** The longest turns of a listing, of a PUT and of a GET of 3,000 bytes, in milliseconds. */
-export async function longestTurns(program, volume, { seal = (packet) => packet, room = 0 } = {}) {
+export async function longestTurns(program, volume, connect) {
   const bench = new Bench(program, 115_200, { volume });
   const data = p.sample(3000);
   const turn = (action) => bench.pico.longestTurn(action);
   let [listing, back] = [];
-  bench.exchange(seal(p.connectToFolders()), [0xa0]);
+  const peer = connect(bench);
   const turns = {
-    listing: await turn(() => (listing = String(bench.fetch(p.LISTING, seal)))),
-    PUT: await turn(() => bench.put(p.putPackets("a.bin", data, { size: 1024 - room }).map(seal))),
-    GET: await turn(() => (back = bench.get("a.bin", seal))),
+    listing: await turn(() => (listing = String(peer.list()))),
+    PUT: await turn(() => peer.put("a.bin", data)),
+    GET: await turn(() => (back = peer.get("a.bin"))),
   };
   if (listing.split("<file ").length !== 21 || !back.equals(data))
     throw new Error("The benchmark's data came back different");
@@ -130,17 +147,17 @@ export function longestCalls(program, volume) {
 
 /** A receiver and a sender with no checks at all: they trust each length and know no header. */
 export const noChecks = (baud) => `
-  var fs = require("fs"), uart = new (require("uart").UART)(0, { baudrate: ${baud}, bufferSize: 4096 });
-  var rx = new Uint8Array(1024), tx = new Uint8Array(1024), ok = new Uint8Array([0x90, 0, 3]), n = 0, fd = -1, at;
+  var fs = require("fs"), uart = new (require("uart").UART)(0, { baudrate: ${baud}, bufferSize: 8192 });
+  var rx = new Uint8Array(4096), tx = new Uint8Array(4096), ok = new Uint8Array([0x90, 0, 3]), n = 0, fd = -1, at;
   uart.emit = function (event, chunk) {
     rx.set(chunk, n);
     n += chunk.length;
     if (n < 3 || n < (rx[1] << 8 | rx[2])) return;
     if (rx[0] === 0x83) {
       if (fd < 0) fd = fs.open("/a.bin", "r");
-      var size = fs.read(fd, tx, 6, 1018);
-      tx.set([size < 1018 ? 0xa0 : 0x90, (size + 6) >> 8, size + 6, 0x48, (size + 3) >> 8, size + 3]);
-      uart.write(size < 1018 ? tx.slice(0, size + 6) : tx);
+      var size = fs.read(fd, tx, 6, 4090);
+      tx.set([size < 4090 ? 0xa0 : 0x90, (size + 6) >> 8, size + 6, 0x48, (size + 3) >> 8, size + 3]);
+      uart.write(size < 4090 ? tx.slice(0, size + 6) : tx);
     } else {
       if (rx[0] !== 0x80) {
         at = fd < 0 ? 26 : 6;

@@ -5,15 +5,16 @@ import { fileURLToPath } from "node:url";
 import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
 import { loadProgram } from "../../dist/lib/bundler/program.js";
 import { REAL_FLASH } from "../engines/Pico.js";
-import * as p from "../support/packets.js";
 import {
   Bench,
+  checkedPeer,
   garbagePerPacket,
   heapKept,
   lineShare,
   longestCalls,
   longestTurns,
   noChecks,
+  plainPeer,
   twentyFiles,
 } from "./PicoBench.js";
 import { heading, row } from "./report.js";
@@ -22,11 +23,6 @@ import { ROUND } from "./round.js";
 const FILE = 20_000;
 const FAST = 921_600;
 
-function numbered() {
-  let count = 0;
-  return (packet) => p.sealed(packet, (count++ % 255) + 1);
-}
-
 /** Rows that come from one run make it once. */
 function once(measure) {
   let result;
@@ -34,22 +30,36 @@ function once(measure) {
 }
 
 const firmware = (baud) => loadFirmware("kaluma", { baud });
-const asChecked = () => ({ seal: numbered(), room: 7 });
+const PEERS = { plain: plainPeer(4096), checked: checkedPeer() };
+const FLASH = { flashTimes: REAL_FLASH };
+
+/** One row for the PUT and one for the GET of the same run. */
+function shareRows(title, baud, { program = firmware, peer, size = FILE, settings, budgets = {} }) {
+  const run = once(async () => lineShare(await program(baud), baud, size, peer, settings));
+  return ["put", "get"].map((way) => [
+    `${title} ${way.toUpperCase()} at ${baud}`,
+    async () => (await run())[way],
+    "%",
+    budgets[way],
+  ]);
+}
 
 function speedRows(baud, plainBudget, checkedBudget) {
-  const share = (settings) =>
-    once(async () => lineShare(await firmware(baud), baud, FILE, settings));
-  const [plain, checked, flash] = [{}, asChecked(), { flashTimes: REAL_FLASH }].map(share);
-  const bare = once(() => lineShare(noChecks(baud), baud, FILE));
+  const plain = { peer: PEERS.plain, budgets: { put: plainBudget } };
+  const checked = { peer: PEERS.checked, budgets: { put: checkedBudget, get: checkedBudget } };
+  const bare = { peer: PEERS.plain, program: noChecks };
+  const compared = Object.entries({ plain, checked, "no checks:": bare });
   return [
-    [`plain PUT at ${baud}`, async () => (await plain()).put, "%", plainBudget],
-    [`plain GET at ${baud}`, async () => (await plain()).get, "%"],
-    [`checked PUT at ${baud}`, async () => (await checked()).put, "%", checkedBudget],
-    [`checked GET at ${baud}`, async () => (await checked()).get, "%", checkedBudget],
-    [`with real flash times: PUT at ${baud}`, async () => (await flash()).put, "%"],
-    [`no checks: PUT at ${baud}`, () => bare().put, "%"],
-    [`no checks: GET at ${baud}`, () => bare().get, "%"],
-  ];
+    ...compared,
+    ["plain, 1024-byte packets:", { ...plain, peer: plainPeer(1024) }],
+    ["checked, by CRC:", { peer: checkedPeer({ crcOnly: true }) }],
+    ["checked, with false bytes:", { peer: PEERS.checked, settings: { race: true } }],
+    ...compared.map(([title, run]) => [
+      `real flash times, ${title}`,
+      { ...run, settings: FLASH, budgets: {} },
+    ]),
+    ...compared.map(([title, run]) => [`200 kB, ${title}`, { ...run, size: 10 * FILE }]),
+  ].flatMap(([title, run]) => shareRows(title, baud, run));
 }
 
 const volume = once(twentyFiles);
@@ -61,9 +71,7 @@ const PROGRAMS = {
 };
 
 function turnRows(program, peer) {
-  const turns = once(async () =>
-    longestTurns(await PROGRAMS[program](), volume(), peer === "checked" ? asChecked() : {}),
-  );
+  const turns = once(async () => longestTurns(await PROGRAMS[program](), volume(), PEERS[peer]));
   return ["listing", "PUT", "GET"].map((job) => [
     `${program}, ${peer} peer, ${job}`,
     async () => (await turns())[job],
@@ -80,12 +88,6 @@ const SECTIONS = {
   "Kaluma speed: share of the line rate": [
     ...speedRows(115_200, { must: 93, aim: 98 }, { must: 90, aim: 97 }),
     ...speedRows(FAST, { must: 70, aim: 90 }, { must: 45, aim: 80 }),
-    [
-      `ten times the size: PUT at ${FAST}`,
-      async () => lineShare(await firmware(FAST), FAST, 10 * FILE).put,
-      "%",
-      { must: 70, aim: 90 },
-    ],
   ],
   "Kaluma longest turn with 20 files": [
     ...Object.keys(PROGRAMS).flatMap((program) =>

@@ -12,5 +12,5 @@ export function row(title, value, unit, { must, aim, floor = aim > must, beside 
     limit !== undefined && `${name} ${format(limit, unit)}: ${meets(limit) ? "met" : "MISSED"}`;
   if (must !== undefined && !meets(must)) process.exitCode = 1;
   const notes = [verdict("must", must), verdict("aim", aim), beside].filter(Boolean).join("; ");
-  console.log(`  ${title.padEnd(46)}${format(value, unit).padStart(11)}  ${notes}`);
+  console.log(`  ${title.padEnd(50)}${format(value, unit).padStart(11)}  ${notes}`);
 }

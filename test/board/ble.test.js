@@ -47,7 +47,8 @@ test("browsing is the owner's choice", async () => {
 test("a busy board puts no XOFF or XON into its replies", async () => {
   const { raw, board } = await puck();
   board.stall(1000);
-  assert.is(p.toHex(raw.ask(p.putPackets("a.bin", p.sample(900), { size: 512 })[0])), "900003");
+  const [first] = p.putPackets("a.bin", p.sample(900), { size: 512 });
+  assert.is(p.toHex(raw.ask(first)), "900008f900000384");
 });
 
 test("a disconnect drops the half packet and the open file at once", async () => {

@@ -75,6 +75,16 @@ export class Nrf52 {
     return Buffer.concat(heard);
   }
 
+  /** The same for packets over BLE that all come while the program cannot run. */
+  async exchangeStalled(packets) {
+    const heard = (this.#heard.ble = []);
+    await this.#call(
+      "pile_up_ble",
+      packets.map((packet) => packet.toString("hex")),
+    );
+    return Buffer.concat(heard);
+  }
+
   /** The value of an expression at the console. */
   evaluate = async (expression, port = "ble") => {
     const line = `\x10print("\\n="+JSON.stringify(${expression}))\n`;

@@ -63,6 +63,15 @@ export class Pico {
     this.uart.feed(bytes);
   }
 
+  /** The UART's far end for a client of the library, in emulated time. */
+  transport() {
+    return {
+      after: (delay, action) => this.clock.createAlarm(action).schedule(delay * 1e6),
+      listen: (onData) => (this.onUart = onData),
+      write: (bytes, length) => this.writeUart(bytes.subarray(0, length)),
+    };
+  }
+
   writeConsole(bytes) {
     for (const byte of bytes) this.typed.push(byte);
   }

@@ -6,6 +6,7 @@ import { ObexClient } from "tiny-obex/node";
 import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
 import { loadProgram } from "../../dist/lib/bundler/program.js";
 import { fileOnPico } from "../bluetooth/onPico.js";
+import { FAILING_ON_KALUMA, SOUND_ON_KALUMA } from "../bundler/language.js";
 import { outcomesOf, REWRITES, REWRITES_PROGRAM } from "../kaluma/rewrites.js";
 import * as p from "../support/packets.js";
 import { ROOT } from "../support/processes.js";
@@ -81,6 +82,21 @@ test("a reader gives the file as it was, or Conflict", async () => {
   );
 });
 
+test("the check refuses what Kaluma cannot parse, and the bundler writes none of it", async () => {
+  const pico = booted(
+    "global.parses = (code) => { try { return !!new Function(code); } catch (error) { return false; } }",
+  );
+  const parses = (code) => valueOf(pico, `parses(${JSON.stringify(code)})`);
+  for (const code of Object.keys(FAILING_ON_KALUMA)) assert.is(parses(code), "false", code);
+  for (const code of SOUND_ON_KALUMA) assert.is(parses(code), "true", code);
+
+  const { program } = await loadProgram("kaluma", `${ROOT}/test/bench/files.program.js`);
+  const server = booted(program, { baud: 115200 });
+  assert.equal(await drive(server, (await connected(server)).list()), []);
+});
+
+const connected = (pico) => drive(pico, ObexClient.connect(pico.transport()));
+
 /** Runs the Pico until the promise settles. */
 async function drive(pico, promise) {
   let settled = false;
@@ -94,14 +110,7 @@ async function drive(pico, promise) {
 
 test("ten of ten 40 kB files reach the Pico at 921600 baud", async () => {
   const pico = booted(await loadFirmware("kaluma", { baud }), { flashTimes: REAL_FLASH });
-  const client = await drive(
-    pico,
-    ObexClient.connect({
-      after: (delay, action) => pico.clock.createAlarm(action).schedule(delay * 1e6),
-      listen: (onData) => (pico.onUart = onData),
-      write: (bytes, length) => pico.writeUart(bytes.subarray(0, length)),
-    }),
-  );
+  const client = await connected(pico);
   const files = Array.from({ length: 10 }, (_, index) => p.sample(40_000, index + 1));
   const start = pico.millis;
   for (const [index, data] of files.entries()) await drive(pico, client.put(`${index}.bin`, data));

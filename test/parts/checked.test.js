@@ -159,7 +159,7 @@ for (const name of BOARDS) {
 
 test("the wire format: a seal on each packet, a repeat answered from memory, and 'again'", async () => {
   const { raw, board } = await roomy("kaluma");
-  sameBytes(raw.ask(p.sealed(p.connect(), 1)), p.sealed(p.hex("a0000c10000400cb00000001"), 1));
+  sameBytes(raw.ask(p.sealed(p.connect(), 1)), p.sealed(p.hex("a0000e10000400cb00000001b801"), 1));
   const put = p.sealed(p.packet(0x82, p.name("a.bin"), p.endOfBody("1")), 2);
   for (let count = 0; count < 2; count++) {
     sameBytes(raw.ask(put), p.sealed(p.packet(0xa0), 2));

@@ -43,13 +43,25 @@ export function putPackets(fileName, data, { size = 1024, declared = data.length
 /** zlib's CRC-32, big-endian. */
 export const crc32 = (bytes) => Buffer.from(gzipSync(bytes).subarray(-8, -4)).reverse();
 
-/** A packet with the two headers of a checked transfer. */
-export function sealed(plain, sequence) {
-  const covered = packet(plain[0], plain.subarray(3), [0xb7, sequence, 0xf7, 0, 0, 0, 0]).subarray(
-    0,
-    -4,
-  );
-  return Buffer.concat([covered, crc32(covered)]);
+/** The word sum of docs/checked.md, by its closed form. */
+export function wordSum(bytes) {
+  const padded = Buffer.concat([bytes, Buffer.alloc(bytes.length % 2)]);
+  const sums = Buffer.alloc(4);
+  let [plain, weighted] = [0, 0];
+  for (let at = 0; at < padded.length; at += 2) {
+    plain += padded.readUInt16LE(at);
+    weighted += (padded.readUInt16LE(at) * (padded.length - at)) / 2;
+  }
+  sums.writeUInt16BE(weighted % 65521, 0);
+  sums.writeUInt16BE(plain % 65521, 2);
+  return sums;
+}
+
+/** A packet with the two headers of a checked transfer. `check` is `crc32` or `wordSum`. */
+export function sealed(plain, sequence, check = crc32) {
+  const seal = [0xb7, sequence, check === crc32 ? 0xf7 : 0xf8, 0, 0, 0, 0];
+  const covered = packet(plain[0], plain.subarray(3), seal).subarray(0, -4);
+  return Buffer.concat([covered, check(covered)]);
 }
 
 /** A packet's headers as [id, content] pairs. Throws if they do not fill it exactly. */

@@ -109,10 +109,14 @@ export function rawClientOn(wire, time) {
   return raw;
 }
 
-/** A board in virtual time with a raw client on its UART. */
-export async function rig(name, options) {
+/**
+ * A board in virtual time with a raw client on its UART. The UART firmware has 1024-byte packets on
+ * both runtimes, unless `maxPacket` is given; if as undefined, it has its own default.
+ */
+export async function rig(name, options = {}) {
   const time = new VirtualTime();
-  const board = await simulate(name, { time, ...sharedFirmware(options) });
+  const packets = !options.code && !options.firmware && { maxPacket: 1024 };
+  const board = await simulate(name, { time, ...packets, ...sharedFirmware(options) });
   return {
     board,
     time,

@@ -1,3 +1,4 @@
+import { nativeChecks } from "../../../src/parts/checked/nativeSeals";
 import { ObjectStore } from "../../../src/stores/ObjectStore";
 import { ObexService } from "../../../src/session/ObexService";
 import { ObexTransport } from "../../../src/session/ObexTransport";
@@ -23,8 +24,8 @@ export function firmwareStore(): ObjectStore {
 
 export function start(transport: ObexTransport, services: ObexService[]): void {
   run(transport, services, {
-    makeCrc() {
-      return crc32;
+    makeChecks() {
+      return nativeChecks(crc32);
     },
     makeNonce: random,
   });

@@ -1,16 +1,17 @@
 import { Fault, obexError } from "../../io/error";
 import { Code, Op, Size } from "../../protocol/codes";
-import { Crc32 } from "../../protocol/crc32";
 import { ClientSession } from "../../session/ClientSession";
 import { Part } from "../../session/ObexService";
 import { ClientHost, Hooks, Layer, Verdict } from "../../session/Part";
 import { Client } from "../../session/states";
 import { resumeClient } from "./resumeClient";
-import { Checked, isPlain, Seal, sealsOf } from "./seal";
+import { Checked, Checks, isPlain, Seal } from "./seal";
 
 export interface CheckedOptions {
   /** Fails CONNECT if the server does not offer checks. By default the session goes on plain. */
   required?: boolean;
+  /** Keeps to the CRC, even with a server that wishes for the cheaper check. */
+  crcOnly?: boolean;
   /** Hears whether each CONNECT got a checked connection. */
   onAgreed?(checked: boolean): void;
   onResend?(): void;
@@ -27,10 +28,10 @@ const enum Linger {
   Milliseconds = 250,
 }
 
-function checkPackets(host: ClientHost, crc: Crc32, options: CheckedOptions): Hooks {
+function checkPackets(host: ClientHost, checks: Checks, options: CheckedOptions): Hooks {
   const { link } = host;
   const { packet } = link;
-  const seals = sealsOf(link, crc);
+  const seals = checks.sealsOf(link);
   let sequence = 0;
   let resends = 0;
   let offering = false;
@@ -58,7 +59,7 @@ function checkPackets(host: ClientHost, crc: Crc32, options: CheckedOptions): Ho
     if (++resends > MAX_RESENDS) return fail(Fault.Protocol, "The peer's reply is not valid OBEX");
     link.release();
     if (options.onResend) options.onResend();
-    link.write();
+    link.repeat();
     return Verdict.Stop;
   }
 
@@ -99,6 +100,8 @@ function checkPackets(host: ClientHost, crc: Crc32, options: CheckedOptions): Ho
   return {
     layer: Layer.Checks,
 
+    onGrowth: seals.keepUp,
+
     onArrival(tries) {
       if (!link.checked) return Verdict.Pass;
       if (!awaiting()) return drop();
@@ -108,17 +111,22 @@ function checkPackets(host: ClientHost, crc: Crc32, options: CheckedOptions): Ho
       if (number === Seal.Again) return resend();
       // Any other number answers a repeat that was not needed.
       if (number !== sequence) return drop();
-      if (offering) agree(true);
       link.takeOff(Checked.SealSize);
+      if (offering && seals.hearWish && !options.crcOnly) seals.hearWish();
+      if (offering) agree(true);
       return Verdict.Pass;
     },
 
-    spare: () => (link.checked ? Checked.SealSize : 0),
+    spare() {
+      if (host.current!.opcode === Op.Connect) return Checked.SealSize + Checked.WishSize;
+      return link.checked ? Checked.SealSize : 0;
+    },
 
     onDeparture(tries) {
       if (!tries) {
         offering = link.writer.output[0] === Op.Connect;
         if (offering) link.setChecked(true);
+        if (offering && seals.sayWish && !options.crcOnly) seals.sayWish();
         if (link.checked) sequence = (sequence % 255) + 1;
         resends = 0;
         repeated = false;
@@ -145,9 +153,9 @@ function checkPackets(host: ClientHost, crc: Crc32, options: CheckedOptions): Ho
 }
 
 /** Asks for checked, resumable transfers at each CONNECT. */
-export function checkedClientWith(crc: Crc32, options?: CheckedOptions): Part<ClientSession> {
+export function checkedClientWith(checks: Checks, options?: CheckedOptions): Part<ClientSession> {
   return (session) => {
-    session.plug((host) => checkPackets(host, crc, options || {}));
-    session.plug((host) => resumeClient(host, crc));
+    session.plug((host) => checkPackets(host, checks, options || {}));
+    session.plug((host) => resumeClient(host, checks.crc));
   };
 }

@@ -1,21 +1,20 @@
-import { copyOf, readUint32 } from "../../io/bytes";
+import { copyOf } from "../../io/bytes";
 import { Fault } from "../../io/error";
+import { SHORT_TURNS } from "../../io/quirks";
 import { Code, headerOffset, Op, Size } from "../../protocol/codes";
-import { Crc32 } from "../../protocol/crc32";
 import { Part } from "../../session/ObexService";
 import { Hooks, Layer, ServerHost, Verdict } from "../../session/Part";
 import { ServerSession } from "../../session/ServerSession";
 import { resumeServer } from "./resumeServer";
-import { Checked, isPlain, Seal, sealsOf } from "./seal";
+import { Checked, Checks, isPlain, Seal } from "./seal";
 
-function checkPackets(host: ServerHost, crc: Crc32): Hooks {
+function checkPackets(host: ServerHost, checks: Checks): Hooks {
   const { link } = host;
   const { packet, writer } = link;
-  const seals = sealsOf(link, crc);
+  const seals = checks.sealsOf(link);
   /** The current request's number, or 0 for a plain peer. */
   let sequence = 0;
-  /** The CRC of the current request, and of the one whose reply is still in the writer. */
-  let asked = -1;
+  /** The check of the request whose reply is still in the writer. */
   let answered = -1;
   /** The checked peer has left or gone quiet, so a plain one may be next without a CONNECT. */
   let vacant = true;
@@ -27,20 +26,16 @@ function checkPackets(host: ServerHost, crc: Crc32): Hooks {
     answered = -1;
   }
 
-  function takeSealed(number: number): Verdict {
-    asked = readUint32(packet, link.held - 4);
-    if (asked === answered) {
-      link.release();
-      link.write();
-      return Verdict.Stop;
-    }
-    setSequence(number);
-    link.takeOff(Checked.SealSize);
-    return Verdict.Pass;
+  function answerAgain(): Verdict {
+    link.release();
+    link.repeat();
+    return Verdict.Stop;
   }
 
-  function takeUnsealed(): Verdict {
+  function takeUnsealed(seal: Seal): Verdict {
     const opcode = packet[0];
+    if (SHORT_TURNS && seal === Seal.Unread) return Verdict.NextTurn;
+    if (!sequence && opcode !== Op.Connect) return Verdict.Pass;
     const mayBeNewPeer = vacant || opcode === Op.Connect || opcode === Op.Abort;
     if (mayBeNewPeer && isPlain(link, headerOffset(opcode))) {
       setSequence(0);
@@ -66,21 +61,29 @@ function checkPackets(host: ServerHost, crc: Crc32): Hooks {
   return {
     layer: Layer.Checks,
 
+    onGrowth: seals.keepUp,
+
+    /** @hot */
     onArrival(tries) {
       const number = seals.verify(tries);
-      if (number > 0) return takeSealed(number);
-      if (number === Seal.Unread) return Verdict.NextTurn;
-      return sequence || packet[0] === Op.Connect ? takeUnsealed() : Verdict.Pass;
+      if (number <= 0) return takeUnsealed(number);
+      if (number === sequence && seals.verified === answered) return answerAgain();
+      setSequence(number);
+      link.takeOff(Checked.SealSize);
+      if (seals.hearWish && packet[0] === Op.Connect) seals.hearWish();
+      return Verdict.Pass;
     },
 
     watchesBody: () => sequence > 0,
 
     spare: () => sequence && Checked.SealSize,
 
+    /** @hot */
     onDeparture(tries) {
       if (!sequence) return Verdict.Pass;
+      if (seals.sayWish && !tries && link.held && packet[0] === Op.Connect) seals.sayWish();
       const verdict = seals.affix(sequence, tries);
-      if (verdict === Verdict.Pass) answered = asked;
+      if (verdict <= Verdict.Pass) answered = seals.verified;
       return verdict;
     },
 
@@ -109,10 +112,10 @@ function checkPackets(host: ServerHost, crc: Crc32): Hooks {
 }
 
 /** Checked, resumable transfers for clients that ask for them. One part may serve many sessions. */
-export function checkedServerWith(crc: Crc32): Part<ServerSession> {
-  const resume = resumeServer(crc);
+export function checkedServerWith(checks: Checks): Part<ServerSession> {
+  const resume = resumeServer(checks.crc);
   return (session) => {
-    session.plug((host) => checkPackets(host, crc));
+    session.plug((host) => checkPackets(host, checks));
     session.plug(resume);
   };
 }

@@ -43,6 +43,11 @@ class Board:
     def write_ble(self, data):
         self._feed(self.radio, data, BLE_PIECE)
 
+    def pile_up_ble(self, packets):
+        for packet in packets:
+            self.radio.receive(bytes.fromhex(packet))
+        self._run()
+
     def connect(self):
         self.radio.connect()
         self._run()
