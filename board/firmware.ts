@@ -14,6 +14,14 @@ import { Settings } from "./settings";
 
 export const settings: Settings = typeof OBEX_SETTINGS === "object" ? OBEX_SETTINGS : {};
 
+/** From this rate on, a large packet passes well within the 2 s after which a client repeats it. */
+const FAST_BAUD = 57600;
+
+/** No other program needs the RAM or holds up the line, so a UART's packets may have this size. */
+export function preferPackets(size: number): void {
+  if (!settings.maxPacket && !(settings.baud! < FAST_BAUD)) settings.maxPacket = size;
+}
+
 /** What the optional parts need of a runtime. */
 export interface Natives {
   makeChecks(): Checks;

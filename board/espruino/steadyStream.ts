@@ -33,7 +33,7 @@ export function steadyStream(
       block = read(next, Math.min(BLOCK, size - next));
       if (!block) throw changed();
       blockSum = E.CRC32(block);
-      sum = E.CRC32(sum + "," + blockSum);
+      sum = (sum * 33 + blockSum) >>> 0;
     }
   }
 

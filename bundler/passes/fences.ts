@@ -17,8 +17,10 @@ function isStraight(node: AnyNode): boolean {
 
 /** A function that is written into a hot one would be made, or skipped, at each call. */
 function keepCallsOut(script: Script, result: MagicString): void {
-  for (const variable of script.top.values()) {
-    const declaration = variable.defs[0].node;
+  for (const variable of script.scopes.flatMap((scope) => scope.variables)) {
+    const [definition] = variable.defs;
+    if (definition?.type !== "FunctionName" && script.top.get(variable.name) !== variable) continue;
+    const declaration = definition.node;
     for (const use of isStraight(declaration) ? [] : script.usesOf(variable)) {
       const call = script.callOf(use);
       if (call && [declaration, ...script.ancestorsOf(use)].some(isHot))

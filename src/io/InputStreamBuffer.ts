@@ -161,15 +161,19 @@ export class InputStreamBuffer {
     if (SET_TRUNCATES) {
       // What does not fit is cut off, so the check can wait.
       this.copy(chunk, this.tailSlot);
-      if ((this.tailSlot += chunk.length) < this.wakeAt) return;
+      if ((this.tailSlot += chunk.length) >= this.wakeAt) this.wake(chunk)();
     } else {
       const slot = this.tailSlot;
       const end = (this.tailSlot = slot + chunk.length);
       if (end <= this.slotCount) this.copy(chunk, slot);
-      if (end < this.wakeAt) return;
+      if (end >= this.wakeAt) this.wake(chunk)();
     }
-    if (this.tailSlot > this.slotCount) this.feedInParts(chunk);
-    else if (this.onData()) this.onWhole!();
+  }
+
+  /** Returns what is to follow, which then takes one call less of the stack. @hot */
+  private wake(chunk: Chunk): () => void {
+    if (this.tailSlot > this.slotCount) return this.feedInParts.bind(this, chunk);
+    return this.onData() ? this.onWhole! : ignore;
   }
 
   // The reader gets each part in turn, so a chunk may be larger than the ring.

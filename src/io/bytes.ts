@@ -21,7 +21,6 @@ export function readUint16(bytes: Uint8Array, at: number): number {
   return (bytes[at] << 8) | bytes[at + 1];
 }
 
-/** @hot */
 export function readUint32(bytes: Uint8Array, at: number): number {
   return readUint16(bytes, at) * 0x10000 + readUint16(bytes, at + 2);
 }

@@ -50,8 +50,8 @@ export class PacketWriter {
     }
   }
 
-  /** Goes back to when `written` was `length`. */
-  rewind(length: number): void {
+  /** Takes the first `length` bytes of `output` for the packet so far. @hot */
+  seek(length: number): void {
     this.written = length;
   }
 
@@ -69,7 +69,7 @@ export class PacketWriter {
     this.written += 4;
   }
 
-  /** Starts a text or bytes header, and steps over its `size` bytes of content. @hot */
+  /** Starts a text or bytes header, and steps over its `size` bytes of content. */
   putPrefix(id: number, size: number): void {
     size += Size.Prefix;
     this.output[this.written] = id;

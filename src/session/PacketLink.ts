@@ -1,6 +1,6 @@
 import { Fault, ObexError } from "../io/error";
 import { InputStreamBuffer } from "../io/InputStreamBuffer";
-import { SHORT_TURNS } from "../io/quirks";
+import { SLOW_CHECKS } from "../io/quirks";
 import { Code, Size } from "../protocol/codes";
 import { WireValue } from "../protocol/HeaderSet";
 import { decodeHeader, findHeader, headerEnd, PacketReader } from "../protocol/PacketReader";
@@ -21,7 +21,7 @@ const GROWTH = 256;
 
 /** @closed */
 export interface LinkListener {
-  /** `count` bytes of a checked packet are in `packet`. Only with SHORT_TURNS. */
+  /** `count` bytes of a checked packet are in `packet`. Only with SLOW_CHECKS. */
   onGrowth(count: number): void;
   /** A whole packet is in `packet`. It stays there until `release`. */
   run(): void;
@@ -52,7 +52,7 @@ export class PacketLink {
   peerLimit: number = Size.MinPacket;
   /** Whether damaged packets are found out and sent again. */
   checked?: boolean;
-  /** With SHORT_TURNS: tells the packet that is in the ring from those before it. */
+  /** With SLOW_CHECKS: tells the packet that is in the ring from those before it. */
   arrivals = 0;
 
   /** For how long nothing has been heard, and no request or body has been sent. */
@@ -164,8 +164,8 @@ export class PacketLink {
   // The ring wakes us for a packet's first bytes, with `wakeAt` 0, and then for its last.
   /** @hot */
   private hold(): boolean {
-    if (this.held) return false;
-    if (SHORT_TURNS ? !this.follow() : !(this.ring.wakeAt || this.readLength())) return false;
+    if (this.held || !(SLOW_CHECKS ? this.follow() : this.ring.wakeAt || this.readLength()))
+      return false;
     this.held = this.heldEnd = this.ring.wakeAt;
     return true;
   }
@@ -188,20 +188,27 @@ export class PacketLink {
   /** Has the ring wait for the whole packet, once its length is known. Returns whether all of it is here. @hot */
   private readLength(): boolean {
     if (!this.ticking) this.watch();
-    if (this.damage || this.ring.tailSlot < Size.Prefix) return this.passOver();
     const length = (this.packet[1] << 8) | this.packet[2];
-    if (length >= Size.Prefix && length <= this.ownLimit) return this.ring.want(length);
-    if (length < Size.Prefix) this.discardAll();
-    else {
-      this.damage = Code.TooLarge;
-      this.toDiscard = length;
-    }
-    return this.passOver();
+    if (
+      this.damage ||
+      this.ring.tailSlot < Size.Prefix ||
+      length < Size.Prefix ||
+      length > this.ownLimit
+    )
+      return this.passOver(length);
+    return this.ring.want(length);
   }
 
-  /** Throws away what has come of a bad packet, if there is one. */
-  private passOver(): false {
-    if (!this.damage) return false;
+  /** Throws away what has come of a bad packet, unless it is too early to tell. */
+  private passOver(length: number): false {
+    if (!this.damage) {
+      if (this.ring.tailSlot < Size.Prefix) return false;
+      if (length < Size.Prefix) this.discardAll();
+      else {
+        this.damage = Code.TooLarge;
+        this.toDiscard = length;
+      }
+    }
     const count = Math.min(this.ring.tailSlot, this.toDiscard);
     this.ring.dropFront(count);
     if (!(this.toDiscard -= count)) this.report(this.damage);

@@ -106,17 +106,15 @@ export class ServerMachine extends Machine implements ServerHost {
     const { packet, heldEnd } = this.link;
     const at = packet[3] === Header.ConnectionId && this.isOwnId() ? 8 : 3;
     if (this.state !== Server.Receiving) {
-      const more = this.outgoing && packet[0] === Op.GetFinal && heldEnd === at;
-      return more ? this.give : this.parse;
+      return this.outgoing && packet[0] === Op.GetFinal && heldEnd === at ? this.give : this.parse;
     }
-    const goesOn = packet[0] === Op.Put;
-    // Body and End-of-Body differ in their last bit.
-    const size = (packet[at] | 1) === Header.EndOfBody && heldEnd - at;
-    const bare = size === packet[at + 1] * 256 + packet[at + 2] && size > Size.Prefix;
-    if (!bare || !(goesOn || (packet[0] === Op.PutFinal && !this.unscreened)))
-      return this.unscreened || this.parse;
+    const bare =
+      packet[0] === Op.Put &&
+      packet[at] === Header.Body &&
+      packet[at + 1] * 256 + packet[at + 2] + at === heldEnd &&
+      at + Size.Prefix < heldEnd;
+    if (!bare) return this.unscreened || this.parse;
     if (!this.incoming!.take(packet, at + Size.Prefix, heldEnd)) return;
-    if (!goesOn) return this.stored;
     this.link.writer.begin(Code.Continue);
     return this.send;
   }

@@ -13,7 +13,6 @@ import * as p from "../support/packets.js";
 import { tempFolder } from "../support/rig.js";
 
 const BAUD = 115200;
-const BODY = 1018;
 /** The packets that are counted. They follow one that is not. */
 const PACKETS = 3;
 const JSVAR_STEP = 20;
@@ -93,7 +92,7 @@ export const jsVarsLeft = (files, options) =>
  * Bytes of Thumb code run for each KiB of a file.
  * @param script what to send `before`, `counted` and `after`, and `check` for the outcome
  */
-export const workPerKibibyte = (files, { before, counted, after = [], check, body = BODY }) =>
+export const workPerKibibyte = (files, { before, counted, after = [], check, bytes }) =>
   onPuck(files, async (chip) => {
     const replies = [];
     async function send(packets) {
@@ -109,71 +108,86 @@ export const workPerKibibyte = (files, { before, counted, after = [], check, bod
     const work = await chip.workDone();
     await send(after);
     await check(chip, replies);
-    return work / ((counted.length * body) / 1024);
+    return work / (bytes / 1024);
   });
 
-function pieces(body) {
-  const data = p.sample((PACKETS + 1) * body);
-  const list = Array.from({ length: PACKETS + 1 }, (_, at) =>
+/** The prefixes of a packet and of its Body. */
+const PREFIXES = 6;
+
+function pieces(body, count = PACKETS) {
+  const data = p.sample((count + 1) * body);
+  const list = Array.from({ length: count + 1 }, (_, at) =>
     data.subarray(at * body, (at + 1) * body),
   );
-  return { data, list, check: (chip) => assertStored(chip, data) };
+  return { data, list, bytes: count * body, check: (chip) => assertStored(chip, data) };
 }
 
-/** @param seal for checked packets, which like a Connection ID leave less room for the body */
-export function put({ seal = (packet) => packet, extra = [], body = BODY } = {}) {
-  const { data, list, check } = pieces(body);
-  const [connect, start, first, ...rest] = [
+/** A PUT in packets of `size` bytes, which may be sealed and have `extra` headers. */
+export function put(size, { seal = (packet) => packet, extra = [], count } = {}) {
+  const overhead = seal(p.packet(0x02, ...extra, p.body("")), 1).length;
+  const { data, list, ...rest } = pieces(size - overhead, count);
+  const [connect, start, first, ...counted] = [
     p.connect(),
     p.packet(0x02, p.name("a.bin"), p.length(data.length)),
     ...list.map((piece) => p.packet(0x02, ...extra, p.body(piece))),
     p.packet(0x82, p.endOfBody()),
   ].map((packet, index) => seal(packet, index + 1));
-  const after = rest.splice(-1);
-  return { before: [connect, start, first], counted: rest, after, check, body };
+  return { before: [connect, start, first], after: counted.splice(-1), counted, ...rest };
 }
 
 const SET_UP = `E.setConsole("Bluetooth",{force:true});for(var t=getTime()+.1;getTime()<t;);Serial1.setup(${BAUD},{tx:D28,rx:D29});`;
 const program = (code) => new Map([[".bootcde", SET_UP + code]]);
-const SIZE = (PACKETS + 1) * BODY;
+const CONSOLE = program("Serial1.setConsole(true);");
+const TO_CONSOLE = Buffer.from("\n");
+const FROM_CONSOLE = Buffer.from("Bluetooth.setConsole()\n");
 
-export const BARE_RECEIVER = program(
-  `(function(){var s=require("Storage"),at=0;Serial1.on("data",function(d){s.write("a.bin",d,at,${SIZE});at+=d.length})})()`,
-);
-
-export function rawBytes(wrap = (piece) => piece) {
-  const { list, check } = pieces(BODY);
-  const [first, ...counted] = list.map(wrap);
-  return { before: [first], counted, check };
+/** A handler that only calls Storage.write, with the bytes of the same PUT. */
+export function bareReceiver(size, count) {
+  const { data, list, ...rest } = pieces(size - PREFIXES, count);
+  const code = `(function(){var s=require("Storage"),at=0;Serial1.on("data",function(d){s.write("a.bin",d,at,${data.length});at+=d.length})})()`;
+  return [program(code), { before: list.slice(0, 1), counted: list.slice(1), ...rest }];
 }
 
 /** What the IDE and the `espruino` command send: a statement with base64 for each piece. */
-export const CONSOLE = program("Serial1.setConsole(true);");
-
-export function base64Statements() {
-  const { check, ...script } = rawBytes((piece, index) =>
+export function consoleUpload(size, count) {
+  const { data, list, ...rest } = pieces(size - PREFIXES, count);
+  const [first, ...counted] = list.map((piece, index) =>
     Buffer.from(
-      `\x10require("Storage").write("a.bin",atob("${piece.toString("base64")}"),${index * BODY},${SIZE})\n`,
+      `\x10require("Storage").write("a.bin",atob("${piece.toString("base64")}"),${index * piece.length},${data.length})\n`,
     ),
   );
-  const before = [Buffer.from("\n"), ...script.before];
-  return { ...script, before, after: [Buffer.from("Bluetooth.setConsole()\n")], check };
+  return [CONSOLE, { before: [TO_CONSOLE, first], counted, after: [FROM_CONSOLE], ...rest }];
 }
 
-export const BARE_SENDER = program(
-  `(function(){var s=require("Storage"),at=0;Serial1.on("data",function(){Serial1.write(E.toUint8Array(s.read("a.bin",at,${BODY})));at+=${BODY}})})()`,
-);
+/** Espruino's own packets, which it handles in C: DLE, SOH, three bits of type and 13 of length. */
+export function nativeUpload(size, count) {
+  const [DATA, FILE] = [0x8000, 0x6000];
+  const packet = (type, content) =>
+    Buffer.concat([
+      Buffer.of(0x10, 1, (type | content.length) >> 8, content.length & 0xff),
+      content,
+    ]);
+  const { data, list, ...rest } = pieces(size - PREFIXES, count);
+  const start = packet(FILE, Buffer.from(JSON.stringify({ fn: "a.bin", s: data.length })));
+  const [first, ...counted] = list.map((piece) => packet(DATA, piece));
+  return [CONSOLE, { before: [TO_CONSOLE, start, first], counted, after: [FROM_CONSOLE], ...rest }];
+}
 
-/** The whole of a GET is counted, since opening a file and its last packet cost more than the rest. */
-export function get(files, { bare } = {}) {
+/**
+ * The whole of a GET is counted, since opening a file and its last packet cost more than the rest.
+ * @param files the firmware; without any, a handler that only reads and writes
+ */
+export function get(files, size, count = PACKETS) {
+  const body = size - PREFIXES;
   // The first reply of OBEX has a Length too.
-  const data = p.sample(SIZE - 5);
-  const more = Array(PACKETS).fill(p.packet(0x83));
+  const data = p.sample((count + 1) * body - 5);
+  const bare = `(function(){var s=require("Storage"),at=0;Serial1.on("data",function(){Serial1.write(E.toUint8Array(s.read("a.bin",at,${body})));at+=${body}})})()`;
   const check = (_, replies) => {
-    const got = bare ? Buffer.concat(replies) : p.bodyOf(replies.slice(1));
+    const got = files ? p.bodyOf(replies.slice(1)) : Buffer.concat(replies);
     if (!got.equals(data)) throw new Error("The benchmark's data did not arrive");
   };
-  const before = bare ? [] : [p.connectToFolders()];
-  const counted = [p.packet(0x83, p.name("a.bin")), ...more];
-  return [new Map([...files, ["a.bin", data.toString("latin1")]]), { before, counted, check }];
+  const before = files ? [p.connectToFolders(size)] : [];
+  const counted = [p.packet(0x83, p.name("a.bin")), ...Array(count).fill(p.packet(0x83))];
+  const stored = new Map([...(files ?? program(bare)), ["a.bin", data.toString("latin1")]]);
+  return [stored, { before, counted, check, bytes: data.length }];
 }

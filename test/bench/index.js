@@ -1,19 +1,17 @@
 // npm run bench [-- PATTERN]: speed and memory, each beside its baseline. docs/figures.md has the method.
 // PATTERN picks headings, as in: npm run bench -- "C stack|Espruino PUT"
 
-import { ObexClient } from "tiny-obex/node";
-import { simulate, VirtualTime } from "tiny-obex/sim";
 import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
 import { EVERY_PART, PASSWORD, STACK_BUDGET } from "../engines/workout.js";
 import * as p from "../support/packets.js";
 import * as espruino from "./espruino.js";
 import { heapKept } from "./espruinoLinux.js";
 import { benchKaluma } from "./kaluma.js";
+import { benchBle, benchNoise } from "./models.js";
 import { heading, row } from "./report.js";
 import { ROUND } from "./round.js";
 
 const PUCK_STORAGE = 40_960;
-const FILE = 20_000;
 const NOTHING_KEPT = { must: 0, aim: 0 };
 
 const MAKERS_INBOX =
@@ -84,35 +82,47 @@ async function compareWork(base, cases) {
   }
 }
 
-async function espruinoPut() {
-  const budget = { must: 1.55, aim: 1 };
-  await compareWork(
-    [espruino.BARE_RECEIVER, espruino.rawBytes()],
+const WORK = { must: 1.55, aim: 1 };
+
+/** Espruino's own two ways, beside ours. */
+const peers = (size, count) => [
+  ["Espruino's console upload", ...espruino.consoleUpload(size, count)],
+  ["Espruino's packet upload", ...espruino.nativeUpload(size, count)],
+];
+
+async function espruinoPut(size) {
+  const { put } = espruino;
+  const options = size === 1024 ? "" : `{maxPacket:${size},onReceived:`;
+  const code = options ? MAKERS_INBOX.replace(/function.*\}/, `${options}$&}`) : MAKERS_INBOX;
+  const uart = await espruino.readyMade();
+  // The must is for each program's default size.
+  const [makers, readyMade] = size === 1024 ? [WORK] : [undefined, WORK];
+  await compareWork(espruino.bareReceiver(size), [
+    ["a maker's inbox", await espruino.makers(code), put(size), makers],
+    ["ready-made inbox", await espruino.readyMade({ firmware: "inbox" }), put(size), readyMade],
     [
-      ["a maker's inbox", await espruino.makers(MAKERS_INBOX), espruino.put(), budget],
-      ["ready-made inbox", await espruino.readyMade({ firmware: "inbox" }), espruino.put(), budget],
+      "UART firmware, with a Connection ID",
+      uart,
+      put(size, { extra: [p.connectionId(1)] }),
+      readyMade,
     ],
-  );
+    [
+      "the same, checked",
+      await espruino.readyMade({ checked: true }),
+      put(size, { seal: p.sealed }),
+    ],
+    ...peers(size),
+  ]);
 }
 
-async function espruinoOtherWork() {
-  const [uart, checked] = [await espruino.readyMade(), await espruino.readyMade({ checked: true })];
-  await compareWork(
-    [espruino.BARE_RECEIVER, espruino.rawBytes()],
-    [
-      ["PUT, UART firmware", uart, espruino.put()],
-      [
-        "PUT with a Connection ID in each packet",
-        uart,
-        espruino.put({ extra: [p.connectionId(1)], body: 1013 }),
-      ],
-      ["checked PUT", checked, espruino.put({ seal: p.sealed, body: 1011 })],
-      ["Espruino's base64 upload by the console", espruino.CONSOLE, espruino.base64Statements()],
-    ],
-  );
-  await compareWork(espruino.get(espruino.BARE_SENDER, { bare: true }), [
-    ["GET, against a bare sender", ...espruino.get(uart)],
-  ]);
+async function espruinoGet() {
+  const uart = await espruino.readyMade();
+  for (const [size, count] of [[1024], [2048], [2048, 9]]) {
+    const [files, script] = espruino.get(uart, size, count);
+    await compareWork(espruino.get(undefined, size, count), [
+      [`${script.bytes} bytes in packets of ${size}`, files, script],
+    ]);
+  }
 }
 
 async function espruinoHeap() {
@@ -120,40 +130,20 @@ async function espruinoHeap() {
   row("kept after 1,000 transfers", kept, " JsVars", NOTHING_KEPT);
 }
 
-/** On the model: 10 kB/s in 20-byte pieces, and 30 ms each way. */
-async function srmGain() {
-  const rate = async (srm) => {
-    const time = new VirtualTime();
-    const files = { a: p.sample(FILE) };
-    const board = await simulate("espruino", {
-      time,
-      firmware: "ble",
-      browse: true,
-      srm,
-      files,
-      storage: 2 * FILE,
-      baud: 100_000,
-      latency: 30,
-    });
-    board.connectBle();
-    const client = await time.drive(ObexClient.connect(board.ble.transport(), { maxPacket: 512 }));
-    const start = time.now();
-    const { length } = await time.drive(client.get("a"));
-    return (1000 * length) / (time.now() - start);
-  };
-  const lockStep = await rate(false);
-  row("GET with SRM", await rate(true), " B/s", { beside: `without: ${lockStep | 0} B/s` });
-}
-
 const ARM = ["ESPRUINO_ELFS"];
 
 for (const [title, variables, measure] of [
   ["Espruino C stack", ARM, espruinoStack],
   ["Espruino Storage and JsVars", ARM, espruinoFootprint],
-  ["Espruino PUT: Thumb code run, against a bare Storage.write handler", ARM, espruinoPut],
-  ["Espruino, other transfers: Thumb code run", ARM, espruinoOtherWork],
+  ...[1024, 2048].map((size) => [
+    `Espruino PUT in packets of ${size}: Thumb code run, against a bare Storage.write handler`,
+    ARM,
+    () => espruinoPut(size),
+  ]),
+  ["Espruino GET: Thumb code run, against a bare sender", ARM, espruinoGet],
   ["Espruino heap, on the Linux build", ["ESPRUINO_BIN"], espruinoHeap],
-  ["SRM on a model of a BLE link", [], srmGain],
+  ["BLE, on a model: share of the link's rate", [], benchBle],
+  ["A noisy line, on a model", [], benchNoise],
 ]) {
   if (!title.match(process.argv[2] ?? "")) continue;
   const missing = variables.filter((name) => !process.env[name]);

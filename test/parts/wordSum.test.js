@@ -153,13 +153,16 @@ test("the client sums for Kaluma, unless told not to, and never for Espruino", a
   }
 });
 
-test("Kaluma's firmware has packets of 4,096 bytes, except on a slow line", async () => {
-  for (const [baud, size] of [
-    [undefined, 4096],
-    [57_600, 4096],
-    [38_400, 1024],
+test("the firmware has large packets where the line suits them", async () => {
+  for (const [name, baud, size] of [
+    ["kaluma", undefined, 4096],
+    ["kaluma", 57_600, 4096],
+    ["kaluma", 38_400, 1024],
+    ["espruino", undefined, 2048],
+    ["espruino", 38_400, 1024],
+    ["espruino", 230_400, 1024],
   ]) {
-    const { raw } = await rig("kaluma", { baud, maxPacket: undefined });
+    const { raw } = await rig(name, { baud, maxPacket: undefined });
     assert.is(raw.ask(p.connect()).readUInt16BE(5), size);
   }
 });

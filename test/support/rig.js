@@ -110,12 +110,12 @@ export function rawClientOn(wire, time) {
 }
 
 /**
- * A board in virtual time with a raw client on its UART. The UART firmware has 1024-byte packets on
+ * A board in virtual time with a raw client on its UART. Firmware for a UART has 1024-byte packets on
  * both runtimes, unless `maxPacket` is given; if as undefined, it has its own default.
  */
 export async function rig(name, options = {}) {
   const time = new VirtualTime();
-  const packets = !options.code && !options.firmware && { maxPacket: 1024 };
+  const packets = !options.code && !/ble|classic/.test(options.firmware) && { maxPacket: 1024 };
   const board = await simulate(name, { time, ...packets, ...sharedFirmware(options) });
   return {
     board,

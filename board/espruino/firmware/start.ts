@@ -2,10 +2,13 @@ import { nativeChecks } from "../../../src/parts/checked/nativeSeals";
 import { ObjectStore } from "../../../src/stores/ObjectStore";
 import { ObexService } from "../../../src/session/ObexService";
 import { ObexTransport } from "../../../src/session/ObexTransport";
-import { run, settings } from "../../firmware";
+import { preferPackets, run, settings } from "../../firmware";
 import { crc32, random } from "../native";
 import { defaultPins, keepConsoleOff, serialTransport } from "../serial";
 import { StorageStore } from "../StorageStore";
+
+const USUAL_BAUD = 115200;
+const LARGE_PACKET = 2048;
 
 /** Serial1 at 115200 baud, unless the settings say otherwise. */
 export function configuredUart(): ObexTransport {
@@ -13,7 +16,10 @@ export function configuredUart(): ObexTransport {
   const serial = settings.uart ? (global[settings.uart] as EspruinoSerial) : Serial1;
   const pins = tx ? { tx, rx } : defaultPins(serial);
   keepConsoleOff(serial);
-  serial.setup(settings.baud || 115200, pins);
+  const baud = settings.baud || USUAL_BAUD;
+  serial.setup(baud, pins);
+  // On a faster line the interpreter falls behind, and the receive queue must hold a whole packet.
+  if (baud <= USUAL_BAUD) preferPackets(LARGE_PACKET);
   return serialTransport(serial);
 }
 

@@ -1,4 +1,4 @@
-import { SHORT_TURNS } from "../../io/quirks";
+import { SLOW_CHECKS } from "../../io/quirks";
 import { Crc32 } from "../../protocol/crc32";
 import { Checked } from "./seal";
 import { Sender, WordSum, wordSumOf } from "./wordSum";
@@ -33,7 +33,7 @@ export class Tally {
   advance(end: number, send?: Sender): boolean {
     const start = this.reached;
     const byCrc = this.method === Checked.Crc;
-    const stop = SHORT_TURNS ? Math.min(end, start + (byCrc ? Turn.Crc : Turn.Sum)) : end;
+    const stop = SLOW_CHECKS ? Math.min(end, start + (byCrc ? Turn.Crc : Turn.Sum)) : end;
     if (stop <= start) return true;
     this.check = byCrc
       ? this.crc(this.bytes, stop, start, this.check)

@@ -24,7 +24,7 @@ function sealsOf(link: PacketLink, crc: Crc32): Seals {
     affix(sequence) {
       const at = writer.written;
       writer.output.set([Checked.Sequence, sequence, Checked.Crc], at);
-      writer.rewind(at + Checked.SealSize);
+      writer.seek(at + Checked.SealSize);
       writer.finishPacket();
       outgoing.setUint32(at + 3, crc(writer.output, at + 3));
       return Verdict.Pass;

@@ -1,6 +1,6 @@
 import { copyOf } from "../../io/bytes";
 import { Fault } from "../../io/error";
-import { SHORT_TURNS } from "../../io/quirks";
+import { SLOW_CHECKS } from "../../io/quirks";
 import { Code, headerOffset, Op, Size } from "../../protocol/codes";
 import { Part } from "../../session/ObexService";
 import { Hooks, Layer, ServerHost, Verdict } from "../../session/Part";
@@ -34,7 +34,7 @@ function checkPackets(host: ServerHost, checks: Checks): Hooks {
 
   function takeUnsealed(seal: Seal): Verdict {
     const opcode = packet[0];
-    if (SHORT_TURNS && seal === Seal.Unread) return Verdict.NextTurn;
+    if (SLOW_CHECKS && seal === Seal.Unread) return Verdict.NextTurn;
     if (!sequence && opcode !== Op.Connect) return Verdict.Pass;
     const mayBeNewPeer = vacant || opcode === Op.Connect || opcode === Op.Abort;
     if (mayBeNewPeer && isPlain(link, headerOffset(opcode))) {
@@ -55,7 +55,7 @@ function checkPackets(host: ServerHost, checks: Checks): Hooks {
     seals.affix(Seal.Again, 0);
     link.write();
     writer.output.set(head);
-    writer.rewind(length);
+    writer.seek(length);
   }
 
   return {

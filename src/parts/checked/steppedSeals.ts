@@ -2,7 +2,7 @@
 // arrive or leave, and wishes for the word sum in place of the CRC.
 
 import { readUint32, writeUint32 } from "../../io/bytes";
-import { SHORT_TURNS } from "../../io/quirks";
+import { SLOW_CHECKS } from "../../io/quirks";
 import { Op, Size } from "../../protocol/codes";
 import { Crc32, makeCrc32 } from "../../protocol/crc32";
 import { PacketLink } from "../../session/PacketLink";
@@ -24,7 +24,7 @@ function sealsOf(link: PacketLink, crc: Crc32): Seals {
 
   /** @hot */
   function checkIncoming(by: Checked, end: number): boolean {
-    if (!SHORT_TURNS || arrival !== link.arrivals || incoming.method !== by) incoming.restart(by);
+    if (!SLOW_CHECKS || arrival !== link.arrivals || incoming.method !== by) incoming.restart(by);
     arrival = link.arrivals;
     return incoming.advance(end);
   }
@@ -74,7 +74,7 @@ function sealsOf(link: PacketLink, crc: Crc32): Seals {
         sent = 0;
       }
       const covered = writer.written - CHECK_SIZE;
-      if (SHORT_TURNS && transport.writePiece && covered > Size.MinPacket)
+      if (SLOW_CHECKS && transport.writePiece && covered > Size.MinPacket)
         return sendPiece(covered);
       if (!outgoing.advance(covered)) return Verdict.NextTurn;
       writeUint32(writer.output, covered, outgoing.check);
@@ -84,7 +84,7 @@ function sealsOf(link: PacketLink, crc: Crc32): Seals {
     sayWish() {
       // It may be another server by now.
       if (writer.output[0] === Op.Connect) method = Checked.Crc;
-      if (SHORT_TURNS) writer.putNumber(Checked.Wish, 1);
+      if (SLOW_CHECKS) writer.putNumber(Checked.Wish, 1);
     },
 
     hearWish() {

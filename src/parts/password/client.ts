@@ -91,7 +91,7 @@ function logIn(host: ClientHost, random: Random, credentials: Credentials): Hook
         if (onChallenge) onChallenge(challenge);
         const digest = digestOf(theirs, password);
         response = encodeResponse(theirs, digest, challenge.needsUserId ? userId || "" : userId);
-        writer.rewind(bare);
+        writer.seek(bare);
         host.sendAgain();
         return Verdict.Stop;
       }
