@@ -1,6 +1,6 @@
 // Does for Espruino what JavaScript does by itself: it declares names at the top of their scope.
 
-import { AnyNode } from "acorn";
+import { AnyNode, VariableDeclaration } from "acorn";
 import { Scope, Variable } from "eslint-scope";
 import { isFunction } from "./ast";
 import { earlyUses, mayBeCalledEarly } from "./syntax/earlyUses";
@@ -31,10 +31,28 @@ const functionsOf = ({ defs }: Variable): AnyNode[] =>
     type === "FunctionName" && node.type === "FunctionDeclaration" ? [node as AnyNode] : [],
   );
 
-/** @param choose is told whether the variable is seen to be used too early */
+/** The `var` statements that do nothing but declare some of these variables. */
+function bareDeclarationsOf(variables: Variable[], tree: Tree): AnyNode[] {
+  const definitions = variables.filter(isVar).flatMap(({ defs }) => defs);
+  const bare = new Set(definitions.map(({ node }) => node).filter(({ init }) => !init));
+  const statements = new Set(definitions.map(({ parent }) => parent as VariableDeclaration));
+  return [...statements].filter(
+    (statement) =>
+      statementsOf(tree.parentOf(statement)!).includes(statement) &&
+      statement.declarations.every((one) => bare.has(one)),
+  );
+}
+
+const removal = ({ start, end }: AnyNode): Edit => ({ start, end, text: () => "" });
+
+/**
+ * @param choose is told whether the variable is seen to be used too early
+ * @param minified promises a semicolon or a brace before each statement, which may then just go
+ */
 function hoist(
   code: string,
   choose: (variable: Variable, early: boolean, tree: Tree) => boolean,
+  minified?: boolean,
 ): string {
   const tree = new Tree(parseFor(code, "espruino").program, code);
   const early = new Set(earlyUses(tree).map(({ variable }) => variable));
@@ -61,6 +79,7 @@ function hoist(
     const text = (): string =>
       (names.length ? `var ${names};` : "") + functions.map(copyOf).join("");
     edits.push({ start: top, end: top, text });
+    if (minified) edits.push(...bareDeclarationsOf(chosen, tree).map(removal));
     for (const { start, end } of functions) {
       // Without the function between them, its neighbours could be read as one statement.
       const stop = /(^|[;{])\s*$/.test(code.slice(Math.max(0, start - 80), start)) ? "" : ";";
@@ -92,6 +111,7 @@ export const hoistVars = (code: string): string =>
   hoist(
     code,
     (variable, early, tree) => isVar(variable) && (early || mayStayUndeclared(variable, tree)),
+    true,
   );
 
 /** Hoists only what may be used too early. Every other statement keeps its line. */

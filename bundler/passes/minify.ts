@@ -31,6 +31,8 @@ export async function minify(code: string, board: BoardName, style: Style): Prom
     hoist_funs: true,
     pure_getters: true,
     keep_fargs: false,
+    // nest.ts has put each function in its place.
+    reduce_funcs: false,
   };
   // If terser 5.51 collapses the variables that it has made by inlining in the same run, it can
   // lose an argument that is handed on. So each has a run of its own.
@@ -42,7 +44,7 @@ export async function minify(code: string, board: BoardName, style: Style): Prom
   const compressed = await terser(inlined.code!, {
     ...common,
     mangle: false,
-    compress: { ...rules, inline: 0, reduce_funcs: false },
+    compress: { ...rules, inline: 0 },
   });
   let script = new Script(nameRepeats(new Script(compressed.code!), board === "kaluma"));
   if (board === "espruino") script = new Script(shelveFunctions(script, source, thrifty));

@@ -27,12 +27,13 @@ export function obexError(code: number, message: string): ObexError {
 
 /** Like `demand`, for what only a program that has a stream in its hands can get wrong. */
 export function expect(condition: unknown, message: string): asserts condition {
-  if (!condition) throw refusal(Fault.Usage, message);
+  if (!condition) throw obexError(Fault.Usage, UNEXPLAINED ? "" : message);
 }
 
 /** An error for the peer, which gets only its code. */
 export function refusal(code: number, message: string): ObexError {
-  return obexError(code, UNEXPLAINED ? "" : message);
+  // On Espruino, an Error's stack trace takes more RAM than all else in a transfer.
+  return UNEXPLAINED ? ({ code } as ObexError) : obexError(code, message);
 }
 
 export function demand(condition: unknown, message: string): asserts condition {

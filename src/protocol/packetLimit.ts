@@ -15,5 +15,7 @@ export function packetLimit(size: number | undefined): number {
 
 /** The largest packet that both a session's options and its transport allow. */
 export function sharedLimit(asked: number | undefined, carried: number | undefined): number {
-  return Math.min(packetLimit(asked || Size.DefaultPacket), packetLimit(carried));
+  // Where neither is given, the build can then leave the checks out.
+  const own = asked ? packetLimit(asked) : Size.DefaultPacket;
+  return carried === undefined ? own : Math.min(own, packetLimit(carried));
 }

@@ -15,7 +15,7 @@ import { tempFolder } from "../support/rig.js";
 const BAUD = 115200;
 /** The packets that are counted. They follow one that is not. */
 const PACKETS = 3;
-const JSVAR_STEP = 20;
+const JSVAR_STEP = 10;
 
 export const readyMade = async (choice) =>
   filesOf({ program: await loadFirmware("espruino", choice), modules: new Map() });
@@ -60,13 +60,11 @@ async function assertStored(chip, data) {
 }
 
 /** The most JsVars that a program can hold while a PUT succeeds, by bisection. Undefined if none does. */
-export const jsVarsLeft = (files, options) =>
-  onPuck(files, async (chip) => {
-    const data = p.sample(2500);
-    const { free, blocksize } = await chip.evaluate("process.memory()");
-    async function holding(count) {
-      await chip.install(files);
-      await chip.connectBle();
+export async function jsVarsLeft(files, options) {
+  const data = p.sample(2500);
+  const { free, blocksize } = await onPuck(files, (chip) => chip.evaluate("process.memory()"));
+  const holding = (count) =>
+    onPuck(files, async (chip) => {
       // In small pieces, as a program's own data would be.
       const held = await chip.evaluate(
         `(function(u){for(held=[];held.length<${count / JSVAR_STEP};)held.push(new ArrayBuffer(${(JSVAR_STEP - 3) * blocksize}));return process.memory().usage-u})(process.memory().usage)`,
@@ -77,16 +75,16 @@ export const jsVarsLeft = (files, options) =>
       await chip.evaluate("delete held");
       await assertStored(chip, data);
       return held;
-    }
-    let most;
-    for (let low = -1, high = Math.ceil(free / JSVAR_STEP); high - low > 1;) {
-      const middle = (low + high) >> 1;
-      const held = await holding(middle * JSVAR_STEP).catch(() => undefined);
-      if (held === undefined) high = middle;
-      else [low, most] = [middle, held];
-    }
-    return most;
-  });
+    });
+  let most;
+  for (let low = -1, high = Math.ceil(free / JSVAR_STEP); high - low > 1;) {
+    const middle = (low + high) >> 1;
+    const held = await holding(middle * JSVAR_STEP).catch(() => undefined);
+    if (held === undefined) high = middle;
+    else [low, most] = [middle, held];
+  }
+  return most;
+}
 
 /**
  * Bytes of Thumb code run for each KiB of a file.

@@ -83,11 +83,8 @@ test("onInit is sure to run", () => {
 });
 
 test("a var that the minifier declares too late is declared first", () => {
-  assert.is(
-    hoistVars("function f(){return a=1,a;var a}"),
-    "function f(){var a;return a=1,a;var a}",
-  );
-  assert.is(hoistVars('function f(){"ram";a=1;var a}'), 'function f(){"ram";var a;a=1;var a}');
+  assert.is(hoistVars("function f(){return a=1,a;var a}"), "function f(){var a;return a=1,a;}");
+  assert.is(hoistVars('function f(){"ram";a=1;var a}'), 'function f(){"ram";var a;a=1;}');
 });
 
 test.run();

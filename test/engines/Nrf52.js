@@ -37,6 +37,7 @@ export class Nrf52 {
   #child;
   #storageSize;
   #waiting = [];
+  #crash;
   #listeners = {};
   #heard = { uart: [], ble: [] };
 
@@ -47,9 +48,9 @@ export class Nrf52 {
     createInterface(this.#child.stdout).on("line", (line) => this.#hear(JSON.parse(line)));
     this.#child.ended.then((code) => {
       if (code === "SIGKILL") return;
-      const error = new Error(`The emulator ended:\n${this.#child.err}`);
-      if (!this.#waiting.length) throw error;
-      for (const { reject } of this.#waiting) reject(error);
+      this.#crash = new Error(`The emulator ended:\n${this.#child.err}`);
+      if (!this.#waiting.length) throw this.#crash;
+      for (const { reject } of this.#waiting) reject(this.#crash);
     });
   }
 
@@ -110,16 +111,19 @@ export class Nrf52 {
 
   /** A transport for the project's client and uploader, on "uart" or "ble". */
   transport(port) {
+    // Out of memory, Espruino may follow a null pointer. To the client, that is a lost link.
+    let onCrash;
     return {
       // The board's answer is there before `exchange` resolves, however slow the emulator is.
       after: (milliseconds, callback) =>
-        setTimeout(() => this.workDone().then(callback), milliseconds).unref(),
-      listen: (onData) => (this.#listeners[port] = onData),
-      write: (bytes, length) => void this.exchange(port, bytes.subarray(0, length)),
+        setTimeout(() => this.workDone().then(callback, callback), milliseconds).unref(),
+      listen: (onData, onClose) => ([this.#listeners[port], onCrash] = [onData, onClose]),
+      write: (bytes, length) => void this.exchange(port, bytes.subarray(0, length)).catch(onCrash),
     };
   }
 
   #call(...command) {
+    if (this.#crash) return Promise.reject(this.#crash);
     this.#child.stdin.write(JSON.stringify(command) + "\n");
     return new Promise((resolve, reject) => this.#waiting.push({ resolve, reject }));
   }
