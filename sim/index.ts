@@ -19,6 +19,7 @@ export { RealTime, VirtualTime } from "./Timeline";
 export type { EspruinoBoard, KalumaBoard };
 export type { Board } from "./Board";
 export type { LineFaults } from "./Line";
+export type { MockPort } from "./mockPort";
 export type { Wire } from "./Wire";
 
 export interface SimulatorOptions

@@ -4,14 +4,14 @@ import { ObexTransport } from "../../src/session/ObexTransport";
 import { cannotOpen } from "../client/Connection";
 import { queuedTransport } from "./queuedTransport";
 
-const SERVICE = "6e400001-b5a3-f393-e0a9-e50e24dcca9e";
-const TO_BOARD = "6e400002-b5a3-f393-e0a9-e50e24dcca9e";
-const FROM_BOARD = "6e400003-b5a3-f393-e0a9-e50e24dcca9e";
+export const SERVICE = "6e400001-b5a3-f393-e0a9-e50e24dcca9e";
+export const TO_BOARD = "6e400002-b5a3-f393-e0a9-e50e24dcca9e";
+export const FROM_BOARD = "6e400003-b5a3-f393-e0a9-e50e24dcca9e";
 /** A page cannot ask for the MTU, and this fits the smallest. */
 const WRITE_SIZE = 20;
-const MAX_PACKET = 1024;
+export const MAX_PACKET = 1024;
 /** These boards have no room to advertise the service beside their name. */
-const NAMES = ["Puck.js", "Pixl.js", "Bangle.js", "Jolt.js", "MDBT42Q", "Espruino"];
+export const NAMES = ["Puck.js", "Pixl.js", "Bangle.js", "Jolt.js", "MDBT42Q", "Espruino"];
 
 interface Characteristic {
   value?: DataView;

@@ -1,13 +1,19 @@
-import { Command } from "commander";
+import { Command, Option } from "commander";
 import { demand, Fault } from "../../src/io/error";
 import { ClientError, isLinkFault, Remedy } from "../client/faults";
 import { ObexClient } from "../client/ObexClient";
-import { isSocket, openTransport, parsePort } from "../node/transports";
+import { findAdapter } from "../node/serialPorts";
+import { isSerial, openTransport, parsePort } from "../node/transports";
+import { expand } from "../tree/glob";
+import { RemoteTree } from "../tree/RemoteTree";
+import { ends, enter, Run, runOf } from "../tree/Run";
 import { Exit } from "./exit";
 import { integer, passwordOption, withTap } from "./options";
 import { ProgressBar } from "./ProgressBar";
 import { Tap, TapOptions } from "./Tap";
 import { say, sayJson, warn } from "./terminal";
+
+export { FinalError, stepsOf } from "../tree/Run";
 
 /** A phone gives its user 50 s to accept. */
 const TIMEOUT_SECONDS = 60;
@@ -28,12 +34,26 @@ export interface JobFlags extends TapOptions {
   inbox?: boolean;
 }
 
+async function choosePort(command: Command): Promise<void> {
+  // An empty variable counts as unset, but an empty --port is a script's mistake.
+  if (command.opts().port || command.getOptionValueSource("port") === "cli") return;
+  const port = await findAdapter();
+  warn(`using ${port}`);
+  command.setOptionValue("port", port);
+}
+
 export function clientCommand(program: Command, usage: string, description: string): Command {
   return withTap(
     program
       .command(usage)
       .description(description)
-      .requiredOption("-p, --port <port>", "a serial device, or tcp://HOST:PORT")
+      .hook("preAction", choosePort)
+      .addOption(
+        new Option(
+          "-p, --port <port>",
+          "a serial device, tcp://HOST:PORT or ble:NAME; by default the one serial adapter that is plugged in",
+        ).env("TINY_OBEX_PORT"),
+      )
       .option("--baud <rate>", "of a serial device", integer(50), 115200)
       .addOption(
         passwordOption("the board's password; the environment keeps it out of the process list"),
@@ -68,21 +88,13 @@ function advice(remedy: Remedy, flags: JobFlags, mayUseInbox: boolean): string {
   }[remedy];
 }
 
-/** A failure after which the rest of the command would only fail in the same way. */
-export class FinalError extends Error {
-  constructor(
-    message: string,
-    readonly code?: number,
-  ) {
-    super(message);
-  }
-}
-
 /** One run of a client command: its connection, its results and its exit code. */
-export class Job {
+export class Job implements Run {
   client!: ObexClient;
   private readonly interrupt = new AbortController();
-  private readonly results: object[] = [];
+  private results: object[] = [];
+  /** What --json prints in place of the results. */
+  private output?: object | null;
   readonly signal = this.interrupt.signal;
 
   private constructor(
@@ -109,32 +121,46 @@ export class Job {
       await job.connect();
       await work(job);
     } catch (error) {
-      job.reportFailure(undefined, error as ClientError);
+      job.reportFailure(undefined, error);
     }
     await job.client?.close();
-    if (flags.json) sayJson(job.results);
+    if (flags.json && (job.output !== null || job.results.length))
+      sayJson(job.output ?? job.results);
   }
 
   /** Does one item's work. A refusal is reported and the rest goes on; a lost link ends all. */
-  async attempt(path: string, work: () => Promise<void>): Promise<void> {
-    this.signal.throwIfAborted();
-    try {
-      await work();
-    } catch (error) {
-      if (this.isEndedBy(error)) throw error;
-      this.reportFailure(path, error as ClientError);
+  attempt(path: string, work: () => Promise<void>): Promise<void> {
+    const report = (failed: string, error: Error): void => this.reportFailure(failed, error);
+    return runOf(this.client, this.signal, report).attempt(path, work);
+  }
+
+  /** Attempts each path, or each that a pattern matches. `matched` tells which of the two it is. */
+  async eachMatch(
+    tree: RemoteTree,
+    patterns: string[],
+    work: (path: string, matched: boolean) => Promise<void>,
+  ): Promise<void> {
+    for (const pattern of patterns) {
+      await this.attempt(pattern, async () => {
+        for (const path of await expand(this, tree, pattern))
+          await this.attempt(path, () => work(path, path !== pattern));
+      });
     }
   }
 
   isEndedBy(error: unknown): boolean {
-    return this.signal.aborted || isLinkFault(error) || error instanceof FinalError;
+    return ends(this, error);
+  }
+
+  progressBar(label: string): ProgressBar {
+    return new ProgressBar(label, process.stderr.isTTY && !this.flags.trace);
   }
 
   async withProgress<T>(
     label: string,
     work: (onProgress: ProgressBar["update"]) => Promise<T>,
   ): Promise<T> {
-    const bar = new ProgressBar(label, process.stderr.isTTY && !this.flags.trace);
+    const bar = this.progressBar(label);
     try {
       return await work(bar.update);
     } finally {
@@ -143,15 +169,8 @@ export class Job {
   }
 
   /** Goes to a folder by the shortest way. */
-  async enter(folder: string[], create = false): Promise<void> {
-    const current = this.client.folder;
-    let shared = 0;
-    while (shared < current.length && current[shared] === folder[shared]) shared++;
-    const up: string[] = Array(current.length - shared).fill("..");
-    const path = (
-      up.length > shared ? ["", ...folder, "."] : [...up, ...folder.slice(shared)]
-    ).join("/");
-    await this.client.cd(path, { create, signal: this.signal });
+  enter(folder: string[], create = false): Promise<void> {
+    return enter(this, folder, create);
   }
 
   report(line: string, result: object): void {
@@ -159,7 +178,20 @@ export class Job {
     else say(line);
   }
 
-  private reportFailure(path: string | undefined, error: ClientError): void {
+  /** For a command that has one result, and not a list. */
+  answer(line: string, result: object): void {
+    if (this.flags.json) this.output = result;
+    else say(line);
+  }
+
+  /** For a command without end: prints the results so far. */
+  flush(): void {
+    if (this.flags.json) sayJson(this.results);
+    [this.results, this.output] = [[], null];
+  }
+
+  reportFailure(path: string | undefined, thrown: unknown): void {
+    const error = thrown as ClientError;
     const interrupted = this.signal.aborted;
     const message = interrupted
       ? "Interrupted"
@@ -183,7 +215,7 @@ export class Job {
       async () => tap.around(await openTransport(port, baud), "client"),
       {
         service: this.service,
-        serial: !isSocket(port),
+        serial: isSerial(port),
         password: password ? { password, userId: user } : undefined,
         checked: checked && "required",
         timeout: (timeout ?? TIMEOUT_SECONDS) * 1000,
@@ -198,14 +230,4 @@ export class Job {
       },
     );
   }
-}
-
-/** A path on the board as its steps. It is always from the root. */
-export function stepsOf(path: string): string[] {
-  const steps: string[] = [];
-  for (const step of path.split("/")) {
-    if (step === ".." && !steps.pop()) throw new Error("That is above the board's root");
-    if (step && step !== "." && step !== "..") steps.push(step);
-  }
-  return steps;
 }

@@ -6,6 +6,7 @@ import { basename, resolve } from "node:path";
 import { Command } from "commander";
 import { ObexClient } from "../client/ObexClient";
 import { streamTransport } from "../node/transports";
+import { withExamples } from "./options";
 import { ProgressBar } from "./ProgressBar";
 import { say } from "./terminal";
 
@@ -42,8 +43,7 @@ async function demo(file: string | undefined): Promise<void> {
 }
 
 export function addDemo(program: Command): void {
-  program
-    .command("demo [file]")
+  withExamples(program.command("demo [file]"), "demo photo.jpg")
     .description("send a file to a simulated board and fetch it back")
     .action(demo);
 }

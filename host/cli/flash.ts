@@ -8,14 +8,14 @@ import { ObexTransport } from "../../src/session/ObexTransport";
 import { loadFirmware } from "../../bundler/firmware";
 import type { Upload } from "../../bundler/program";
 import { formatBackupName, newStamp, Restore } from "../flash/backups";
-import { openBleConsole } from "../flash/ble";
 import { flashEspruino } from "../flash/espruino";
 import { flashKaluma } from "../flash/kaluma";
 import { describeRoom, Flashed } from "../flash/room";
 import { FlashEvents, NoConsole } from "../flash/Terminal";
-import { openStream, streamTransport } from "../node/transports";
-import { firmwareChoice, FirmwareFlags, integer, withFirmware } from "./options";
-import { listPorts } from "./ports";
+import { listPorts } from "../node/serialPorts";
+import { openTransport } from "../node/transports";
+import { addFirmware } from "./firmware";
+import { firmwareChoice, FirmwareFlags, integer, withExamples, withFirmware } from "./options";
 import { ProgressBar } from "./ProgressBar";
 import { formatSize, say, warn } from "./terminal";
 
@@ -95,14 +95,6 @@ function adviceOn(error: unknown, port: string, { board, consoleBaud }: FlashFla
     : "";
 }
 
-async function openConsole(
-  port: string,
-  { board, consoleBaud }: FlashFlags,
-): Promise<ObexTransport> {
-  if (port.startsWith("ble:")) return openBleConsole(port.slice(4));
-  return streamTransport(await openStream(port, consoleBaud ?? CONSOLE_BAUD[board]));
-}
-
 function reporter({ board, backupDir }: FlashFlags): FlashEvents & { finish(): void } {
   const stamp = newStamp();
   let current: { step: string; bar: ProgressBar } | undefined;
@@ -136,7 +128,7 @@ async function flash(flags: FlashFlags): Promise<void> {
   let transport: ObexTransport | undefined;
   let flashed: Flashed;
   try {
-    transport = await openConsole(port, flags);
+    transport = await openTransport(port, flags.consoleBaud ?? CONSOLE_BAUD[flags.board]);
     flashed = await (flags.board === "espruino" ? flashEspruino : flashKaluma)(
       transport,
       upload,
@@ -156,12 +148,14 @@ async function flash(flags: FlashFlags): Promise<void> {
   if (flashed.removed.length) say(`removed ${flashed.removed.join(", ")}: no longer needed`);
   say(`flashed, verified and started ${formatSize(flashed.size)} on ${port}`);
   say(describeRoom(flashed));
-  // Bluetooth drivers keep the process alive.
-  if (port.startsWith("ble:")) process.exit(0);
 }
 
 export function addFlash(program: Command): void {
-  withFirmware(program.command("flash"))
+  const examples = [
+    "flash --board kaluma",
+    'flash --board espruino --firmware ble --browse --checked --port "ble:Puck.js 1a2b"',
+  ];
+  withFirmware(withExamples(program.command("flash"), ...examples))
     .description("put a firmware, or your own program, on a board")
     .option(
       "-p, --port <port>",
@@ -182,4 +176,5 @@ export function addFlash(program: Command): void {
     )
     .option("--backup-dir <folder>", "where the board's old program is saved", ".")
     .action(flash);
+  addFirmware(program);
 }

@@ -1,26 +1,16 @@
-// ls, rm, mkdir and mv
+// rm, mkdir and mv, and the list of the commands that work on a board's files.
 
 import { Command } from "commander";
 import { ListedEntry } from "../../src/formats/ListingParser";
-import { clientCommand, Job, JobFlags, stepsOf } from "./Job";
-import { RemoteTree } from "./RemoteTree";
-
-type Work = (job: Job, tree: RemoteTree, path: string) => Promise<void>;
-
-/** Whether a path as typed can only mean a folder. */
-const meansFolder = (path: string): boolean => /(^|\/)\.{0,2}$/.test(path);
-
-const list: Work = async (job, tree, path) => {
-  const steps = stepsOf(path);
-  const entry = await tree.entryAt(steps);
-  if (!entry) throw new Error("There is no such file or folder on the board");
-  for (const found of entry.folder ? await tree.entriesOf(steps) : [entry]) {
-    job.report(
-      `${String(found.folder ? "" : (found.size ?? "?")).padStart(9)}  ${found.name}${found.folder ? "/" : ""}`,
-      found,
-    );
-  }
-};
+import { expand } from "../tree/glob";
+import { RemoteTree } from "../tree/RemoteTree";
+import { meansFolder, stepsOf } from "../tree/Run";
+import { addCat } from "./cat";
+import { addCopy, destinationOf } from "./cp";
+import { clientCommand, Job, JobFlags } from "./Job";
+import { addListing } from "./ls";
+import { withExamples } from "./options";
+import { addSync } from "./sync";
 
 async function remove(job: Job, tree: RemoteTree, path: string, recursive = false): Promise<void> {
   const top = stepsOf(path);
@@ -38,59 +28,84 @@ async function remove(job: Job, tree: RemoteTree, path: string, recursive = fals
   await visit(top, found);
 }
 
-async function move(job: Job, tree: RemoteTree, source: string, target: string): Promise<void> {
+/** @param taken the paths that this command has moved something to */
+async function move(
+  job: Job,
+  tree: RemoteTree,
+  source: string,
+  target: string,
+  taken: Set<string>,
+): Promise<void> {
   const from = stepsOf(source);
   let to = stepsOf(target);
   if (!from.length) throw new Error("The root cannot be moved");
   const there = await tree.entryAt(to);
   if (there?.folder) to = [...to, from.at(-1)!];
   // Another server might replace it.
-  if (await tree.entryAt(to)) throw new Error(`${to.join("/")} exists: nothing is overwritten`);
+  if (taken.has(to.join("/")) || (await tree.entryAt(to)))
+    throw new Error(`${to.join("/")} exists: nothing is overwritten`);
   if (!there && meansFolder(target) && !(await tree.entryAt(from))?.folder)
     throw new Error(`There is no folder ${to.join("/")}: create it with "tiny-obex mkdir"`);
-  const [folder, toFolder] = [from, to].map((steps) => steps.slice(0, -1).join("/"));
   await job.enter(from.slice(0, -1));
-  await job.client.move(from.at(-1)!, folder === toFolder ? to.at(-1)! : "/" + to.join("/"), {
-    signal: job.signal,
-  });
+  await job.client.move(from.at(-1)!, destinationOf(from, to), { signal: job.signal });
+  taken.add(to.join("/"));
   job.report(`moved ${from.join("/")} to ${to.join("/")}`, {
     path: from.join("/"),
     to: to.join("/"),
   });
 }
 
-function forEachPath(flags: JobFlags, paths: string[], work: Work): Promise<void> {
-  return Job.run(flags, "files", async (job) => {
+function moveAll(from: string, to: string, flags: JobFlags): Promise<void> {
+  return Job.run(flags, "files", (job) =>
+    job.attempt(from, async () => {
+      const [tree, taken] = [new RemoteTree(job), new Set<string>()];
+      const sources = await expand(job, tree, from);
+      if (sources.length > 1 && !(await tree.entryAt(stepsOf(to)))?.folder)
+        throw new Error(`That matches ${sources.length} names, and ${to} is no folder`);
+      for (const path of sources) await job.attempt(path, () => move(job, tree, path, to, taken));
+    }),
+  );
+}
+
+function removeAll(paths: string[], flags: JobFlags & { recursive?: boolean }): Promise<void> {
+  return Job.run(flags, "files", (job) => {
     const tree = new RemoteTree(job);
-    for (const path of paths) await job.attempt(path, () => work(job, tree, path));
+    return job.eachMatch(tree, paths, async (path, matched) => {
+      // It may have gone with a folder that the same pattern matched.
+      if (matched && !(await tree.entryAt(stepsOf(path)))) return;
+      await remove(job, tree, path, flags.recursive);
+    });
+  });
+}
+
+function makeAll(paths: string[], flags: JobFlags): Promise<void> {
+  return Job.run(flags, "files", async (job) => {
+    for (const path of paths) {
+      await job.attempt(path, async () => {
+        const steps = stepsOf(path);
+        await job.enter(steps, true);
+        job.report(`created ${steps.join("/")}`, { path: steps.join("/") });
+      });
+    }
   });
 }
 
 export function addManagement(program: Command): void {
-  clientCommand(program, "ls [path]", "list a folder on a board").action(
-    (path: string | undefined, flags: JobFlags) => forEachPath(flags, [path ?? "/"], list),
-  );
-  clientCommand(program, "rm <paths...>", "delete files or empty folders on a board")
+  for (const add of [addSync, addCat, addListing, addCopy]) add(program);
+  const rm = clientCommand(program, "rm <paths...>", "delete files or empty folders on a board");
+  withExamples(rm, "rm 'logs/*.csv'", "rm -r old")
     .option("-r, --recursive", "delete folders with all that is in them")
-    .action((paths: string[], flags: JobFlags & { recursive?: boolean }) =>
-      forEachPath(flags, paths, (job, tree, path) => remove(job, tree, path, flags.recursive)),
-    );
-  clientCommand(
+    .action(removeAll);
+  const mkdir = clientCommand(
     program,
     "mkdir <paths...>",
     "create folders on a board, with their parents",
-  ).action((paths: string[], flags: JobFlags) =>
-    forEachPath(flags, paths, async (job, _tree, path) => {
-      const steps = stepsOf(path);
-      await job.enter(steps, true);
-      job.report(`created ${steps.join("/")}`, { path: steps.join("/") });
-    }),
   );
-  clientCommand(
+  withExamples(mkdir, "mkdir logs/2025").action(makeAll);
+  const mv = clientCommand(
     program,
     "mv <from> <to>",
     "rename or move on a board; nothing is overwritten",
-  ).action((from: string, to: string, flags: JobFlags) =>
-    forEachPath(flags, [from], (job, tree) => move(job, tree, from, to)),
   );
+  withExamples(mv, "mv log.csv old.csv", "mv '*.csv' logs/").action(moveAll);
 }

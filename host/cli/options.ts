@@ -26,6 +26,12 @@ export function passwordOption(purpose: string): Option {
   return new Option("--password <password>", purpose).env("TINY_OBEX_PASSWORD");
 }
 
+/** @param lines command lines, less the program's name */
+export function withExamples(command: Command, ...lines: string[]): Command {
+  const examples = lines.map((line) => `  tiny-obex ${line}`).join("\n");
+  return command.addHelpText("after", `\nExample${lines.length > 1 ? "s" : ""}:\n${examples}`);
+}
+
 export function withTap(command: Command): Command {
   return command
     .option("--trace", "print each packet, decoded, on standard error")
@@ -38,7 +44,7 @@ export interface FirmwareFlags extends FirmwareChoice {
   force?: boolean;
 }
 
-export function withFirmware(command: Command): Command {
+export function withReadyFirmware(command: Command): Command {
   return command
     .addOption(
       new Option("--board <board>", "the runtime")
@@ -46,6 +52,20 @@ export function withFirmware(command: Command): Command {
         .makeOptionMandatory(),
     )
     .option("--firmware <kind>", "uart (default); inbox or ble on Espruino; classic on Kaluma")
+    .option("--max-packet <bytes>", "the largest packet (default: 1024)", integer(255, 32768))
+    .addOption(passwordOption("serve nothing until this is proven"))
+    .option("--checked", "add checked, resumable transfers (default in Kaluma's uart firmware)")
+    .option("--no-checked", "leave them out")
+    .option("--srm", "add Single Response Mode")
+    .option("--browse", "let BLE peers list, fetch and delete, not only push")
+    .option("--card <file>", "a vCard that peers may pull as the owner's")
+    .option("--device-name <name>", "what the classic firmware is called")
+    .option("--pin <digits>", "pair the classic firmware by this PIN");
+}
+
+/** A ready-made firmware, or a program of the user's. */
+export function withFirmware(command: Command): Command {
+  return withReadyFirmware(command)
     .addOption(
       new Option("--entry <file>", "your own program in place of a firmware").conflicts([
         "firmware",
@@ -58,16 +78,7 @@ export function withFirmware(command: Command): Command {
         "pin",
       ]),
     )
-    .option("--force", "take your program even if the check finds that it cannot run")
-    .option("--max-packet <bytes>", "the largest packet (default: 1024)", integer(255, 32768))
-    .addOption(passwordOption("serve nothing until this is proven"))
-    .option("--checked", "add checked, resumable transfers (default in Kaluma's uart firmware)")
-    .option("--no-checked", "leave them out")
-    .option("--srm", "add Single Response Mode")
-    .option("--browse", "let BLE peers list, fetch and delete, not only push")
-    .option("--card <file>", "a vCard that peers may pull as the owner's")
-    .option("--device-name <name>", "what the classic firmware is called")
-    .option("--pin <digits>", "pair the classic firmware by this PIN");
+    .option("--force", "take your program even if the check finds that it cannot run");
 }
 
 /** The flags with the card's file read. */

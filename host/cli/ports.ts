@@ -1,62 +1,47 @@
-import { Command } from "commander";
-import { BoardName } from "../../bundler/boards";
+import { Command, Option } from "commander";
+import { scanBle } from "../ble/devices";
+import { describePort, listPorts } from "../node/serialPorts";
+import { cannotOpen } from "../client/Connection";
+import { integer, withExamples } from "./options";
 import { say, sayJson, warn } from "./terminal";
 
-export interface Port {
-  path: string;
-  manufacturer?: string;
-  /** The runtime whose console this is, going by its USB ids. */
-  board?: BoardName;
+interface PortsFlags {
+  ble?: boolean;
+  timeout?: number;
+  json?: boolean;
 }
 
-interface UsbIds {
-  vendorId?: string;
-  productId?: string;
+async function listSerial({ json }: PortsFlags): Promise<void> {
+  const ports = await listPorts();
+  if (json) return sayJson(ports);
+  if (!ports.length) warn("No serial devices were found");
+  for (const port of ports) say(describePort(port));
 }
 
-const USB_IDS: Record<string, BoardName> = {
-  "0483:5740": "espruino",
-  // A Jolt.js, and other nRF52840 boards.
-  "1915:520f": "espruino",
-  "2e8a:000a": "kaluma",
-  "2e8a:0009": "kaluma",
-};
-
-export function boardOf({ vendorId, productId }: UsbIds): BoardName | undefined {
-  return USB_IDS[`${vendorId}:${productId}`.toLowerCase()];
-}
-
-export async function listPorts(): Promise<Port[]> {
-  const { SerialPort } = await import("serialport");
-  const ports = await SerialPort.list().catch((error: NodeJS.ErrnoException) => {
-    // On Linux the list comes from udevadm, which small systems lack.
-    if (error.code === "ENOENT") return devicesByName();
-    throw error;
+async function listBle({ timeout, json }: PortsFlags): Promise<void> {
+  const devices = await scanBle(timeout && timeout * 1000).catch((error: Error) => {
+    throw cannotOpen("Bluetooth", error.message);
   });
-  return ports.map((port: Port & UsbIds) => ({
-    path: port.path,
-    manufacturer: port.manufacturer,
-    board: boardOf(port),
-  }));
-}
-
-async function devicesByName(): Promise<Port[]> {
-  const { readdir } = await import("node:fs/promises");
-  return (await readdir("/dev"))
-    .filter((name) => /^(ttyACM|ttyUSB|rfcomm)\d/.test(name))
-    .map((name) => ({ path: `/dev/${name}` }));
+  if (json) return sayJson(devices);
+  if (!devices.length)
+    warn("No Bluetooth LE device is advertising. One that is connected does not");
+  for (const { path, address, rssi, likely } of devices)
+    say(
+      [path, address, rssi && `${rssi} dBm`, likely && "(may be a board)"]
+        .filter(Boolean)
+        .join("  "),
+    );
 }
 
 export function addPorts(program: Command): void {
-  program
-    .command("ports")
-    .description("list serial devices")
+  withExamples(program.command("ports"), "ports", "ports --ble")
+    .description("list serial devices, or scan for Bluetooth LE ones")
+    .option("--ble", "scan for Bluetooth LE devices instead")
+    .addOption(
+      new Option("--timeout <seconds>", "how long to scan (default: 5)")
+        .argParser(integer(1, 3600))
+        .implies({ ble: true }),
+    )
     .option("--json", "print the result as JSON")
-    .action(async ({ json }: { json?: boolean }) => {
-      const ports = await listPorts();
-      if (json) return sayJson(ports);
-      if (!ports.length) warn("No serial devices were found");
-      for (const { path, manufacturer, board } of ports)
-        say([path, manufacturer, board && `(${board} console)`].filter(Boolean).join("  "));
-    });
+    .action((flags: PortsFlags) => (flags.ble ? listBle(flags) : listSerial(flags)));
 }

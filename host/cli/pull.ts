@@ -1,29 +1,26 @@
 import fs from "node:fs";
-import { join } from "node:path";
+import { basename, dirname, isAbsolute, join } from "node:path";
 import { Command } from "commander";
-import { ListedEntry } from "../../src/formats/ListingParser";
+import { demand } from "../../src/io/error";
 import { Code } from "../../src/protocol/codes";
-import { isPlainName } from "../../src/stores/names";
 import { ClientError } from "../client/faults";
-import { MEBIBYTE } from "../client/limits";
-import { downloadTo, isPortableName } from "../node/files";
-import { clearLeftovers } from "../node/StagedFile";
-import { clientCommand, Job, JobFlags, stepsOf } from "./Job";
-import { RemoteTree } from "./RemoteTree";
+import { RemoteEntry } from "../client/listings";
+import { localPath } from "../node/files";
+import { prepareFolder } from "../node/StagedFile";
+import { expand } from "../tree/glob";
+import { RemoteTree } from "../tree/RemoteTree";
+import { stepsOf } from "../tree/Run";
+import { fetchFile } from "../tree/transfers";
+import { cat } from "./cat";
+import { clientCommand, Job, JobFlags } from "./Job";
+import { withExamples } from "./options";
 import { formatSize } from "./terminal";
 
-interface PullFlags extends JobFlags {
+interface PullOptions {
   out: string;
+  /** A name in `out`, in place of the board's. */
+  as?: string;
   force?: boolean;
-}
-
-/** How far a file that comes without a Length may have outgrown its listing. */
-const GROWTH = 64 * MEBIBYTE;
-
-function localPath(folder: string, name: string): string {
-  if (!isPlainName(name) || !isPortableName(name))
-    throw new Error("That name is not safe on this system");
-  return join(folder, name);
 }
 
 /** Tells files apart also where the file system ignores case. */
@@ -41,25 +38,16 @@ function isInTheWay(path: string): boolean {
   }
 }
 
-function prepareFolder(path: string): void {
-  fs.mkdirSync(path, { recursive: true });
-  try {
-    clearLeftovers(path);
-  } catch (_notOurs) {
-    // Another user's leftovers are no reason to fail.
-  }
-}
-
-class Pull {
-  private readonly tree: RemoteTree;
+export class Pull {
   /** The path on the board of each file that this command has written. */
   private readonly written = new Map<string | undefined, string>();
 
   constructor(
     private readonly job: Job,
-    private readonly flags: PullFlags,
+    private readonly tree: RemoteTree,
+    private readonly options: PullOptions,
   ) {
-    this.tree = new RemoteTree(job);
+    prepareFolder(options.out);
   }
 
   async path(steps: string[]): Promise<void> {
@@ -70,48 +58,44 @@ class Pull {
       if (error.contained || error.code === Code.TooLarge) unlisted = error;
       return undefined;
     });
+    const { out, as } = this.options;
+    const local = as ? join(out, as) : steps.length ? localPath(out, steps.at(-1)!) : out;
     if (entry?.folder) {
-      const below = (folder: string[]): string[] => folder.slice(Math.max(steps.length - 1, 0));
       await this.tree.survey(
         steps,
-        (folder) => !folder.length || !isInTheWay(join(this.flags.out, ...below(folder))),
+        (folder) => !folder.length || !isInTheWay(join(local, ...folder.slice(steps.length))),
       );
-      return this.folder(steps, this.flags.out);
+      return this.folder(steps, local);
     }
-    await this.file(steps, this.flags.out, entry).catch((error: ClientError) => {
+    await this.file(steps, local, entry).catch((error: ClientError) => {
       // It may be a folder, which the listing would have shown.
       throw (error.code === Code.NotFound && unlisted) || error;
     });
   }
 
-  private async folder(steps: string[], parent: string): Promise<void> {
-    const local = steps.length ? localPath(parent, steps.at(-1)!) : parent;
+  private async folder(steps: string[], local: string): Promise<void> {
     if (steps.length && isInTheWay(local))
       throw new Error(`${local} is in the way: it is not a folder`);
     // No empty folder is made for one that cannot be listed.
     await this.tree.entriesOf(steps);
     prepareFolder(local);
-    await this.tree.eachChild(steps, (child, entry) =>
-      entry.folder ? this.folder(child, local) : this.file(child, local, entry),
-    );
+    await this.tree.eachChild(steps, (child, entry) => {
+      const path = localPath(local, entry.name);
+      return entry.folder ? this.folder(child, path) : this.file(child, path, entry);
+    });
   }
 
-  private async file(steps: string[], folder: string, listed?: ListedEntry): Promise<void> {
+  private async file(steps: string[], local: string, listed?: RemoteEntry): Promise<void> {
     const { job } = this;
-    const { force = false } = this.flags;
-    const [name, path] = [steps.at(-1)!, steps.join("/")];
-    const local = localPath(folder, name);
+    const { force = false } = this.options;
+    const path = steps.join("/");
     const old = identityOf(local);
     const other = this.written.get(old) ?? path;
     if (other !== path)
       throw new Error(`${local} has just been pulled from ${other}: use another --out`);
     if (old && !force) throw new Error(`${local} exists: add --force to replace it`);
-    await job.enter(steps.slice(0, -1));
-    const maxUndeclared = listed?.size === undefined ? undefined : listed.size + GROWTH;
-    const size = await job.withProgress(name, (onProgress) =>
-      downloadTo(local, force, (download) =>
-        job.client.getInto(name, download, { signal: job.signal, onProgress, maxUndeclared }),
-      ),
+    const { size } = await job.withProgress(steps.at(-1)!, (onProgress) =>
+      fetchFile(job, steps, local, { listed, overwrite: force, onProgress }),
     );
     this.written.delete(old);
     this.written.set(identityOf(local) ?? local, path);
@@ -124,15 +108,30 @@ class Pull {
   }
 }
 
+function pullAll(paths: string[], flags: JobFlags & PullOptions): Promise<void> {
+  const { out, as, force } = flags;
+  demand(as === undefined || (as && paths.length === 1), "--as takes a name, for one path");
+  if (as === "-") return cat(paths, flags);
+  const local = as && (isAbsolute(as) ? as : join(out, as));
+  const place = local ? { out: dirname(local), as: basename(local) } : { out };
+  return Job.run(flags, undefined, async (job) => {
+    const tree = new RemoteTree(job);
+    if (as && (await expand(job, tree, paths[0])).length > 1)
+      throw new Error(`${paths[0]} matches several names, and --as is for one`);
+    const pull = new Pull(job, tree, { ...place, force });
+    await job.eachMatch(tree, paths, (path) => pull.path(stepsOf(path)));
+  });
+}
+
 export function addPull(program: Command): void {
-  clientCommand(program, "pull <paths...>", 'fetch files or whole folders from a board; "/" is all')
+  const command = clientCommand(
+    program,
+    "pull <paths...>",
+    'fetch files or whole folders from a board; "/" is all',
+  );
+  withExamples(command, "pull 'logs/*.csv' --out backup", "pull log.csv --as monday.csv")
     .option("-o, --out <folder>", "where they go", ".")
+    .option("--as <file>", 'another name for the one path; "-" is standard output')
     .option("-f, --force", "replace local files")
-    .action((paths: string[], flags: PullFlags) =>
-      Job.run(flags, undefined, async (job) => {
-        const pull = new Pull(job, flags);
-        prepareFolder(flags.out);
-        for (const path of paths) await job.attempt(path, () => pull.path(stepsOf(path)));
-      }),
-    );
+    .action(pullAll);
 }

@@ -3,12 +3,11 @@ import net from "node:net";
 import { Command, Option } from "commander";
 import { checkedServer } from "../../src/parts/checked/index";
 import { srmServer } from "../../src/parts/srm/server";
-import { fileServices } from "../../src/profiles/fileServices";
-import { inboxService } from "../../src/profiles/inbox";
 import { withCard } from "../../src/profiles/objects";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { ServerOptions, ServerSession } from "../../src/session/ServerSession";
 import { passwordServer } from "../client/password";
+import { folderServices } from "../node/folderServices";
 import { FolderStore } from "../node/FolderStore";
 import {
   formatAddress,
@@ -19,7 +18,7 @@ import {
   streamTransport,
 } from "../node/transports";
 import { Exit } from "./exit";
-import { integer, passwordOption, readCard, withTap } from "./options";
+import { integer, passwordOption, readCard, withExamples, withTap } from "./options";
 import { Tap, TapOptions } from "./Tap";
 import { formatSize, say, sayJson, warn } from "./terminal";
 
@@ -59,7 +58,7 @@ function sessionFactory(
     onError: (error) => warn(`refused a request: ${error.message}`),
   };
   return (transport) => {
-    const services = flags.inbox ? [inboxService(store)] : fileServices(store);
+    const services = folderServices(store, flags);
     if (card) withCard(services[0], card);
     return new ServerSession(tap.around(transport, "server"), services, options);
   };
@@ -92,7 +91,7 @@ async function serve(folder: string, flags: ServeFlags): Promise<void> {
 }
 
 export function addServe(program: Command): void {
-  withTap(program.command("serve <folder>"))
+  withTap(withExamples(program.command("serve <folder>"), "serve inbox --port /dev/ttyUSB0"))
     .description("let a board, or any OBEX client, push to and browse a folder")
     .option("--listen <host:port>", "port 0 picks one", "127.0.0.1:6500")
     .addOption(

@@ -11,6 +11,7 @@ import {
   FirmwareFlags,
   integer,
   probability,
+  withExamples,
   withFirmware,
   withTap,
 } from "./options";
@@ -92,7 +93,8 @@ async function run(flags: SimFlags): Promise<void> {
 }
 
 export function addSim(program: Command): void {
-  withTap(withFirmware(program.command("sim")))
+  const command = withExamples(program.command("sim"), "sim --board kaluma --dir flash");
+  withTap(withFirmware(command))
     .description("run the firmware on a simulated board")
     .option("--listen <host:port>", "port 0 picks one", "127.0.0.1:6500")
     .addOption(

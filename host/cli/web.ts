@@ -5,6 +5,7 @@ import { Command } from "commander";
 import { buildFirmware } from "../../bundler/firmware";
 import { formatAddress, listen } from "../node/transports";
 import { inDist } from "../../bundler/paths";
+import { withExamples } from "./options";
 import { say } from "./terminal";
 
 const TYPES: Record<string, string> = {
@@ -62,8 +63,7 @@ async function serve(site: Site, address: string): Promise<void> {
 }
 
 export function addWeb(program: Command): void {
-  program
-    .command("web")
+  withExamples(program.command("web"), "web", "web --out site")
     .description("serve the page that reaches boards by Web Bluetooth and Web Serial")
     .option("--listen <host:port>", "port 0 picks one", "127.0.0.1:6580")
     .option("--out <folder>", "write the page there instead, for an HTTPS host")

@@ -1,21 +1,22 @@
 import { CAPABILITY_TYPE } from "../../src/profiles/objects";
-import { ListedEntry, ListingParser } from "../../src/formats/ListingParser";
 import { typeOfName, VCARD_TYPE } from "../../src/formats/mimeTypes";
-import { Fault, ObexError, obexError } from "../../src/io/error";
+import { demand, Fault, ObexError, obexError } from "../../src/io/error";
 import { InputStream } from "../../src/io/InputStream";
 import { changeFolder, copyObject, makeFolder, moveObject } from "../../src/profiles/browse";
 import { LISTING_TYPE } from "../../src/profiles/listing";
-import { Code } from "../../src/protocol/codes";
-import { HeaderSet } from "../../src/protocol/HeaderSet";
+import { Code, Header } from "../../src/protocol/codes";
+import { copyWire, HeaderSet } from "../../src/protocol/HeaderSet";
 import { ObjectSink } from "../../src/session/IncomingBody";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { ObjectInfo } from "../../src/session/ObjectInfo";
 import { Call } from "./Call";
+import { Abilities, factsIn, isFlat, isReadOnly, PeerFacts } from "./capability";
 import { carryOut } from "./carryOut";
+import { Comparison } from "./Comparison";
 import { Connection, ConnectOptions, OpenTransport } from "./Connection";
 import { Diagnosis } from "./Diagnosis";
 import { Download, MemoryDownload, streamDownload } from "./downloads";
-import { ifTimedOut } from "./faults";
+import { ifTimedOut, isLinkFault } from "./faults";
 import {
   Allowance,
   MOST_LISTED_ENTRIES,
@@ -24,8 +25,9 @@ import {
   MOST_UNDECLARED,
   MOST_UNDECLARED_IN_MEMORY,
 } from "./limits";
+import { listingSink, RemoteEntry } from "./listings";
 import { PiecewiseStream } from "./PiecewiseStream";
-import { Body, prepare } from "./sources";
+import { Body, prepare, Source } from "./sources";
 
 export interface CallOptions {
   signal?: AbortSignal;
@@ -37,9 +39,21 @@ export interface TransferOptions extends CallOptions {
   /** The exact size of a stream. Phones demand it. */
   length?: number;
   headers?: HeaderSet;
+  /** The file's time, which a PUT sends along for a peer that keeps times. */
+  modified?: Date;
+  /** For `getInto`: what the download has may be the file's start, which a checked peer skips. */
+  resume?: boolean;
   /** The most bytes to fetch of an object that has no Length: 4 GiB, or 256 MiB for `get`. */
   maxUndeclared?: number;
   onProgress?(bytes: number, total: number | undefined): void;
+}
+
+function withTime(given: HeaderSet | undefined, time: Date): HeaderSet {
+  const headers = new HeaderSet();
+  if (given) copyWire(given.wire, headers.wire);
+  // OBEX's years have four digits.
+  const year = time.getUTCFullYear();
+  return year < 0 || year > 9999 ? headers : headers.setHeader(Header.TimeIso, time);
 }
 
 /** An OBEX client with promises. Calls take their turns in order. */
@@ -85,7 +99,8 @@ export class ObexClient {
 
   /** Stores a file in the current folder. File Transfer replaces an old one; an inbox does not. */
   async put(name: string, body: Body, options: TransferOptions = {}): Promise<void> {
-    const { type = typeOfName(name), headers, onProgress, signal } = options;
+    const { type = typeOfName(name), modified, onProgress, signal } = options;
+    const headers = modified ? withTime(options.headers, modified) : options.headers;
     const source = prepare(body, options.length);
     let sending: InputStream | undefined;
     const start: Call["start"] = (session, done, onProgress) => {
@@ -131,17 +146,31 @@ export class ObexClient {
     return this.fetch(name, download, options, allowance, ({ length }) => length ?? maxUndeclared);
   }
 
+  /** Whether a file has this content. On a checked connection the content does not travel. */
+  async matches(
+    name: string,
+    content: ArrayBufferView | ArrayBufferLike | string | Source,
+    { signal }: CallOptions = {},
+  ): Promise<boolean> {
+    const isStream = content instanceof Blob || content instanceof InputStream;
+    const body = prepare(content);
+    demand(!isStream && body.length !== undefined, "Compare with text, bytes or a fileSource");
+    const comparison = new Comparison(this.connection, name, body);
+    const { start, repeatable } = comparison;
+    const same = await comparison.verdictAfter(
+      this.call({ verb: "get", name, start, repeatable, signal }),
+    );
+    signal?.throwIfAborted();
+    return same;
+  }
+
   /** The entries of the current folder. */
-  async list(options: Pick<TransferOptions, "signal" | "onProgress"> = {}): Promise<ListedEntry[]> {
+  async list(options: Pick<TransferOptions, "signal" | "onProgress"> = {}): Promise<RemoteEntry[]> {
     const allowance = new Allowance("The folder's listing");
-    let entries: ListedEntry[] = [];
+    let entries: RemoteEntry[] = [];
     const openSink = (): ObjectSink => {
-      entries = [];
-      const parser = new ListingParser((entry) => {
-        // A copy's name holds on to none of the text that it was cut from.
-        allowance.check(entries.push(structuredClone(entry)), MOST_LISTED_ENTRIES, "entries");
-      });
-      return allowance.around(parser, MOST_LISTING_BYTES);
+      const count = (): void => allowance.check(entries.length, MOST_LISTED_ENTRIES, "entries");
+      return allowance.around(listingSink((entries = []), count), MOST_LISTING_BYTES);
     };
     await allowance.over(
       this.call({
@@ -210,6 +239,19 @@ export class ObexClient {
     return new TextDecoder().decode(await this.fetchByType(CAPABILITY_TYPE, options));
   }
 
+  /** The bytes that are free, if the peer says. */
+  async free(options?: CallOptions): Promise<number | undefined> {
+    return (await this.facts(options))?.free;
+  }
+
+  async abilities(options: CallOptions = {}): Promise<Abilities> {
+    if (!this.browsing) return { folders: false, readOnly: false };
+    const facts = await this.facts(options);
+    const readOnly =
+      !!facts?.ours && (await this.enqueue(() => isReadOnly(this.connection, options.signal)));
+    return { free: facts?.free, maxName: facts?.maxName, folders: !isFlat(facts), readOnly };
+  }
+
   /** Disconnects after the calls made so far, and closes the transport. */
   async close(): Promise<void> {
     if (this.closed) return;
@@ -241,6 +283,14 @@ export class ObexClient {
     return this.call({ verb, name, to, start, signal: options?.signal });
   }
 
+  /** A peer need not have a capability object. */
+  private facts(options?: CallOptions): Promise<PeerFacts | undefined> {
+    return this.capability(options).then(factsIn, (error: ObexError) => {
+      if (isLinkFault(error) || !(error?.code >= Code.BadRequest)) throw error;
+      return undefined;
+    });
+  }
+
   private async fetchByType(type: string, options?: CallOptions): Promise<Uint8Array> {
     const download = new MemoryDownload();
     const allowance = new Allowance(`The ${type} object`);
@@ -251,7 +301,7 @@ export class ObexClient {
   private fetch(
     name: string | undefined,
     download: Download,
-    { type, headers, onProgress, signal }: TransferOptions,
+    { type, headers, resume, onProgress, signal }: TransferOptions,
     allowance: Allowance,
     mostOf: (object: ObjectInfo) => number,
   ): Promise<void> {
@@ -261,7 +311,7 @@ export class ObexClient {
       return allowance.around(download.open(object.resumeAt ?? 0), mostOf(object));
     };
     const start: Call["start"] = (session, done, onProgress) => {
-      const have = begun ? download.have?.() : undefined;
+      const have = begun || resume ? download.have?.() : undefined;
       session.get({ name, type, headers, onProgress, have }, openSink, done);
     };
     const repeatable = (): boolean => !allowance.exceeded && (!begun || !!download.have);

@@ -9,7 +9,7 @@ import { HeaderSet } from "../../src/protocol/HeaderSet";
 import { storedSize } from "../../src/protocol/text";
 import { isPlainName, RESERVED_PREFIX } from "../../src/stores/names";
 import { Intent } from "./Call";
-import { PeerFacts } from "./capability";
+import { isFlat, PeerFacts } from "./capability";
 import { NO_SUCH_SERVICE, Service } from "./Connection";
 import { Remedy } from "./faults";
 import { inWords } from "./limits";
@@ -32,10 +32,7 @@ type Rule = (of: Circumstances) => Cause | string | false | undefined;
 export const NEEDS_CHECKS = "This line needs --checked, both in the board's firmware and here";
 const INBOX_ONLY = "The peer is an inbox only: it takes files, but does not list or give them";
 const NO_FOLDERS = "This board has no folders: keep the files in its root";
-/** Of our stores, only Espruino's Storage has names this short. */
-const ESPRUINO_NAME = 28;
 
-const isFlat = ({ peer }: Circumstances): boolean => !!peer?.ours && peer.maxName === ESPRUINO_NAME;
 const isForFolder = ({ verb }: Circumstances): boolean => verb === "enter" || verb === "create";
 const isReading = ({ verb }: Circumstances): boolean => ["get", "list", "enter"].includes(verb);
 
@@ -55,7 +52,7 @@ function protectedCode(of: Circumstances): string | false {
   const name = namesOf(of).find(looksLikeCode);
   // An inbox has no capability object, so it may be any device.
   const unknown = !of.peer && of.service === "inbox" && !of.midway;
-  if (!name || !(isFlat(of) || unknown)) return false;
+  if (!name || !(isFlat(of.peer) || unknown)) return false;
   const rule =
     `code is protected from peers, and Espruino could run a file called "${name}". ` +
     "Use a name such as *.txt, or open this one with `allow` in the board's program";
@@ -72,7 +69,7 @@ function forbiddenName(of: Circumstances): string | false {
     return `Names that start with "${RESERVED_PREFIX}" are kept for the peer's own use: choose another`;
   if (!names.every(isPlainName))
     return 'A name cannot be "." or "..", or hold a slash, a backslash or a control character';
-  if (isFlat(of) && names.some((name) => name[1] === ":"))
+  if (isFlat(of.peer) && names.some((name) => name[1] === ":"))
     return "Espruino reads a letter and a colon as a drive: choose another name";
   return false;
 }
@@ -96,7 +93,7 @@ function noRoom({ peer, length }: Circumstances): Cause {
   return [`The peer's storage is full${figures}${twice}`, "room"];
 }
 
-const folderless: Rule = (of) => isFlat(of) && isForFolder(of) && NO_FOLDERS;
+const folderless: Rule = (of) => isFlat(of.peer) && isForFolder(of) && NO_FOLDERS;
 const strayBytes: Rule = ({ midway, checked }) =>
   midway && !checked && `The peer could not read a packet, so bytes were changed. ${NEEDS_CHECKS}`;
 const FILE_IN_THE_WAY = "A file of that name is in the way of the folder: move or delete it";
@@ -120,7 +117,7 @@ const RULES: Record<number, Rule[]> = {
     protectedCode,
     (of) => isReading(of) && "The peer does not allow that to be read",
     (of) =>
-      isFlat(of) &&
+      isFlat(of.peer) &&
       "Not allowed: the board is read-only, declined it, or protects that name as part of an app",
     (of) =>
       of.service !== "inbox" &&
@@ -144,7 +141,9 @@ const RULES: Record<number, Rule[]> = {
     ({ verb }) =>
       verb === "get" && "The file changed on the peer while it was sent: fetch it again",
     (of) =>
-      of.verb === "put" && isFlat(of) && "A log of the board's own has that name: delete it first",
+      of.verb === "put" &&
+      isFlat(of.peer) &&
+      "A log of the board's own has that name: delete it first",
     ({ verb }) => verb === "put" && "A folder of that name is in the way: choose another name",
     ({ to }) =>
       !!to && "The destination exists, or lies inside what is moved: nothing is overwritten",

@@ -29,7 +29,6 @@ const CODES: Record<string, Code> = {
 };
 /** The search for leftovers ends after so many names, so that a huge tree starts quickly. */
 const MOST_SWEPT_NAMES = 50_000;
-const COPY_STEP = 65536;
 
 function attempt<T>(action: () => T): T {
   try {
@@ -73,10 +72,9 @@ function moveAcross(from: string, to: string): void {
   let copy: StagedFile | undefined;
   try {
     copy = new StagedFile(to, false, stats.mode & 0o777);
-    const buffer = new Uint8Array(COPY_STEP);
-    for (let count; (count = source.read(buffer)) > 0;) copy.append(buffer, 0, count);
+    copy.appendAll(source);
     if (fs.lstatSync(from).size !== copy.size) throw obexError(Code.Conflict, "It has changed");
-    copy.commit();
+    copy.commit(stats.mtime);
   } finally {
     source.close();
     copy?.discard();
@@ -108,6 +106,16 @@ export class FolderStore implements ObjectStore {
     const found = this.lstat(path) ?? this.standIns.behind(this.onDisk(path));
     if (found?.isDirectory()) return { size: 0, folder: true };
     return found?.isFile() ? { size: found.size } : undefined;
+  }
+
+  /** @internal */
+  modified(path: string): Date | undefined {
+    return this.lstat(path)?.mtime;
+  }
+
+  /** @internal */
+  setModified(path: string, time: Date): void {
+    fs.lutimesSync(this.onDisk(path), new Date(), time);
   }
 
   receiving(path: string): boolean {

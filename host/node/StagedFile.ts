@@ -9,6 +9,9 @@ import { atTheEnd } from "./atTheEnd";
 
 const STAGED = /^\.obex-part-(\d+)-\d+$/;
 const PERMISSIONS = 0o777;
+const COPY_STEP = 65536;
+/** What a file system says that keeps no owners, modes or times. */
+const BARRED = ["EPERM", "EINVAL", "ENOTSUP", "ENOSYS"];
 
 /** This process's staged files, with the paths that they are bound for. */
 const arriving = new Map<string, string>();
@@ -67,6 +70,12 @@ export class StagedFile {
     }
   }
 
+  /** Takes all that is left of a stream that never waits. */
+  appendAll(source: InputStream): void {
+    const buffer = new Uint8Array(COPY_STEP);
+    for (let count; (count = source.read(buffer)) > 0;) this.append(buffer, 0, count);
+  }
+
   cutTo(size: number): void {
     fs.ftruncateSync(this.fd!, (this.written = size));
   }
@@ -77,15 +86,21 @@ export class StagedFile {
     return new AutoCloseInputStream({ readAt }, 0, this.written);
   }
 
-  commit(): void {
+  commit(modified?: Date): void {
     const { stage, path, overwrite } = this;
     const old = overwrite && replaceable(path);
     if (old) takeOver(this.fd!, old);
+    if (modified) unless(BARRED, () => fs.futimesSync(this.fd!, new Date(), modified));
     fs.fsyncSync(this.fd!);
     this.close();
     if (overwrite || !linkUnlessTaken(stage, path)) fs.renameSync(stage, path);
     this.discard();
     syncFolder(dirname(path));
+  }
+
+  /** For a file that is never to be committed: not even a crash leaves it behind. */
+  unlink(): void {
+    fs.unlinkSync(this.stage);
   }
 
   discard(): void {
@@ -109,6 +124,16 @@ export class StagedFile {
 export function clearLeftovers(folder: string, names: string[] = fs.readdirSync(folder)): void {
   for (const name of names)
     if (isLeftover(folder, name)) fs.rmSync(join(folder, name), { force: true });
+}
+
+/** Makes a folder ready to take files. */
+export function prepareFolder(path: string): void {
+  fs.mkdirSync(path, { recursive: true });
+  try {
+    clearLeftovers(path);
+  } catch (_notOurs) {
+    // Another user's leftovers are no reason to fail.
+  }
 }
 
 function isRunning(pid: number): boolean {
@@ -143,10 +168,9 @@ function replaceable(path: string): fs.Stats | undefined {
 
 /** Gives a file another's owner and mode, where the system allows. Never set-user-ID: it is a peer's. */
 function takeOver(fd: number, { uid, gid, mode }: fs.Stats): void {
-  const barred = ["EPERM", "EINVAL", "ENOTSUP", "ENOSYS"];
-  if (!unless(barred, () => fs.fchownSync(fd, uid, gid)))
-    unless(barred, () => fs.fchownSync(fd, -1, gid));
-  unless(barred, () => fs.fchmodSync(fd, mode & PERMISSIONS));
+  if (!unless(BARRED, () => fs.fchownSync(fd, uid, gid)))
+    unless(BARRED, () => fs.fchownSync(fd, -1, gid));
+  unless(BARRED, () => fs.fchmodSync(fd, mode & PERMISSIONS));
 }
 
 /** A link fails if the name is taken, even just now. Returns false where there are no links. */

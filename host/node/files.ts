@@ -1,7 +1,10 @@
 // Local files as bodies and as downloads.
 
 import fs from "node:fs";
+import { join } from "node:path";
+import { InputStream } from "../../src/io/InputStream";
 import { ObjectSink } from "../../src/session/IncomingBody";
+import { isPlainName } from "../../src/stores/names";
 import { Download } from "../client/downloads";
 import { Source } from "../client/sources";
 import { openFile } from "./openFile";
@@ -27,16 +30,14 @@ export function isPortableName(name: string, platform: string = process.platform
   );
 }
 
-/**
- * Runs `fetch`, and leaves either the whole file at `path` or what was there. A file that is
- * replaced keeps its mode, and a read-only one is not replaced.
- */
-export async function downloadTo(
-  path: string,
-  overwrite: boolean,
-  fetch: (download: Download) => Promise<void>,
-): Promise<number> {
-  const file = new StagedFile(path, overwrite);
+/** Where a name that a peer has given goes in a folder. */
+export function localPath(folder: string, name: string): string {
+  if (!isPlainName(name) || !isPortableName(name))
+    throw new Error("That name is not safe on this system");
+  return join(folder, name);
+}
+
+export function downloadInto(file: StagedFile): Download {
   const open = (resumeAt: number): ObjectSink => {
     file.cutTo(resumeAt);
     return {
@@ -47,11 +48,37 @@ export async function downloadTo(
       },
     };
   };
+  return { open, have: () => file.read() };
+}
+
+export interface DownloadOptions {
+  /** The time that the file gets. */
+  modified?: Date;
+  /** Starts with a copy of the old file, for `getInto` with `resume`. */
+  resume?: boolean;
+}
+
+/**
+ * Runs `fetch`, and leaves either the whole file at `path` or what was there. A file that is
+ * replaced keeps its mode, and a read-only one is not replaced.
+ */
+export async function downloadTo(
+  path: string,
+  overwrite: boolean,
+  fetch: (download: Download) => Promise<void>,
+  { modified, resume }: DownloadOptions = {},
+): Promise<number> {
+  const file = new StagedFile(path, overwrite);
+  let old: InputStream | undefined;
   try {
-    await fetch({ open, have: () => file.read() });
-    file.commit();
+    if (resume && fs.existsSync(path)) file.appendAll((old = openFile(path)));
+    // Windows renames nothing onto a file that is open.
+    old?.close();
+    await fetch(downloadInto(file));
+    file.commit(modified);
     return file.size;
   } finally {
+    old?.close();
     file.discard();
   }
 }

@@ -2,20 +2,31 @@
 
 import { ConnectOptions } from "../client/Connection";
 import { ObexClient } from "../client/ObexClient";
-import { isSocket, openTransport } from "./transports";
+import { findAdapter } from "./serialPorts";
+import { isSerial, openTransport } from "./transports";
 
 export * from "../client/index";
+export { scanBle } from "../ble/devices";
+export { sync } from "../sync/index";
+export { glob } from "../tree/glob";
 export { downloadTo, fileSource } from "./files";
+export { folderServices } from "./folderServices";
 export { FolderStore } from "./FolderStore";
 export { openTransport, streamTransport } from "./transports";
+export type { BlePort } from "../ble/devices";
+export type { SyncChange, SyncOptions, SyncResult } from "../sync/options";
 
-/** Connects to a serial device or to tcp://HOST:PORT. */
-export function connect(
-  port: string,
+/**
+ * Connects to a serial device, tcp://HOST:PORT or ble:NAME. By default that is TINY_OBEX_PORT,
+ * or else the one serial adapter that is plugged in.
+ */
+export async function connect(
+  port?: string,
   options: ConnectOptions & { baud?: number } = {},
 ): Promise<ObexClient> {
-  return ObexClient.connect(() => openTransport(port, options.baud), {
-    serial: !isSocket(port),
+  const place = port ?? (process.env.TINY_OBEX_PORT || (await findAdapter()));
+  return ObexClient.connect(() => openTransport(place, options.baud), {
+    serial: isSerial(place),
     ...options,
   });
 }

@@ -104,19 +104,24 @@ function adviceFor(message: string): string {
   return message.replace(/^Error:? /, "");
 }
 
+export const isBle = (port: string): boolean => port.startsWith("ble:");
 export const isSocket = (port: string): boolean => /^(tcp:\/\/|unix:)/.test(port);
+export const isSerial = (port: string): boolean => !isSocket(port) && !isBle(port);
 
 /** Throws if this cannot be a port. Returns its address if it is a TCP one. */
 export function parsePort(port: string): { host: string; port: number } | undefined {
   const address = port.startsWith("tcp://") ? parseAddress(port.slice(6)) : undefined;
-  const wrong = address ? !address.port : /^$|^unix:$|^\w+:\/\/|^[\w.-]+:\d+$/.test(port);
-  demand(!wrong, `"${port}" is neither a serial device nor tcp://HOST:PORT`);
+  const wrong = address
+    ? !address.port
+    : /^$|^(unix|ble):$|^\w+:\/\/|^(?!ble:)[\w.-]+:\d+$/.test(port);
+  demand(!wrong, `"${port}" is not a serial device, tcp://HOST:PORT or ble:NAME`);
   return address;
 }
 
 /** Opens a serial device, tcp://HOST:PORT or unix:PATH. */
 export async function openStream(port: string, baud = 115200, rtscts = false): Promise<Duplex> {
   const address = parsePort(port);
+  demand(!isBle(port), "Only a client and flash can use Bluetooth LE");
   try {
     return await (isSocket(port)
       ? connect(address || { path: port.slice(5) })
@@ -126,7 +131,19 @@ export async function openStream(port: string, baud = 115200, rtscts = false): P
   }
 }
 
+async function openRadio(port: string): Promise<ObexTransport> {
+  parsePort(port);
+  const { openBle } = await import("../ble/transport");
+  try {
+    return { ...(await openBle(port.slice(4))), after };
+  } catch (error) {
+    throw cannotOpen(port, (error as Error).message);
+  }
+}
+
+/** Opens what `openStream` does, or ble:NAME. */
 export async function openTransport(port: string, baud?: number): Promise<ObexTransport> {
+  if (isBle(port)) return openRadio(port);
   // On a serial line, a damaged packet should be quick to send again.
   return streamTransport(
     await openStream(port, baud),

@@ -1,18 +1,18 @@
 import { createHash } from "node:crypto";
-import { ListedEntry } from "../../src/formats/ListingParser";
 import { Code } from "../../src/protocol/codes";
 import { isPlainName } from "../../src/stores/names";
 import { ClientError } from "../client/faults";
 import { MEBIBYTE, pastLimit } from "../client/limits";
-import { FinalError, Job } from "./Job";
+import { RemoteEntry } from "../client/listings";
+import { ends, enter, FinalError, Run } from "./Run";
 
 /** For all that one command lists, since a server could invent folders without end. */
 const LIMITS = { entries: 250_000, folders: 20_000, bytes: 24 * MEBIBYTE, levels: 32 };
 
-const byName = (a: ListedEntry, b: ListedEntry): number => +(a.name > b.name) - +(a.name < b.name);
+const byName = (a: RemoteEntry, b: RemoteEntry): number => +(a.name > b.name) - +(a.name < b.name);
 
 /** Where a name is in a sorted listing, or -1. */
-function indexOf(entries: ListedEntry[], name: string): number {
+function indexOf(entries: RemoteEntry[], name: string): number {
   let low = 0;
   for (let high = entries.length; low < high;) {
     const middle = (low + high) >> 1;
@@ -25,18 +25,24 @@ function indexOf(entries: ListedEntry[], name: string): number {
 /** A board's folders as one command sees them. Each is listed once. */
 export class RemoteTree {
   /** A refusal is kept too. */
-  private readonly listings = new Map<string, Promise<ListedEntry[]>>();
-  private readonly deleted = new WeakSet<ListedEntry>();
+  private readonly listings = new Map<string, Promise<RemoteEntry[]>>();
+  private readonly deleted = new WeakSet<RemoteEntry>();
   private readonly used = { entries: 0, folders: 0, bytes: 0, levels: 0 };
+  private timed = false;
 
-  constructor(private readonly job: Job) {}
+  constructor(private readonly run: Run) {}
 
-  async entriesOf(folder: string[]): Promise<ListedEntry[]> {
+  /** Whether any listing so far has had a file's time. */
+  get hasTimes(): boolean {
+    return this.timed;
+  }
+
+  async entriesOf(folder: string[]): Promise<RemoteEntry[]> {
     return (await this.listingOf(folder)).filter((entry) => !this.deleted.has(entry));
   }
 
   /** What the listing says of a path. The root is a folder. */
-  async entryAt(steps: string[]): Promise<ListedEntry | undefined> {
+  async entryAt(steps: string[]): Promise<RemoteEntry | undefined> {
     if (!steps.length) return { name: "", folder: true };
     const entries = await this.listingOf(steps.slice(0, -1));
     const entry = entries[indexOf(entries, steps.at(-1)!)];
@@ -57,13 +63,12 @@ export class RemoteTree {
   async survey(folder: string[], wanted = (_folder: string[]): boolean => true): Promise<void> {
     if (!wanted(folder)) return;
     const entries = await this.listingOf(folder).catch((error: ClientError) => {
-      if (this.job.isEndedBy(error)) throw error;
+      if (ends(this.run, error)) throw error;
       if (error.code === Code.TooLarge)
         throw new FinalError(`/${folder.join("/")}: ${error.message}`, error.code);
       // It is reported when the folder's turn comes.
       return [];
     });
-    this.use("folders", entries.filter((entry) => entry.folder).length);
     for (const entry of entries) {
       if (entry.folder && isPlainName(entry.name) && !this.deleted.has(entry))
         await this.survey([...folder, entry.name], wanted);
@@ -73,12 +78,12 @@ export class RemoteTree {
   /** Calls `visit` for each entry of a folder. One whose name would lead elsewhere is reported. */
   async eachChild(
     folder: string[],
-    visit: (steps: string[], entry: ListedEntry) => Promise<void>,
+    visit: (steps: string[], entry: RemoteEntry) => Promise<void>,
   ): Promise<void> {
     let previous: string | undefined;
     for (const entry of await this.entriesOf(folder)) {
       const steps = [...folder, entry.name];
-      await this.job.attempt(steps.join("/"), async () => {
+      await this.run.attempt(steps.join("/"), async () => {
         if (!isPlainName(entry.name))
           throw new Error("Skipped: the board gave a name that is not safe");
         if (entry.name === previous) throw new Error("Skipped: the board lists this name twice");
@@ -88,23 +93,25 @@ export class RemoteTree {
     }
   }
 
-  private listingOf(folder: string[]): Promise<ListedEntry[]> {
+  private listingOf(folder: string[]): Promise<RemoteEntry[]> {
     const key = keyOf(folder);
     if (!this.listings.has(key)) this.listings.set(key, this.fetch(folder));
     return this.listings.get(key)!;
   }
 
-  private async fetch(folder: string[]): Promise<ListedEntry[]> {
-    const { job } = this;
+  private async fetch(folder: string[]): Promise<RemoteEntry[]> {
+    const { run } = this;
     this.use("levels", Math.max(folder.length - this.used.levels, 0));
-    await job.enter(folder);
+    await enter(run, folder);
     let counted = 0;
     const onProgress = (bytes: number): void => {
       this.use("bytes", Math.max(bytes - counted, 0));
       counted = Math.max(counted, bytes);
     };
-    const entries = await job.client.list({ signal: job.signal, onProgress });
+    const entries = await run.client.list({ signal: run.signal, onProgress });
     this.use("entries", entries.length);
+    this.use("folders", entries.filter((entry) => entry.folder).length);
+    this.timed ||= entries.some((entry) => entry.modified);
     return entries.sort(byName);
   }
 

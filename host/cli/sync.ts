@@ -1,0 +1,110 @@
+import { Command } from "commander";
+import { checkSync, sync } from "../sync/index";
+import { Basis } from "../sync/Judge";
+import { SyncChange, SyncOptions, SyncResult } from "../sync/options";
+import { clientCommand, Job, JobFlags } from "./Job";
+import { withExamples } from "./options";
+import { ProgressBar } from "./ProgressBar";
+import { formatSize, say, warn } from "./terminal";
+
+type SyncFlags = JobFlags &
+  Pick<SyncOptions, "dryRun" | "delete" | "exclude" | "sizeOnly" | "watch">;
+
+const BASES: Record<Basis, string> = {
+  fingerprint: "",
+  size: "Going by size alone: a change that keeps a file's size is not found",
+  time: "The connection is not checked: going by size and time, and reading a file back where only its time differs",
+  content:
+    "The connection is not checked, and the peer lists no times: going by size, and then by content, which is read back. A firmware with --checked spares that",
+};
+
+const VERBS = { push: "pushed", pull: "pulled", mkdir: "created", delete: "deleted" };
+
+function describe({ action, path, size, kept }: SyncChange, dryRun?: boolean): string {
+  const verb = dryRun ? `would ${action === "mkdir" ? "create" : action}` : VERBS[action];
+  const rest = kept ? `, of which ${formatSize(size! - kept)} were new` : "";
+  return `${verb} ${path}${size === undefined ? "" : ` (${formatSize(size)}${rest})`}`;
+}
+
+function summaryOf({ changes, unchanged, failed }: SyncResult, dryRun?: boolean): string {
+  const count = (...actions: string[]): number =>
+    changes.filter(({ action }) => actions.includes(action)).length;
+  return [
+    `${count("push", "pull")} ${dryRun ? "to copy" : "copied"}`,
+    count("delete") && `${count("delete")} ${dryRun ? "to delete" : "deleted"}`,
+    `${unchanged} unchanged`,
+    failed && `${failed} failed`,
+  ]
+    .filter(Boolean)
+    .join(", ");
+}
+
+/** Puts a sync's events on the terminal. */
+function reporter(job: Job, flags: SyncFlags): SyncOptions & { clear(): void } {
+  let current: { path: string; bar: ProgressBar } | undefined;
+  let [rounds, failures, told] = [0, 0, ""];
+  const clear = (): void => (current = void current?.bar.clear());
+  return {
+    clear,
+    onListed(basis) {
+      if (BASES[basis] && told !== basis) warn(BASES[(told = basis)]);
+    },
+    onProgress(path, bytes, total) {
+      if (current?.path !== path) current = { path, bar: job.progressBar(path) };
+      current.bar.update(bytes, total);
+    },
+    onChange(change) {
+      clear();
+      job.report(describe(change, flags.dryRun), change);
+    },
+    onFailure(path, error) {
+      clear();
+      failures++;
+      job.reportFailure(path, error);
+    },
+    onRound(result) {
+      const first = !rounds++;
+      // A watch ends as its last round did.
+      if (!result.failed) process.exitCode = 0;
+      if (!first && !result.changes.length && !failures) return;
+      failures = 0;
+      if (result.spared) warn(`Nothing was deleted, as something failed (${result.spared} left)`);
+      if (!flags.json) say(summaryOf(result, flags.dryRun));
+      if (flags.watch) job.flush();
+      if (flags.watch && first) warn("Watching for changes: Ctrl-C ends that");
+    },
+  };
+}
+
+function run(from: string, to: string, flags: SyncFlags): Promise<void> {
+  checkSync(from, to, flags);
+  return Job.run(flags, "files", async (job) => {
+    const events = reporter(job, flags);
+    await sync(job.client, from, to, { ...flags, ...events, signal: job.signal }).finally(
+      events.clear,
+    );
+  });
+}
+
+export function addSync(program: Command): void {
+  const command = clientCommand(
+    program,
+    "sync <from> <to>",
+    "copy only what differs between two folders; a colon marks the board's",
+  );
+  withExamples(command, "sync site :www --delete --exclude '*.map'", "sync :logs backup --watch")
+    .option("-n, --dry-run", "say what would be done, and change nothing")
+    .option("--delete", "delete what only <to> has, unless a listing or a transfer has failed")
+    .option(
+      "--exclude <pattern>",
+      "neither copy nor delete these; may be given several times",
+      (pattern, others: string[] = []) => [...others, pattern],
+    )
+    .option("--size-only", "take files of one size for the same")
+    .addOption(
+      command
+        .createOption("-w, --watch", "go on until Ctrl-C, as files change")
+        .conflicts("dryRun"),
+    )
+    .action(run);
+}

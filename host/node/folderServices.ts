@@ -1,0 +1,103 @@
+// A desktop folder's services. Unlike a board's, they list and keep file times.
+
+import { TextStream } from "../../src/formats/TextStream";
+import { InputStream } from "../../src/io/InputStream";
+import { fileServices } from "../../src/profiles/fileServices";
+import { enter } from "../../src/profiles/folders";
+import { inboxService } from "../../src/profiles/inbox";
+import { LISTING_TYPE, XML_DECLARATION } from "../../src/profiles/listing";
+import { Header } from "../../src/protocol/codes";
+import { formatIsoTime } from "../../src/protocol/time";
+import { ObjectSink } from "../../src/session/IncomingBody";
+import { ObexService } from "../../src/session/ObexService";
+import { ObjectInfo } from "../../src/session/ObjectInfo";
+import { OutgoingBody } from "../../src/session/OutgoingBody";
+import { isHidden } from "../../src/stores/names";
+import { FolderStore } from "./FolderStore";
+
+const ENTITIES: Record<string, string> = { "&": "amp", '"': "quot", "<": "lt", ">": "gt" };
+
+const inside = (folder: string | undefined, name: string): string =>
+  folder ? `${folder}/${name}` : name;
+
+function tagOf(store: FolderStore, folder: string, name: string): string {
+  const path = inside(folder, name);
+  // Any other name is fit for XML, since the store has stand-ins for those that are not.
+  const entry = !isHidden(store, name) && store.stat(path);
+  if (!entry) return "";
+  const time = store.modified(path);
+  const attributes = [
+    `name="${name.replace(/[&"<>]/g, (sign) => `&${ENTITIES[sign]};`)}"`,
+    !entry.folder && `size="${entry.size}"`,
+    time && time.getTime() > 0 && `modified="${formatIsoTime(time)}"`,
+  ];
+  return `<${entry.folder ? "folder" : "file"} ${attributes.filter(Boolean).join(" ")}/>\n`;
+}
+
+function listingOf(store: FolderStore, folder: string): InputStream {
+  const names = store.names(folder);
+  function* lines(): Generator<string, undefined> {
+    yield `${XML_DECLARATION}<folder-listing version="1.0">\n`;
+    if (folder) yield "<parent-folder/>\n";
+    for (let name; (name = names.next());) yield tagOf(store, folder, name);
+    yield "</folder-listing>\n";
+  }
+  const pieces = lines();
+  return new TextStream(() => pieces.next().value, names.close);
+}
+
+function timeOf({ headers }: ObjectInfo): Date | undefined {
+  try {
+    const time = headers.getHeader(Header.TimeIso) ?? headers.getHeader(Header.Time);
+    // Some senders fill the header with zeros.
+    return time instanceof Date && time.getTime() > 0 ? time : undefined;
+  } catch (_malformed) {
+    return undefined;
+  }
+}
+
+function keepingTime(sink: ObjectSink, keep: () => void): ObjectSink {
+  const commit: ObjectSink["commit"] = (done) =>
+    sink.commit!((error) => {
+      try {
+        if (!error) keep();
+      } catch (_notKept) {
+        // The file is stored, which is what the peer must hear.
+      }
+      done(error);
+    });
+  return { ...sink, commit };
+}
+
+function withTimes(store: FolderStore, service: ObexService): ObexService {
+  function onPut(request: ObjectInfo): ObjectSink {
+    const sink = service.onPut!(request);
+    // Only now has an inbox chosen the name.
+    const path = inside(service.folder, request.name!);
+    const time = timeOf(request);
+    return time ? keepingTime(sink, () => store.setModified(path, time)) : sink;
+  }
+  function onGet(request: ObjectInfo): OutgoingBody {
+    const { folder = "" } = service;
+    const { name, type } = request;
+    if (type?.toLowerCase() !== LISTING_TYPE) return service.onGet!(request);
+    return new OutgoingBody(listingOf(store, name ? enter(store, folder, name, false) : folder));
+  }
+  return {
+    ...service,
+    onPut,
+    onGet: service.onGet && onGet,
+    get folder() {
+      return service.folder;
+    },
+  };
+}
+
+/** `fileServices`, or an inbox alone, with file times. Each session needs its own. */
+export function folderServices(
+  store: FolderStore,
+  { inbox }: { inbox?: boolean } = {},
+): ObexService[] {
+  const services = inbox ? [inboxService(store)] : fileServices(store);
+  return services.map((service) => withTimes(store, service));
+}
