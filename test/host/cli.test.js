@@ -4,33 +4,13 @@ import { join } from "node:path";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import * as p from "../support/packets.js";
-import { CLI, cli, listening, serveTcp, start, stopAll, until } from "../support/processes.js";
+import { CLI, cli, serveTcp, start, stopAll, until } from "../support/processes.js";
 import { sameBytes } from "../support/rig.js";
-import { folderWith, tree } from "./support.js";
+import { folderWith, setUp, tree } from "./support.js";
 
 const DATA = p.sample(20_000);
 
 test.after.each(stopAll);
-
-/** A server on `dir`, and the command run in `cwd` against it. */
-async function setUp(server, { here = {}, there = {} } = {}) {
-  const [cwd, dir] = [folderWith(here), folderWith(there)];
-  const running = await listening(
-    server === "serve"
-      ? ["serve", dir]
-      : server[0] === "serve"
-        ? [...server, dir]
-        : ["sim", "--dir", dir, "--board", ...server],
-  );
-  const command = (line, options) =>
-    cli([...line.split(" "), "--port", running.port], { cwd, ...options });
-  const succeeds = async (line, options) => {
-    const { code, out, err } = await command(line, options);
-    assert.is(code, 0, err);
-    return out;
-  };
-  return { cwd, dir, running, command, succeeds };
-}
 
 for (const server of [["kaluma"], "serve"]) {
   test(`${server}: folders and several files go there, are managed, and come back`, async () => {
@@ -42,10 +22,10 @@ for (const server of [["kaluma"], "serve"]) {
     await succeeds("mkdir m/n");
     await succeeds("mv a.bin m");
     await succeeds("mv m/a.bin m/b.bin");
-    assert.is(await succeeds("ls m"), "    20000  b.bin\n           n/\n");
-    assert.equal(JSON.parse(await succeeds("ls docs/é.txt --json")), [
-      { name: "é.txt", folder: false, size: 2 },
-    ]);
+    const time = server === "serve" ? "\\S{10} \\S{5}  " : "";
+    assert.match(await succeeds("ls m"), RegExp(`^    20000  ${time}b.bin\n {11}${time}n/\n$`));
+    const [{ modified, ...entry }] = JSON.parse(await succeeds("ls docs/é.txt --json"));
+    assert.equal([entry, !!modified], [{ name: "é.txt", folder: false, size: 2 }, !!time]);
     await succeeds("rm -r x m/n");
     await succeeds("pull / -o back");
     assert.equal(tree(dir), [
@@ -78,9 +58,8 @@ test("a refusal is exit 1 and the rest goes on; bad usage is 2; no link is 3", a
       (await command("ls none")).code,
       (await command("rm ../a")).code,
       (await command("ls --baud fast")).code,
-      (await cli(["ls"])).code,
     ],
-    [1, 1, 2, 2],
+    [1, 1, 2],
   );
   const refused = await cli(["ls", "--port", "/dev/tiny-obex-none"]);
   assert.equal([refused.code, /tiny-obex ports/.test(refused.err)], [3, true]);

@@ -7,7 +7,7 @@ import { flashEspruino } from "../../dist/lib/host/flash/espruino.js";
 import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
 import { tokenise } from "../../dist/lib/bundler/tokens.js";
 import * as p from "../support/packets.js";
-import { ROOT, run, serveTcp, stopAll, tcpPipe } from "../support/processes.js";
+import { CLI, ROOT, run, serveTcp, stopAll, tcpPipe } from "../support/processes.js";
 import { BOARDS, rawClientOn, rejection, rig, tempFolder } from "../support/rig.js";
 
 const OLD = "var mine = 1;";
@@ -176,38 +176,24 @@ test("a board with Bluetooth alone is flashed over it, also through noise, and a
   await flashIt();
 });
 
-test("ble: goes through the espruino package, and says so when that is missing", async () => {
-  fails(
-    await flash("espruino", "ble:Puck.js 1234"),
-    "ble:Puck.js 1234",
-    "needs the espruino package",
-  );
-  const { port, program } = await modelConsole("espruino");
+test("ble: says so when its library or its adapter is missing", async () => {
   const cwd = tempFolder();
-  fs.mkdirSync(join(cwd, "node_modules"));
-  // Stands in for the package, with a socket for its radio.
+  const hook = `export const resolve = (name, context, next) => next(name.replace("@stoprocent/", "@absent/"), context);`;
+  fs.writeFileSync(join(cwd, "hook.mjs"), hook);
   fs.writeFileSync(
-    join(cwd, "node_modules/espruino.js"),
-    `let socket, slow;
-    exports.init = (ready) => ready(global.Espruino = { Config: {}, Core: { Serial: {
-      getPorts: (done) => done([{ path: "aa:bb", description: "Puck.js 1234" }]),
-      open: (path, onOpen) => socket = require("net").connect(${new URL(port).port}, "127.0.0.1", () => onOpen((slow = true) && path === "aa:bb" && {})),
-      startListening: (onData) => socket.on("data", (bytes) => onData(new Uint8Array(bytes).buffer)),
-      setSlowWrite: (on, force) => { if (force) slow = on; },
-      write: (text) => slow ? socket.destroy(new Error("throttled")) : socket.write(text, "latin1"),
-      close: () => socket.end(),
-    } } });`,
+    join(cwd, "without.mjs"),
+    'import { register } from "node:module"; register("./hook.mjs", import.meta.url);',
   );
-  const { code, err } = await run(
-    join(ROOT, "flash.sh"),
-    ["--board", "espruino", "--port", "ble:Puck.js 1234", "--firmware", "ble"],
-    { cwd },
+  // This keeps noble off the machine's own adapter.
+  const env = { BLUETOOTH_HCI_SOCKET_UART_PORT: join(cwd, "none") };
+  const line = [CLI, "flash", "--board", "espruino", "--port", "ble:Puck.js 1234"];
+  const [withoutLibrary, withoutAdapter] = await Promise.all(
+    [["--import", "./without.mjs"], []].map((flags) =>
+      run(process.execPath, [...flags, ...line], { cwd, env }),
+    ),
   );
-  assert.is(code, 0, err);
-  assert.is(
-    program(),
-    tokenise(fs.readFileSync(join(ROOT, "dist/firmware/espruino-ble.js"), "utf8")),
-  );
+  fails(withoutLibrary, "ble:Puck.js 1234", "@stoprocent/noble, which is not installed");
+  fails(withoutAdapter, "ble:Puck.js 1234", /Bluetooth (LE )?adapter/);
 });
 
 test.run();

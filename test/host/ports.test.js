@@ -2,7 +2,7 @@ import { setImmediate as turn } from "node:timers/promises";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { serialTransport } from "tiny-obex/browser";
-import { boardOf } from "../../dist/lib/host/cli/ports.js";
+import { boardOf } from "../../dist/lib/host/node/serialPorts.js";
 
 /** As Web Serial has it: an error ends the stream, and unless it is fatal the port makes another. */
 async function openPort() {

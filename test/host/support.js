@@ -6,7 +6,7 @@ import * as assert from "uvu/assert";
 import { fileServices, FolderStore, ObexClient, ServerSession } from "tiny-obex/node";
 import { VirtualTime } from "tiny-obex/sim";
 import * as p from "../support/packets.js";
-import { CLI, run, serveTcp } from "../support/processes.js";
+import { CLI, cli, listening, run, serveTcp } from "../support/processes.js";
 import { openEnd, tempFolder } from "../support/rig.js";
 
 /** @param files content by path; null is a folder */
@@ -169,3 +169,23 @@ export async function refusedOnce(line, list, limit) {
 
 export const many = (count, text) =>
   Array.from({ length: count }, (_, index) => text(index)).join("");
+
+/** A server on `dir`, and the command run in `cwd` against it. */
+export async function setUp(server, { here = {}, there = {} } = {}) {
+  const [cwd, dir] = [folderWith(here), folderWith(there)];
+  const running = await listening(
+    server === "serve"
+      ? ["serve", dir]
+      : server[0] === "serve"
+        ? [...server, dir]
+        : ["sim", "--dir", dir, "--board", ...server],
+  );
+  const command = (line, options) =>
+    cli([...line.split(" "), "--port", running.port], { cwd, ...options });
+  const succeeds = async (line, options) => {
+    const { code, out, err } = await command(line, options);
+    assert.is(code, 0, err);
+    return out;
+  };
+  return { cwd, dir, running, command, succeeds };
+}
