@@ -2,7 +2,7 @@ import fs from "node:fs";
 import http from "node:http";
 import { extname, join } from "node:path";
 import { Command } from "commander";
-import { buildFirmware } from "../../bundler/firmware";
+import { buildFirmware, loadFirmware } from "../../bundler/firmware";
 import { formatAddress, listen } from "../node/transports";
 import { inDist } from "../../bundler/paths";
 import { withExamples } from "./options";
@@ -28,6 +28,7 @@ function siteFiles(): Site {
   const site: Site = new Map();
   for (const name of fs.readdirSync(inDist("web")))
     site.set(`/${name}`, () => fs.promises.readFile(inDist(`web/${name}`), "utf8"));
+  site.set("/firmware/ready-made.js", () => loadFirmware("espruino"));
   for (const [name, [kind, browse]] of Object.entries(VARIANTS)) {
     for (const password of [false, true]) {
       site.set(`/firmware/${name}${password ? "-password" : ""}.js`, () =>

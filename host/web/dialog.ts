@@ -5,8 +5,10 @@ interface Field {
   value?: string;
 }
 
-/** Gives what was typed into the field, if there is one, or undefined if the user declines. */
-export function ask(question: string, verb: string, field?: Field): Promise<string | undefined> {
+/** There is one dialog, and an upload may have a question while another is open. */
+let turn: Promise<unknown> = Promise.resolve();
+
+function show(question: string, verb: string, field?: Field): Promise<string | undefined> {
   const dialog = byId<HTMLDialogElement>("dialog");
   const input = byId<HTMLInputElement>("answer");
   byId("question").textContent = question;
@@ -21,6 +23,11 @@ export function ask(question: string, verb: string, field?: Field): Promise<stri
       input.value = "";
     };
   });
+}
+
+/** Gives what was typed into the field, if there is one, or undefined if the user declines. */
+export function ask(question: string, verb: string, field?: Field): Promise<string | undefined> {
+  return (turn = turn.then(() => show(question, verb, field))) as Promise<string | undefined>;
 }
 
 export async function agrees(question: string, verb: string): Promise<boolean> {

@@ -1,5 +1,9 @@
 // Text from a board reaches the page only through these, as text nodes.
 
+import { printable } from "../cli/terminal";
+
+export const quoted = (name: string): string => `“${printable(name)}”`;
+
 export function byId<Type extends HTMLElement = HTMLElement>(id: string): Type {
   return document.getElementById(id) as Type;
 }
@@ -15,13 +19,18 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
 }
 
 export function tell(message: string, isProblem: boolean = false): void {
-  byId("status").textContent = message;
-  byId("status").classList.toggle("problem", isProblem);
+  const status = byId("status");
+  status.textContent = printable(message);
+  status.classList.toggle("problem", isProblem);
+  // It does not float, since it would then cover buttons.
+  if (isProblem) status.scrollIntoView({ block: "nearest" });
 }
 
-/** Runs what the user has asked for, and shows its failure. */
+/** Runs what the user has asked for, and shows its failure in place of an older one. */
 export function attempt(action: () => unknown): () => Promise<void> {
   return async () => {
+    tell("");
+    document.dispatchEvent(new Event("attempt"));
     try {
       await action();
     } catch (error) {
@@ -35,6 +44,14 @@ export function button(text: string, action: () => unknown, label?: string): HTM
   if (label) made.setAttribute("aria-label", label);
   made.onclick = attempt(action);
   return made;
+}
+
+/** Gives the focus to the first of these that is on show, if what had it has gone. */
+export function rescueFocus(...heirs: (Element | null | undefined)[]): void {
+  const isShown = (one?: Element | null): boolean => !!one?.getClientRects().length;
+  const { activeElement, body } = document;
+  if (activeElement !== body && isShown(activeElement)) return;
+  (heirs.find(isShown) as HTMLElement | undefined)?.focus({ preventScroll: true });
 }
 
 /** Hands bytes to the browser's downloads. Their type keeps it from showing them as a page. */

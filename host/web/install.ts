@@ -28,14 +28,14 @@ export function chosenPins(variant: string): Settings {
 
 /** Puts a firmware on an Espruino board whose console is on the link, and says what room is left. */
 export async function install(link: Link, variant: string, settings: Settings): Promise<string> {
+  tell("Preparing the firmware…");
   const program = await fetchFirmware(variant, settings);
   const firmware = { ...settings, link: variant.startsWith("ble") ? "ble" : "uart" } as const;
   const stamp = newStamp();
-  const bar = byId<HTMLProgressElement>("install-progress");
+  const bar = byId<HTMLProgressElement>("busy");
   tell("Looking for Espruino's console…");
   const transport = await link.open();
   try {
-    bar.hidden = false;
     const flashed = await flashEspruino(
       transport,
       { program, modules: new Map(), firmware },
@@ -51,7 +51,7 @@ export async function install(link: Link, variant: string, settings: Settings): 
   } catch (error) {
     throw new Error(`Cannot install: ${(error as Error).message}`, { cause: error });
   } finally {
-    bar.hidden = true;
+    bar.removeAttribute("value");
     transport.close?.();
   }
 }

@@ -3,7 +3,7 @@
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { bluetoothTransport, chooseBluetoothDevice } from "../browser/bluetooth";
 import { serialTransport } from "../browser/serial";
-import { byId } from "./dom";
+import { byId, tell } from "./dom";
 import { Link } from "./Link";
 
 async function bluetoothLink(): Promise<Link> {
@@ -32,7 +32,10 @@ async function serialLink(): Promise<Link> {
 
 /** Gives undefined if the user closes the browser's chooser. */
 export async function chooseLink(kind: Link["kind"]): Promise<Link | undefined> {
-  if (kind === "simulated") return (await import("./simulated")).simulatedLink();
+  if (kind === "simulated") {
+    tell("Starting the simulated board…");
+    return (await import("./simulated")).simulatedLink();
+  }
   try {
     return await (kind === "bluetooth" ? bluetoothLink() : serialLink());
   } catch (error) {

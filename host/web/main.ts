@@ -4,12 +4,14 @@ import { Fault, ObexError } from "../../src/io/error";
 import { Code } from "../../src/protocol/codes";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { ObexClient } from "../client/ObexClient";
+import { Board } from "./Board";
 import { ask } from "./dialog";
-import { attempt, byId, tell } from "./dom";
+import { attempt, byId, rescueFocus, tell } from "./dom";
 import { FileView } from "./FileView";
 import { chosenPins, install } from "./install";
 import { Link } from "./Link";
 import { browserAdvice, chooseLink } from "./links";
+import { chosen, dropped, Picked } from "./picked";
 
 /** About a minute in which to walk back into range. */
 const RETRIES = 20;
@@ -17,16 +19,26 @@ const RETRIES = 20;
 let connected: { link: Link; view: FileView } | undefined;
 /** A board that was reached but speaks no OBEX. Installing needs no second chooser. */
 let silent: Link | undefined;
+let lastKind: Link["kind"] = "simulated";
 
 function onClick(id: string, action: () => unknown): void {
-  byId(id).onclick = attempt(() => (tell(""), action()));
+  byId(id).onclick = attempt(action);
 }
 
 /** The start screen takes one job at a time. */
 async function exclusively(job: () => Promise<void>): Promise<void> {
   const start = byId<HTMLFieldSetElement>("start");
+  const focused = document.activeElement;
   start.disabled = true;
-  await job().finally(() => (start.disabled = false));
+  byId("busy").hidden = false;
+  try {
+    await job();
+  } finally {
+    start.disabled = false;
+    byId("busy").hidden = true;
+    // A button that is disabled or hidden loses the focus.
+    rescueFocus(focused, byId("upload"), byId("refresh"), byId(lastKind));
+  }
 }
 
 async function logIn(link: Link, password?: string): Promise<ObexClient | undefined> {
@@ -56,13 +68,18 @@ async function connect(link: Link, password?: string): Promise<void> {
     const advice = link.kind === "serial" ? "Check the baud rate, or install" : "Install";
     throw new Error(`The board does not answer OBEX. ${advice} the firmware.`);
   });
+  const can = await client?.abilities().catch(async (error) => {
+    await client.close();
+    throw error;
+  });
   tell("");
   if (!client) return;
-  connected = { link, view: new FileView(client) };
+  lastKind = link.kind;
+  connected = { link, view: new FileView(new Board(client, can!)) };
   byId("board-name").textContent = link.name;
-  byId("unchecked").hidden = client.checked;
-  for (const id of ["entries", "transfers"]) byId(id).replaceChildren();
+  byId("unchecked").hidden = client.checked || link.kind === "simulated";
   showBoard(true);
+  rescueFocus(byId("upload"), byId("refresh"));
   await connected.view.refresh();
 }
 
@@ -114,23 +131,28 @@ function setUpStart(): void {
 }
 
 function setUpBoard(): void {
-  const picker = byId<HTMLInputElement>("picker");
-  const upload = (files: FileList): Promise<void> =>
-    attempt(() => connected?.view.upload([...files]))();
+  const upload = (picked: Picked[]): void =>
+    void (connected && picked.length && attempt(() => connected!.view.upload(picked))());
   onClick("disconnect", () => exclusively(disconnect));
   onClick("refresh", () => connected!.view.refresh());
-  onClick("up", () => connected!.view.enter(".."));
+  onClick("up", () => connected!.view.goUp());
   onClick("new-folder", () => connected!.view.makeFolder());
-  onClick("upload", () => picker.click());
-  picker.onchange = () => {
-    void upload(picker.files!);
-    picker.value = "";
-  };
+  for (const [id, pickerId] of [
+    ["upload", "picker"],
+    ["upload-folder", "folder-picker"],
+  ]) {
+    const picker = byId<HTMLInputElement>(pickerId);
+    onClick(id, () => picker.click());
+    picker.onchange = () => {
+      upload(chosen([...picker.files!]));
+      picker.value = "";
+    };
+  }
   // Anywhere on the page, or the browser would leave it to show the file.
   document.ondragover = (event) => event.preventDefault();
   document.ondrop = (event) => {
     event.preventDefault();
-    void upload(event.dataTransfer!.files);
+    upload(dropped(event.dataTransfer!));
   };
 }
 

@@ -1,4 +1,4 @@
-// The BLE firmware on the model of Espruino, in a frame of its own.
+// The ready-made UART firmware on the model of Espruino, in a frame of its own.
 
 import { EspruinoBoard } from "../../sim/espruino/EspruinoBoard";
 import { Realm } from "../../sim/runtime";
@@ -10,7 +10,8 @@ import { Link } from "./Link";
 const WELCOME = "This file is on a simulated board. It is gone when you disconnect.\n";
 
 export async function simulatedLink(): Promise<Link> {
-  const program = await fetchFirmware("ble-files");
+  // Any other would have to be built first, which takes seconds.
+  const program = await fetchFirmware("ready-made");
   const frame = document.body.appendChild(Object.assign(element("iframe", ""), { hidden: true }));
   const global = frame.contentWindow as unknown as Realm["global"];
   const time = new RealTime();
@@ -23,11 +24,10 @@ export async function simulatedLink(): Promise<Link> {
   });
   board.setFile("welcome.txt", new TextEncoder().encode(WELCOME));
   board.boot();
-  board.connectBle();
   return {
     kind: "simulated",
     name: "Simulated board",
-    open: () => board.ble.transport(),
+    open: () => board.uart.transport(),
     dispose() {
       time.stop();
       frame.remove();

@@ -1,12 +1,13 @@
 // Debian's Chromium with the page in it, wired to a simulated board.
 
 import fs from "node:fs";
+import * as assert from "uvu/assert";
 import { chromium } from "playwright-core";
 import { RealTime, simulate } from "tiny-obex/sim";
-import { listening, mustRun } from "../support/processes.js";
+import { listening, mustRun, stopAll } from "../support/processes.js";
 import { installStandIns } from "./standIns.js";
 
-export async function launch() {
+async function launch() {
   const executablePath = (await mustRun("sh", ["-c", "command -v chromium"])).trim();
   const { address } = await listening(["web"]);
   // It resolves no name, so it reaches nothing but the page.
@@ -30,6 +31,13 @@ export async function openPage({ browser, url }, script, width = 390) {
       page.locator(where).getByText(text).filter({ visible: true }).first().waitFor(),
     upload: (name, bytes) =>
       page.setInputFiles("#picker", { name, mimeType: "text/plain", buffer: Buffer.from(bytes) }),
+    /** Drops real files and folders, as a file manager does. */
+    async drop(...files) {
+      const devTools = await page.context().newCDPSession(page);
+      const data = { items: [], files, dragOperationsMask: 1 };
+      for (const type of ["dragEnter", "dragOver", "drop"])
+        await devTools.send("Input.dispatchDragEvent", { type, x: 100, y: 100, data });
+    },
     async answer(text) {
       if (text) await page.fill("#answer", text);
       await page.click("#agree");
@@ -42,7 +50,7 @@ export async function openPage({ browser, url }, script, width = 390) {
 }
 
 /** @param wireName "ble", "uart" or "console" */
-export async function pageWithBoard(chrome, name, wireName, options) {
+async function pageWithBoard(chrome, name, wireName, options) {
   const time = new RealTime();
   const board = await simulate(name, { time, storage: 200_000, ...options });
   const wire = board[wireName];
@@ -86,4 +94,23 @@ export async function pageWithBoard(chrome, name, wireName, options) {
     },
     stop: () => (time.stop(), view.page.close()),
   };
+}
+
+/** Gives a suite one browser, and `onBoard` for a test with a page and a board of its own. */
+export function inChromium(test) {
+  const chrome = {};
+  test.before(async () => Object.assign(chrome, await launch()));
+  test.after(async () => (await chrome.browser?.close(), stopAll()));
+  function onBoard(title, [link, ...board], run) {
+    test(`${link}: ${title}`, async () => {
+      const user = await pageWithBoard(chrome, ...board);
+      try {
+        await run({ ...user, connect: () => user.press(`Connect by ${link}`) });
+        assert.equal([...user.errors, ...user.board.errors], []);
+      } finally {
+        await user.stop();
+      }
+    });
+  }
+  return { chrome, onBoard };
 }

@@ -2,9 +2,9 @@ import fs from "node:fs";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import * as p from "../support/packets.js";
-import { cli, stopAll } from "../support/processes.js";
+import { cli } from "../support/processes.js";
 import { sameBytes, tempFolder } from "../support/rig.js";
-import { launch, openPage, pageWithBoard } from "./browser.js";
+import { inChromium, openPage } from "./browser.js";
 import { removeLinks } from "./standIns.js";
 
 const DATA = p.sample(12_000);
@@ -13,22 +13,7 @@ const LINKS = [
   ["Bluetooth", "espruino", "ble", BLE],
   ["serial port", "kaluma", "uart", { checked: true }],
 ];
-let chrome;
-
-test.before(async () => (chrome = await launch()));
-test.after(async () => (await chrome?.browser.close(), stopAll()));
-
-function onBoard(title, [link, ...board], run) {
-  test(`${link}: ${title}`, async () => {
-    const user = await pageWithBoard(chrome, ...board);
-    try {
-      await run({ ...user, connect: () => user.press(`Connect by ${link}`) });
-      assert.equal([...user.errors, ...user.board.errors], []);
-    } finally {
-      await user.stop();
-    }
-  });
-}
+const { onBoard, chrome } = inChromium(test);
 
 const names = (board) => [...board.files().keys()].sort();
 
@@ -183,6 +168,9 @@ for (const width of [320, 1280]) {
     await user.upload("w".repeat(24) + ".bin", DATA);
     sameBytes(await user.downloadBy(`Download ${"w".repeat(24)}.bin`), DATA);
     await user.upload("w".repeat(25) + ".bin", DATA);
+    await user.sees("is too long");
+    await fits();
+    await user.answer(".obex" + "w".repeat(23));
     await user.page.locator("#transfers .problem").waitFor();
     await fits();
     assert.equal(user.errors, []);

@@ -1,0 +1,128 @@
+import { formatSize, printable } from "../cli/terminal";
+import { button, byId, element, rescueFocus } from "./dom";
+
+/** The list has no scroll bar, so the rows of successes make way for newer ones. */
+const MOST_SUCCESSES = 3;
+
+export interface Progress {
+  signal: AbortSignal;
+  onProgress(bytes: number, total?: number): void;
+}
+
+export interface Batch {
+  stopped(): boolean;
+  count(sent: boolean): void;
+  end(): void;
+}
+
+/** A name, a note, and until `end` a bar and a button. */
+class Row {
+  readonly item: HTMLElement;
+  readonly cancel = new AbortController();
+  private readonly bar = element("progress", "");
+  private readonly note = element("span", "note", "Waiting");
+  private readonly stop: HTMLElement;
+
+  constructor(name: string, verb: string) {
+    this.stop = button(verb, () => this.cancel.abort());
+    const title = element("span", "name", printable(name));
+    this.item = element("li", "", title, this.note, this.stop, this.bar);
+    byId("transfers").append(this.item);
+  }
+
+  show(note: string, share?: number): void {
+    this.note.textContent = note;
+    if (share !== undefined) this.bar.value = share;
+  }
+
+  end(note: string, kind: "done" | "sent" | "failed"): void {
+    this.show(printable(note));
+    this.note.classList.toggle("problem", kind === "failed");
+    this.item.className = kind;
+    const focused = document.activeElement === this.stop;
+    this.bar.remove();
+    this.stop.remove();
+    if (focused)
+      rescueFocus(byId("transfers").querySelector("button"), byId("upload"), byId("refresh"));
+  }
+}
+
+/** The page's list of transfers: their progress and, at last, their outcomes. */
+export class Transfers {
+  private readonly running = new Set<Row>();
+  private readonly open = new AbortController();
+
+  constructor() {
+    const list = byId("transfers");
+    list.replaceChildren();
+    // An old outcome goes when the user does the next thing.
+    const clear = (): void => void (this.running.size || list.replaceChildren());
+    document.addEventListener("attempt", clear, { signal: this.open.signal });
+  }
+
+  get closed(): boolean {
+    return this.open.signal.aborted;
+  }
+
+  /** Shows a failure in the transfer's own row, and returns it. With no `success`, the row just goes. */
+  async run(
+    name: string,
+    success: string,
+    work: (progress: Progress) => Promise<void>,
+  ): Promise<unknown> {
+    const row = this.add(name, "Cancel");
+    const { signal } = row.cancel;
+    const onProgress: Progress["onProgress"] = (bytes, total) =>
+      total
+        ? row.show(`${formatSize(bytes)} of ${formatSize(total)}`, bytes / total)
+        : row.show(formatSize(bytes));
+    try {
+      await work({ signal, onProgress });
+      row.end(success, "sent");
+      if (!success) row.item.remove();
+      const successes = [...byId("transfers").querySelectorAll(".sent")];
+      for (const old of successes.slice(0, -MOST_SUCCESSES)) old.remove();
+      return undefined;
+    } catch (error) {
+      if (signal.aborted) row.end("Cancelled", "done");
+      else row.end((error as Error).message, "failed");
+      return error;
+    } finally {
+      this.running.delete(row);
+    }
+  }
+
+  /** For an item that never became a transfer. */
+  fail(name: string, { message }: Error): void {
+    new Row(name, "").end(message, "failed");
+  }
+
+  /** A row for the whole of several files. Its button lets the current one finish. */
+  batch(total: number): Batch {
+    const row = total > 1 ? this.add(`${total} files`, "Skip the rest") : undefined;
+    let [done, sent] = [0, 0];
+    return {
+      stopped: () => this.closed || !!row?.cancel.signal.aborted,
+      count(success) {
+        sent += +success;
+        row?.show(`${++done} of ${total}`, done / total);
+      },
+      end: () => {
+        if (!row) return;
+        row.end(`${sent} of ${total} uploaded`, sent < total ? "failed" : "done");
+        this.running.delete(row);
+      },
+    };
+  }
+
+  close(): void {
+    this.open.abort();
+    for (const row of this.running) row.cancel.abort();
+  }
+
+  private add(name: string, verb: string): Row {
+    const row = new Row(name, verb);
+    this.running.add(row);
+    return row;
+  }
+}
