@@ -35,19 +35,16 @@ export function mirrorFolder(board: Board, root: string): void {
     if (path !== ".bootcde") board.setFile(path, content);
   }
   // Copies, because a model may change a file's bytes in place.
-  const snapshot = (): Files =>
-    new Map([...board.files()].map(([path, content]) => [path, content && Buffer.from(content)]));
-  let known = snapshot();
+  const known: Files = new Map();
+  for (const [path, content] of board.files()) known.set(path, content && Buffer.from(content));
 
   board.onFlashChanged = () => {
-    const current = snapshot();
+    const current = board.files();
     for (const [path, content] of current) {
       const old = known.get(path);
-      if (
-        (content && old ? !Buffer.compare(content, old) : content === old) ||
-        !isInside(root, path)
-      )
-        continue;
+      if (content && old ? !Buffer.compare(content, old) : content === old) continue;
+      known.set(path, content && Buffer.from(content));
+      if (!isInside(root, path)) continue;
       fs.mkdirSync(content ? dirname(join(root, path)) : join(root, path), { recursive: true });
       if (!content) continue;
       const mode = path === ".obex-keys" ? 0o600 : undefined;
@@ -56,12 +53,14 @@ export function mirrorFolder(board: Board, root: string): void {
       if (replaced && !mode) fs.chmodSync(join(root, ".obex-mirror"), replaced.mode & 0o777);
       fs.renameSync(join(root, ".obex-mirror"), join(root, path));
     }
+    if (known.size === current.size) return;
+    const gone = [...known].filter(([path]) => !current.has(path));
     // Children first. A folder stays if it holds something that the board never saw.
-    for (const path of [...known.keys()].sort().reverse()) {
-      if (current.has(path) || !isInside(root, path) || !fs.existsSync(join(root, path))) continue;
-      if (known.get(path)) fs.rmSync(join(root, path));
+    for (const [path, content] of gone.sort(([a], [b]) => b.length - a.length)) {
+      known.delete(path);
+      if (!isInside(root, path) || !fs.existsSync(join(root, path))) continue;
+      if (content) fs.rmSync(join(root, path));
       else if (!fs.readdirSync(join(root, path)).length) fs.rmdirSync(join(root, path));
     }
-    known = current;
   };
 }
