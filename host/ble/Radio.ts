@@ -33,7 +33,8 @@ function stop(noble: Noble): void {
 async function powerOn(noble: Noble): Promise<void> {
   const [log, handlers] = [console.log, process.listeners("SIGINT")];
   // noble's advice would land in standard output, among a file's bytes.
-  console.log = () => {};
+  console.log = (...parts) =>
+    void (/^(noble warning| {15})/.test(String(parts[0])) || log(...parts));
   const settled = new Promise<void>((resolve) => {
     // "poweredOff" also comes while an adapter is starting.
     const check = (state: string): void => {

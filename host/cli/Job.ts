@@ -4,7 +4,7 @@ import { ClientError, isLinkFault, Remedy } from "../client/faults";
 import { ObexClient } from "../client/ObexClient";
 import { findAdapter } from "../node/serialPorts";
 import { isSerial, openTransport, parsePort } from "../node/transports";
-import { expand } from "../tree/glob";
+import { expandAll } from "../tree/glob";
 import { RemoteTree } from "../tree/RemoteTree";
 import { ends, enter, Run, runOf } from "../tree/Run";
 import { Exit } from "./exit";
@@ -140,12 +140,9 @@ export class Job implements Run {
     patterns: string[],
     work: (path: string, matched: boolean) => Promise<void>,
   ): Promise<void> {
-    for (const pattern of patterns) {
-      await this.attempt(pattern, async () => {
-        for (const path of await expand(this, tree, pattern))
-          await this.attempt(path, () => work(path, path !== pattern));
-      });
-    }
+    const typed = new Set(patterns);
+    for (const path of await expandAll(this, tree, patterns))
+      await this.attempt(path, () => work(path, !typed.has(path)));
   }
 
   isEndedBy(error: unknown): boolean {

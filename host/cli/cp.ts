@@ -6,7 +6,7 @@ import { Code } from "../../src/protocol/codes";
 import { RemoteEntry } from "../client/listings";
 import { downloadInto } from "../node/files";
 import { sourceOf, withSpool } from "../node/spool";
-import { expand } from "../tree/glob";
+import { expandAll } from "../tree/glob";
 import { RemoteTree } from "../tree/RemoteTree";
 import { afterColon, meansFolder, stepsOf } from "../tree/Run";
 import { fetchInto } from "../tree/transfers";
@@ -97,13 +97,6 @@ class Copy {
 export function destinationOf(from: string[], to: string[]): string {
   const [folder, toFolder] = [from, to].map((steps) => steps.slice(0, -1).join("/"));
   return folder === toFolder ? to.at(-1)! : "/" + to.join("/");
-}
-
-async function expandAll(job: Job, tree: RemoteTree, paths: string[]): Promise<string[]> {
-  const found: string[][] = [];
-  for (const path of paths)
-    await job.attempt(path, async () => void found.push(await expand(job, tree, path)));
-  return found.flat();
 }
 
 /** Whether the sources go into the target, and do not take its name. */

@@ -123,7 +123,8 @@ export class Round {
       const size = await sendFile(run, places.path, places.steps, { onProgress });
       this.note({ action: "push", path, size });
     } else {
-      const resume = run.client.checked && source.size! > (target?.size ?? Infinity);
+      // Also at one size: a log may have grown since it was listed.
+      const resume = run.client.checked && !!target && (source.size ?? Infinity) >= target.size!;
       const fetching = { listed: source, overwrite: !!target, resume, onProgress };
       this.note({
         action: "pull",

@@ -64,12 +64,20 @@ export async function expand(run: Run, tree: RemoteTree, path: string): Promise<
   const tail = meansFolder(path) ? "/" : "";
   const found = await search(run, tree, path).catch((error) => {
     // Without listings, it can only be a name.
-    if (ends(run, error) || /[*?]/.test(path)) throw error;
+    if (ends(run, error) || path.includes("*")) throw error;
     return [stepsOf(path)];
   });
   if (!found.length) throw new Error("Nothing on the board matches that");
   if (found.length === 1 && found[0].join("/") === stepsOf(path).join("/")) return [path];
   return found.map((steps) => steps.join("/") + tail);
+}
+
+/** All at once, as in a shell, so that work on one path does not change what the next one means. */
+export async function expandAll(run: Run, tree: RemoteTree, patterns: string[]): Promise<string[]> {
+  const found: string[][] = [];
+  for (const pattern of patterns)
+    await run.attempt(pattern, async () => void found.push(await expand(run, tree, pattern)));
+  return found.flat();
 }
 
 /** The entries whose paths from the root match, in order. "**" is all that has no leading dot. */

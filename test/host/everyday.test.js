@@ -219,6 +219,11 @@ slow("a wrong line of the newer commands exits with 2", async () => {
   assert.is((await cli(["ls", "--port", "ble:"])).code, 2);
 });
 
+slow("a name that is typed twice does not become a pattern once it is deleted", async () => {
+  const { dir, command } = await setUp("serve", { there: { "a[1]": "", a1: "" } });
+  assert.equal([(await command("rm a[1] a[1]")).code, tree(dir)], [1, ["a1"]]);
+});
+
 slow("each command's help has an example", async () => {
   for (const name of "push pull sync cat ls df cp rm mkdir mv ports serve sim flash firmware web demo".split(
     " ",

@@ -112,6 +112,20 @@ for (const name of ["kaluma", "serve"]) {
   });
 }
 
+test("an Espruino program's own log is taken up where the copy ends, even if it grows after the listing", async () => {
+  const here = folderWith({});
+  const { board, client, drive } = await peerWith("espruino");
+  const append = (text) =>
+    board.evaluate(`require("Storage").open("log.csv", "a").write("${text}")`);
+  for (let count = 0; count < 9; count++) append("x".repeat(1000));
+  await drive(sync(client, ":", here));
+  const { changes } = await drive(sync(client, ":", here, { onListed: () => append("late") }));
+  assert.equal(
+    [changes[0].kept, contentOf(here)],
+    [9000, { "log.csv": "x".repeat(9000) + "late" }],
+  );
+});
+
 test("a board without folders gets the other files, and one refusal for each folder", async () => {
   const { client, drive, content } = await peerWith("espruino");
   const options = noting();
