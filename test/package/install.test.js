@@ -5,21 +5,25 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { mustRun, ROOT, start, stopAll } from "../support/processes.js";
+import { mustRun, ROOT, run, start, stopAll } from "../support/processes.js";
 import { tempFolder } from "../support/rig.js";
 
 const PROGRAM = `
 import { HeaderSet, InputStreamBuffer, ObexHelper } from "tiny-obex";
 import { bluetoothTransport, chooseBluetoothDevice, ObexClient } from "tiny-obex/browser";
-import { connect } from "tiny-obex/node";
-import { RealTime, simulate } from "tiny-obex/sim";
+import { connect, sync } from "tiny-obex/node";
+import { openMockPort, RealTime, simulate } from "tiny-obex/sim";
 
+export type Boards = [typeof import("tiny-obex/espruino"), typeof import("tiny-obex/kaluma")];
 export const inPage = async () => ObexClient.connect(await bluetoothTransport(await chooseBluetoothDevice()));
 // @ts-expect-error The types are real ones: a port is not a number.
 export const wrong = () => connect(1);
+// @ts-expect-error Nor is the mocked port just anything.
+export const mocked = async () => (await openMockPort(board.uart)).isOpen.length;
 
 const remote = await connect(process.argv[2], { signal: AbortSignal.timeout(60_000) });
 const stream: ReadableStream<Uint8Array> = remote.getStream("hello.txt");
+if ((await sync(remote, "hello.txt", ":")).unchanged !== 1) throw new Error("It was sent again");
 const time = new RealTime();
 const board = await simulate("kaluma", { time, checked: true });
 const local = await ObexClient.connect(board.uart.transport());
@@ -63,10 +67,20 @@ for (const [title, source] of Object.entries(SOURCES)) {
       ["--strict", "--module", "nodenext", "--target", "es2022", "main.ts"],
       { cwd },
     );
+    const bundled = ["--module", "esnext", "--moduleResolution", "bundler", "--noEmit"];
+    await mustRun(bin("tsc"), ["--strict", ...bundled, "--target", "es2022", "main.ts"], { cwd });
     assert.is(
       await mustRun(process.execPath, ["main.js", port], { cwd }),
       "hello function true true\n",
     );
+
+    assert.is(
+      await mustRun(bin("tiny-obex"), ["firmware", "--board", "espruino"], { cwd }),
+      fs.readFileSync(join(cwd, "node_modules/tiny-obex/dist/firmware/espruino-uart.js"), "utf8"),
+    );
+    // noble is there and loads: what is missing is the adapter.
+    const env = { BLUETOOTH_HCI_SOCKET_UART_PORT: join(cwd, "none") };
+    assert.match((await run(bin("tiny-obex"), ["ports", "--ble"], { cwd, env })).err, "adapter");
 
     for (const file of [
       "firmware/espruino-ble.js",
