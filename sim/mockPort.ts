@@ -1,3 +1,5 @@
+/// <reference types="node" preserve="true" />
+
 import { Duplex } from "node:stream";
 import { MockBinding, MockBindingInterface } from "@serialport/binding-mock";
 import { SerialPortStream } from "@serialport/stream";

@@ -5,7 +5,6 @@ import * as assert from "uvu/assert";
 import { simulate } from "tiny-obex/sim";
 import { flashEspruino } from "../../dist/lib/host/flash/espruino.js";
 import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
-import { tokenise } from "../../dist/lib/bundler/tokens.js";
 import * as p from "../support/packets.js";
 import { CLI, ROOT, run, serveTcp, stopAll, tcpPipe } from "../support/processes.js";
 import { BOARDS, rawClientOn, rejection, rig, tempFolder } from "../support/rig.js";
