@@ -1,6 +1,11 @@
-/** Gives relative imports in type declarations the extension that Node's resolution demands. */
+import { writeRuntimeTypes } from "./runtimeTypes.mjs";
+
+/** Makes the type declarations compile in a user's project. */
 export const declarationExtensions = {
   name: "declaration-extensions",
+  // After the boards' files are written.
+  closeBundle: { order: "post", sequential: true, handler: writeRuntimeTypes },
+  // Node's resolution demands an extension on relative imports.
   generateBundle(_options, files) {
     for (const file of Object.values(files)) {
       if (file.fileName.endsWith(".d.ts"))
