@@ -19,8 +19,8 @@ function localTime(time: Date): string {
 function show(job: Job, tree: RemoteTree, entry: RemoteEntry, path?: string): void {
   const { name, folder, size = "?", modified } = entry;
   const columns = [
-    String(folder ? "" : size).padStart(9),
     tree.hasTimes && (modified ? localTime(modified) : "").padEnd(TIME_WIDTH),
+    String(folder ? "" : size).padStart(9),
     (path ?? name) + (folder ? "/" : ""),
   ];
   job.report(columns.filter(Boolean).join("  "), path ? { ...entry, path } : entry);

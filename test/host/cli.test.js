@@ -23,7 +23,7 @@ for (const server of [["kaluma"], "serve"]) {
     await succeeds("mv a.bin m");
     await succeeds("mv m/a.bin m/b.bin");
     const time = server === "serve" ? "\\S{10} \\S{5}  " : "";
-    assert.match(await succeeds("ls m"), RegExp(`^    20000  ${time}b.bin\n {11}${time}n/\n$`));
+    assert.match(await succeeds("ls m"), RegExp(`^${time}    20000  b.bin\n${time} {11}n/\n$`));
     const [{ modified, ...entry }] = JSON.parse(await succeeds("ls docs/é.txt --json"));
     assert.equal([entry, !!modified], [{ name: "é.txt", folder: false, size: 2 }, !!time]);
     await succeeds("rm -r x m/n");

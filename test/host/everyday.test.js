@@ -99,7 +99,7 @@ for (const server of ["serve", ["kaluma"]]) {
       JSON.parse(await succeeds("ls -R --json")).map(({ path }) => path),
       ["copy", "copy/a", "copy/in", "www", "www/a", "www/b", "www/in", "www/in/b"],
     );
-    assert.match(await succeeds("ls */a"), /^ +1 .*copy\/a\n +1 .*www\/a\n$/);
+    assert.match(await succeeds("ls */a"), /^.* 1 {2}copy\/a\n.* 1 {2}www\/a\n$/);
   });
 }
 
@@ -129,7 +129,7 @@ slow("push, pull and ls keep and show a file's time", async () => {
   );
   assert.is(
     await succeeds("ls", { env: { TZ: "Asia/Tokyo" } }),
-    "        1  2020-03-04 14:06  a\n",
+    "2020-03-04 14:06          1  a\n",
   );
 });
 

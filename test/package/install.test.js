@@ -22,8 +22,8 @@ export const wrong = () => connect(1);
 export const mocked = async () => (await openMockPort(board.uart)).isOpen.length;
 
 const remote = await connect(process.argv[2], { signal: AbortSignal.timeout(60_000) });
-const stream: ReadableStream<Uint8Array> = remote.getStream("hello.txt");
 if ((await sync(remote, "hello.txt", ":")).unchanged !== 1) throw new Error("It was sent again");
+const stream: ReadableStream<Uint8Array> = remote.getStream("hello.txt");
 const time = new RealTime();
 const board = await simulate("kaluma", { time, checked: true });
 const local = await ObexClient.connect(board.uart.transport());
