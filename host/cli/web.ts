@@ -2,9 +2,10 @@ import fs from "node:fs";
 import http from "node:http";
 import { extname, join } from "node:path";
 import { Command } from "commander";
-import { buildFirmware } from "../../bundler/firmware";
+import { buildFirmware, loadFirmware } from "../../bundler/firmware";
 import { formatAddress, listen } from "../node/transports";
 import { inDist } from "../../bundler/paths";
+import { withExamples } from "./options";
 import { say } from "./terminal";
 
 const TYPES: Record<string, string> = {
@@ -27,6 +28,7 @@ function siteFiles(): Site {
   const site: Site = new Map();
   for (const name of fs.readdirSync(inDist("web")))
     site.set(`/${name}`, () => fs.promises.readFile(inDist(`web/${name}`), "utf8"));
+  site.set("/firmware/ready-made.js", () => loadFirmware("espruino"));
   for (const [name, [kind, browse]] of Object.entries(VARIANTS)) {
     for (const password of [false, true]) {
       site.set(`/firmware/${name}${password ? "-password" : ""}.js`, () =>
@@ -62,8 +64,7 @@ async function serve(site: Site, address: string): Promise<void> {
 }
 
 export function addWeb(program: Command): void {
-  program
-    .command("web")
+  withExamples(program.command("web"), "web", "web --out site")
     .description("serve the page that reaches boards by Web Bluetooth and Web Serial")
     .option("--listen <host:port>", "port 0 picks one", "127.0.0.1:6580")
     .option("--out <folder>", "write the page there instead, for an HTTPS host")
