@@ -52,7 +52,11 @@ export function withReadyFirmware(command: Command): Command {
         .makeOptionMandatory(),
     )
     .option("--firmware <kind>", "uart (default); inbox or ble on Espruino; classic on Kaluma")
-    .option("--max-packet <bytes>", "the largest packet (default: 1024)", integer(255, 32768))
+    .option(
+      "--max-packet <bytes>",
+      "the largest packet (default: 1024 to 4096, by board and rate)",
+      integer(255, 32768),
+    )
     .addOption(passwordOption("serve nothing until this is proven"))
     .option("--checked", "add checked, resumable transfers (default in Kaluma's uart firmware)")
     .option("--no-checked", "leave them out")

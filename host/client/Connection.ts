@@ -3,6 +3,7 @@ import { Fault, ObexError, obexError } from "../../src/io/error";
 import { checkedClient } from "../../src/parts/checked/index";
 import { Credentials } from "../../src/parts/password/index";
 import { srmClient } from "../../src/parts/srm/client";
+import { windowClient } from "../../src/parts/window/client";
 import { changeFolder, connectToFolders } from "../../src/profiles/browse";
 import { Code, Header, Op } from "../../src/protocol/codes";
 import { HeaderSet } from "../../src/protocol/HeaderSet";
@@ -270,6 +271,7 @@ export class Connection {
           onResend: () => void (this.last.resent = true),
         }),
       srm !== false && srmClient(),
+      windowClient(),
       password && passwordClient(password),
     ].filter((part) => !!part);
     const line = new WatchedLine(

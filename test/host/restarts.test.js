@@ -73,7 +73,7 @@ async function stack(kind, mode, settings = {}) {
   const time = new VirtualTime();
   const at = kind === "espruino" ? "" : "in/";
   const files = { ...(at && { in: null }), [at + "up.bin"]: "old", [at + "down.bin"]: DATA };
-  const options = { checked: true, password: mode.password, maxPacket: settings.maxPacket };
+  const options = { checked: true, password: mode.password, maxPacket: settings.maxPacket ?? 1024 };
   const server =
     kind === "folder" ? onDesktop(time, files, options) : await onBoard(kind, time, {}, options);
   if (kind !== "folder")
