@@ -24,5 +24,8 @@ export function writeRuntimeTypes() {
     if (used.length)
       writeFileSync(path, `import type { ${used.join(", ")} } from "${from}.js";\n${text}`);
   }
-  writeFileSync(`${MODULE}.d.ts`, found.map(([text]) => `export ${text}\n`).join(""));
+  // A program may have its runtime's objects typed in any way, so no member is demanded.
+  const whole = `declare namespace Whole {\n${found.map(([text]) => text).join("\n")}\n}\n`;
+  const partial = names.map((name) => `export type ${name} = Partial<Whole.${name}>;\n`);
+  writeFileSync(`${MODULE}.d.ts`, whole + partial.join(""));
 }

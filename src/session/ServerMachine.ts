@@ -38,7 +38,7 @@ function refused(code: Code): ObexError {
  * The server's side of OBEX, in the states of states.ts. Each packet gets one reply, and only
  * when its body has been stored. Whatever is thrown becomes the reply.
  *
- *   route → parse → put → offer → openSink → receive → stored → confirm
+ *   route → parse → put → offer → openSink → receive → stored → commit → confirm
  *                 → command → openSource → prepare → give
  *                           → connect, or toil
  */
@@ -225,10 +225,19 @@ export class ServerMachine extends Machine implements ServerHost {
   }
 
   protected stored(): Next {
-    const incoming = this.incoming!;
     if (this.link.packet[0] === Op.Put) return this.askForMore();
     if (this.state === Server.Committing) return this.confirm;
     this.state = Server.Committing;
+    return SHORT_TURNS && this.incoming!.sink.flush ? this.later(this.flush) : this.commit;
+  }
+
+  private flush(): Next {
+    this.incoming!.sink.flush!();
+    this.later(this.commit);
+  }
+
+  private commit(): Next {
+    const incoming = this.incoming!;
     const done = incoming.complete();
     if (incoming.sink.commit) incoming.sink.commit(done);
     else done();

@@ -87,14 +87,12 @@ test("the modules in dist/storage run as they are uploaded", async () => {
 
 test("a var that a closure has is declared, also if terser left it after a return or in a branch", () => {
   for (const [body, hoisted] of [
-    ["return function(){i=1};var i", true],
-    ["if(c){var i=0}return function(){i=1}", true],
-    ["function g(){i=1}var i=0;return g", false],
+    ["return function(){i=1};var i", "var i;return function(){i=1};"],
+    ["if(c){var i=0}return function(){i=1}", "var i;if(c){var i=0}return function(){i=1}"],
+    ["if(c)var i;return function(){i=1}", "var i;if(c)var i;return function(){i=1}"],
+    ["function g(){i=1}var i=0;return g", "function g(){i=1}var i=0;return g"],
   ])
-    assert.is(
-      hoistVars(`function f(c){${body}}`),
-      `function f(c){${hoisted ? "var i;" : ""}${body}}`,
-    );
+    assert.is(hoistVars(`function f(c){${body}}`), `function f(c){${hoisted}}`);
 });
 
 const SOURCES = new Map(
