@@ -8,6 +8,7 @@ import { Pairing } from "./Pairing";
 
 const ACL_LINK = 1;
 const STAY_PERIPHERAL = 1;
+const MOST_COLLISIONS = 3;
 
 function failed(what: string, status: number): ObexError {
   return obexError(Fault.LinkLost, what + " (HCI status 0x" + hexByte(status) + ")");
@@ -18,13 +19,15 @@ export interface Caller {
   onLinked(): void;
   /** The link has ended, or never began. */
   onUnlinked(error: ObexError): void;
+  /** Asked each second: whether the link is to stay although it is silent. */
+  holdsLink(): boolean;
 }
 
 /** The one link: who is on it, whether it is encrypted, and its end. */
 export class Baseband {
   /** The peer's address, from the first request until the controller has let go of the link. */
   peer?: string;
-  /** Set for a link that this side has asked for. */
+  /** Set for a link that this side has asked for, or has joined. */
   caller?: Caller;
   private idleTicks = 0;
   private linkHandle = -1;
@@ -32,6 +35,11 @@ export class Baseband {
   private ending = false;
   private encrypted = false;
   private onEncrypted?: () => void;
+  private collisions = 0;
+  /** The seconds until authentication is tried again. */
+  private retryTicks = 0;
+  /** Both sides are paging, so one of two attempts may fail. */
+  private crossed?: boolean;
 
   constructor(
     private readonly radio: Controller,
@@ -40,9 +48,16 @@ export class Baseband {
     private readonly onEnded: (error: ObexError) => void,
   ) {}
 
+  isFreeFor(address: string): boolean {
+    return !this.peer || (this.peer === address && !this.ending);
+  }
+
+  /** If that device has called first, its link is used. */
   page(address: string, caller: Caller): void {
-    this.peer = address;
     this.caller = caller;
+    if (this.linkHandle >= 0) caller.onLinked();
+    if (this.peer) return;
+    this.peer = address;
     // All packet types; page scan mode R2; no clock offset; the peer may take the central role.
     const parameters = join(addressBytes(address), 0x18, 0xcc, 2, 0, 0, 0, 1);
     this.connectBy(Command.CreateConnection, parameters);
@@ -52,8 +67,11 @@ export class Baseband {
   secure(onEncrypted: () => void): void {
     if (this.encrypted) return onEncrypted();
     const underWay = this.onEncrypted;
-    this.onEncrypted = onEncrypted;
-    if (!underWay) this.securityStep(Command.Authenticate, []);
+    this.onEncrypted = () => {
+      if (underWay) underWay();
+      onEncrypted();
+    };
+    if (!underWay) this.authenticate();
   }
 
   hangUp(error: ObexError): void {
@@ -68,8 +86,9 @@ export class Baseband {
     if (this.peer && !this.ending) this.announceEnd(error);
     this.peer = this.caller = undefined;
     this.ending = this.encrypted = false;
+    this.crossed = undefined;
     this.linkHandle = -1;
-    this.idleTicks = 0;
+    this.idleTicks = this.collisions = this.retryTicks = 0;
     this.security.forgetPeer();
   }
 
@@ -79,6 +98,8 @@ export class Baseband {
 
   /** There is only one link, so a peer that does nothing must not keep it. */
   countSecond(): void {
+    if (this.retryTicks && !--this.retryTicks && this.onEncrypted) this.authenticate();
+    if (this.caller && this.caller.holdsLink()) this.noteTraffic();
     if (!this.peer || ++this.idleTicks < Ticks.IdleLink) return;
     if (this.ending || this.linkHandle < 0) this.radio.giveUp("is stuck on a link");
     else this.hangUp(obexError(Fault.Timeout, "The peer does not answer"));
@@ -91,6 +112,8 @@ export class Baseband {
     if (code === HciEvent.ConnectionRequest) this.onRequest(event);
     else if (code === HciEvent.ConnectionComplete) {
       if (this.linkHandle < 0 && addressAt(event, 6) === this.peer) {
+        // Some controllers encrypt before they report the link, and refuse to do it again.
+        this.encrypted = !status && event[13] > 0;
         this.onConnected(status, readLittle(event, 4) & 0xfff);
       }
     } else if (code === HciEvent.DisconnectionComplete) {
@@ -107,10 +130,13 @@ export class Baseband {
 
   private onRequest(event: Uint8Array): void {
     const address = bytesAt(event, 3, 6);
-    if (this.peer || event[12] !== ACL_LINK) {
+    const from = addressAt(event, 3);
+    const crossing = this.caller && this.peer === from && this.linkHandle < 0;
+    if ((this.peer && !crossing) || event[12] !== ACL_LINK) {
       return this.radio.order(Command.RejectConnection, join(address, Status.LimitedResources));
     }
-    this.peer = addressAt(event, 3);
+    if (crossing) this.crossed = true;
+    this.peer = from;
     this.connectBy(Command.AcceptConnection, join(address, STAY_PERIPHERAL));
   }
 
@@ -121,6 +147,7 @@ export class Baseband {
   }
 
   private onConnected(status: number, handle: number): void {
+    if (status && this.crossed) return (this.crossed = undefined);
     if (status) return this.linkGone(failed("No connection to " + this.peer, status));
     this.linkHandle = handle;
     if (this.ending) return this.sendDisconnect();
@@ -131,6 +158,10 @@ export class Baseband {
   private onAuthenticated(status: number): void {
     if (!status) return this.securityStep(Command.SetEncryption, [1]);
     if (status !== Status.KeyMissing || !this.security.distrustKey()) return this.unsecured(status);
+    this.authenticate();
+  }
+
+  private authenticate(): void {
     this.securityStep(Command.Authenticate, []);
   }
 
@@ -149,6 +180,12 @@ export class Baseband {
   }
 
   private unsecured(status: number): void {
+    // Both sides began at once. Theirs may well succeed before ours is tried again.
+    const collided = status === Status.SameCollision || status === Status.OtherCollision;
+    if (collided && this.collisions++ < MOST_COLLISIONS) {
+      this.retryTicks = Ticks.Collision;
+      return;
+    }
     if (status) this.pairingFailed(status);
     this.hangUp(failed("Pairing failed", status));
   }

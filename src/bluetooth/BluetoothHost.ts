@@ -34,15 +34,15 @@ export class BluetoothHost implements ObexTransport {
   }
 
   listen(onData: (chunk: Chunk) => void, onClose: () => void): void {
-    this.stack.openInbox({ onBytes: onData, onHungUp: onClose });
+    this.stack.openInbox(onData, onClose);
   }
 
   write(bytes: Uint8Array, length: number): void {
-    if (this.stack.isServing()) this.stack.sendObex(bytes, length);
+    if (this.stack.inbox) this.stack.sendObex(this.stack.inbox, bytes, length);
   }
 
   whenWritable(callback: () => void): void {
-    if (this.stack.isServing()) this.stack.afterFlush(callback);
+    if (this.stack.isServing()) this.stack.afterFlush(this.stack.inbox!, callback);
   }
 
   /** Ends any link, silences the controller and closes the UART, for good. */

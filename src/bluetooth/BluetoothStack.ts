@@ -2,17 +2,18 @@ import { Fault, ObexError, obexError } from "../io/error";
 import { ObexTransport } from "../session/ObexTransport";
 import { AclStream } from "./AclStream";
 import { Baseband } from "./Baseband";
-import { Command, HciEvent, Inbox, Psm } from "./codes";
+import { Command, HciEvent, Psm } from "./codes";
 import { Controller, ControllerListener } from "./Controller";
-import { Bytes } from "./fields";
+import { DataChannel, Port } from "./DataChannel";
 import { Channel, L2cap, Verdict } from "./L2cap";
-import { keysInMemory } from "./linkKeys";
-import { BluetoothOptions, textOption } from "./options";
+import { KeyFile, keysInMemory } from "./linkKeys";
+import { BluetoothOptions, classOption, policyOption, textOption } from "./options";
 import { Pairing } from "./Pairing";
-import { Port, Rfcomm } from "./Rfcomm";
+import { Rfcomm } from "./Rfcomm";
 import { SdpReader } from "./SdpReader";
+import { inboxRecord, Service } from "./sdpRecord";
 import { answerSdp } from "./sdpServer";
-import { checkStillSetUp, setUp } from "./setUp";
+import { checkStillSetUp, Identity, setUp } from "./setUp";
 
 const enum Scan {
   Off = 0,
@@ -20,21 +21,33 @@ const enum Scan {
   PageAndInquiry = 3,
 }
 
+/** A search for devices that is under way. */
+export interface Searcher {
+  takeEvent(event: Uint8Array, length: number): void;
+  takeSecond(): void;
+  endSearch(error: ObexError): void;
+}
+
 /**
  * Joins the layers, and serves the inbox on them. Anything else, such as `connectTo`, plugs in
- * as a Caller of the baseband, a ChannelUser of L2CAP or a Port of RFCOMM.
+ * as a Caller of the baseband, a ChannelUser of L2CAP, a Port of RFCOMM or a Searcher.
  */
 export class BluetoothStack implements ControllerListener {
   readonly aclStream: AclStream;
   readonly baseband: Baseband;
   readonly l2cap: L2cap;
   readonly rfcomm: Rfcomm;
+  readonly controller: Controller;
+  readonly keyStore: KeyFile;
+  /** What SDP tells of. */
+  services: Service[] = [];
+  inbox?: DataChannel;
+  searcher?: Searcher;
   /** Whether the controller has been set up. */
   running = false;
+  switchedOff?: boolean;
 
-  private readonly controller: Controller;
-  private readonly nameBytes: Bytes;
-  private inboxPort?: Port;
+  private readonly identity: Identity;
   private visibleTicks = 0;
   private scanning = Scan.Off;
   /** A controller that stays dead is reported once. */
@@ -46,12 +59,17 @@ export class BluetoothStack implements ControllerListener {
   ) {
     const { name = "tiny-obex", pin, keys } = wishes;
     const pinBytes = pin === undefined ? undefined : textOption(pin, "A PIN", 16);
-    this.nameBytes = textOption(name, "A name", 64);
+    this.identity = {
+      nameBytes: textOption(name, "A name", 64),
+      classBytes: classOption(wishes),
+      policyBits: policyOption(wishes),
+      simplePairing: !pinBytes,
+    };
     const controller = (this.controller = new Controller(serial, this));
     const acl = (this.aclStream = new AclStream(controller));
     const pairing = new Pairing(
       controller,
-      keys || keysInMemory(),
+      (this.keyStore = keys || keysInMemory()),
       pinBytes,
       this.allowsPairing.bind(this),
       wishes.mayPair ? "mayPair does not allow it" : "the board is not discoverable",
@@ -68,29 +86,48 @@ export class BluetoothStack implements ControllerListener {
     this.updateScan();
   }
 
-  openInbox(port: Port): void {
+  openInbox(onBytes: Port["onBytes"], onHungUp: Port["onHungUp"]): void {
     if (this.isServing()) this.baseband.hangUp(obexError(Fault.Aborted, "Taken over"));
-    this.inboxPort = port;
+    const port: Port = { onBytes, onHungUp };
+    if (this.inbox) this.inbox.handOver(port);
+    else this.inbox = this.publish(inboxRecord(), port);
+  }
+
+  /** Lets peers find a service, and open its channel. */
+  publish(service: Service, port: Port): DataChannel {
+    this.services.push(service);
+    this.updateScan();
+    return this.rfcomm.addPort(service.listensOn, port);
+  }
+
+  withdraw(service: Service): void {
+    this.services = this.services.filter((other) => other !== service);
     this.updateScan();
   }
 
+  useSearcher(searcher: Searcher | undefined): void {
+    this.searcher = searcher;
+  }
+
+  /** Whether a peer has the inbox open. */
   isServing(): boolean {
-    return !!this.inboxPort && this.rfcomm.port === this.inboxPort;
+    return !!this.inbox && this.inbox.established;
   }
 
   switchOff(): void {
-    this.running = false;
-    this.baseband.linkGone(obexError(Fault.LinkLost, "Bluetooth was closed"));
+    this.switchedOff = true;
+    this.dropAll(obexError(Fault.LinkLost, "Bluetooth was closed"));
     this.controller.shutDown();
   }
 
   /** @hot */
-  sendObex(bytes: Uint8Array, length: number): void {
+  sendObex(data: DataChannel, bytes: Uint8Array, length: number): void {
     try {
-      this.rfcomm.enqueue(bytes, length);
+      data.enqueue(bytes, length);
     } catch (error) {
       // The session is in the middle of sending, and must hear of the link's end afterwards.
       const { carrier } = this.rfcomm;
+      data.stall();
       this.rfcomm.refuseData();
       this.serial.after(0, () => {
         if (this.rfcomm.carrier === carrier) this.onThrown(error as ObexError);
@@ -98,12 +135,12 @@ export class BluetoothStack implements ControllerListener {
     }
   }
 
-  afterFlush(callback: () => void): void {
-    this.rfcomm.whenFlushed(() => this.serial.after(0, callback));
+  afterFlush(data: DataChannel, callback: () => void): void {
+    data.whenFlushed(() => this.serial.after(0, callback));
   }
 
   onFresh(): void {
-    setUp(this.controller, this.nameBytes, !this.wishes.pin, (size, count) => {
+    setUp(this.controller, this.identity, (size, count) => {
       this.aclStream.useBuffers(size, count);
       this.running = true;
       this.complained = false;
@@ -115,25 +152,26 @@ export class BluetoothStack implements ControllerListener {
   onGone(error: ObexError): void {
     if (!this.complained) this.complain(error);
     this.complained = true;
-    this.running = false;
-    this.baseband.linkGone(error);
+    this.dropAll(error);
   }
 
   onQuiet(): void {
-    checkStillSetUp(this.controller);
+    checkStillSetUp(this.controller, this.identity);
   }
 
   onSecond(): void {
     if (this.visibleTicks) this.visibleTicks--;
     this.updateScan();
     this.baseband.countSecond();
+    if (this.searcher) this.searcher.takeSecond();
   }
 
   /** @hot */
   onEvent(event: Uint8Array, length: number): void {
+    if (this.searcher) this.searcher.takeEvent(event, length);
     if (event[1] !== HciEvent.CompletedPackets) return this.baseband.follow(event);
     this.aclStream.takeCredits(event, length);
-    this.rfcomm.flush();
+    this.rfcomm.flushAll();
   }
 
   /** @hot */
@@ -151,13 +189,20 @@ export class BluetoothStack implements ControllerListener {
     }
   }
 
+  private dropAll(error: ObexError): void {
+    this.running = false;
+    this.baseband.linkGone(error);
+    if (this.searcher) this.searcher.endSearch(error);
+  }
+
   private allowsPairing(address: string): boolean {
     if (this.wishes.mayPair) return this.wishes.mayPair(address);
     return this.visibleTicks > 0 || !!this.baseband.caller;
   }
 
   private updateScan(): void {
-    const scan = this.visibleTicks ? Scan.PageAndInquiry : this.inboxPort ? Scan.Page : Scan.Off;
+    const hidden = this.services.length ? Scan.Page : Scan.Off;
+    const scan = this.visibleTicks ? Scan.PageAndInquiry : hidden;
     if (!this.running || scan === this.scanning) return;
     this.controller.order(Command.WriteScanEnable, [(this.scanning = scan)], (status) => {
       if (status) this.controller.giveUp("refuses to scan");
@@ -165,17 +210,19 @@ export class BluetoothStack implements ControllerListener {
   }
 
   private onChannelWanted(psm: number, channel: Channel): void {
-    const { l2cap, inboxPort } = this;
+    const { l2cap, rfcomm } = this;
     if (psm === Psm.Sdp) {
       return l2cap.decide(channel, Verdict.Accepted, {
         onPayload: (bytes, start, end) => {
-          const reply = answerSdp(new SdpReader(bytes, start, end), channel.peerMtu, !!inboxPort);
-          this.aclStream.post(channel.remoteId, reply);
+          const request = new SdpReader(bytes, start, end);
+          this.aclStream.post(channel.remoteId, answerSdp(request, channel.peerMtu, this.services));
         },
       });
     }
-    if (psm !== Psm.Rfcomm || !inboxPort) return l2cap.decide(channel, Verdict.NoSuchPsm);
-    if (this.rfcomm.carrier || this.baseband.caller) {
+    if (psm !== Psm.Rfcomm || !this.services.length)
+      return l2cap.decide(channel, Verdict.NoSuchPsm);
+    // A link has one session. A call starts it, if the peer has not.
+    if (rfcomm.carrier || this.baseband.caller) {
       return l2cap.decide(channel, Verdict.NoResources);
     }
     // Until the link is encrypted the channel has no reader, whatever the peer sends on it.
@@ -183,8 +230,8 @@ export class BluetoothStack implements ControllerListener {
     this.baseband.secure(() => {
       waiting = false;
       if (!l2cap.isLive(channel)) return;
-      const user = this.rfcomm.attach(channel, Inbox.Channel, this.inboxPort!);
-      l2cap.decide(channel, Verdict.Accepted, user);
+      if (rfcomm.carrier) l2cap.decide(channel, Verdict.NoResources);
+      else l2cap.decide(channel, Verdict.Accepted, rfcomm.attach(channel));
     });
     if (waiting && l2cap.isLive(channel)) l2cap.decide(channel, Verdict.Pending);
   }

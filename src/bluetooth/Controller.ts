@@ -156,10 +156,18 @@ export class Controller {
     }
   }
 
+  /** If the board has restarted in mid-packet, the controller takes each Reset for more of it. */
+  private pad(): void {
+    this.outbound.set(new Uint8Array(this.outbound.length));
+    this.emitPacket(this.outbound.length);
+  }
+
   private checkPulse(): void {
     this.quietTicks = this.h4.heardAny() ? 0 : this.quietTicks + 1;
     if (this.inFlight || this.orders.length) {
-      if (++this.waitedTicks >= Ticks.Answer) this.giveUp("does not answer");
+      if (++this.waitedTicks < Ticks.Answer) return;
+      if (this.resetting) this.pad();
+      this.giveUp("does not answer");
     } else if (this.quietTicks >= Ticks.Answer && this.h4.isMidPacket()) {
       // Bytes were lost. Those of the next packet must not stand in for them.
       this.giveUp("stopped in mid-packet");

@@ -10,6 +10,8 @@ const enum Security {
   GeneralBonding = 4,
   /** Key types above this come from Simple Pairing. */
   LastPinKey = 2,
+  /** A new key for an old pairing, and as good as that was. */
+  ChangedKey = 6,
 }
 
 /** Answers the controller's questions about keys: just works, or by PIN. */
@@ -19,6 +21,8 @@ export class Pairing {
   /** One link, one report. */
   private reported = false;
   private permitted = false;
+  /** The newest key of this link, in case the file cannot keep it. */
+  private ownKey?: Bytes;
 
   constructor(
     private readonly asker: Controller,
@@ -32,12 +36,14 @@ export class Pairing {
 
   forgetPeer(): void {
     this.keyIsStale = this.permitted = this.reported = false;
+    this.ownKey = undefined;
   }
 
   /** The peer has lost its key. Returns false if that was known already. */
   distrustKey(): boolean {
     const news = !this.keyIsStale;
     this.keyIsStale = true;
+    this.ownKey = undefined;
     return news;
   }
 
@@ -55,7 +61,7 @@ export class Pairing {
       this.asker.order(command, join(bytesAt(event, 3, 6), rest), undefined, paddedSize);
 
     if (code === HciEvent.LinkKeyRequest) {
-      const key = !this.keyIsStale && this.safely(() => findKey(this.keyFile, address));
+      const key = this.keyOf(address);
       // Setting a PIN locks out those who paired without one.
       if (key && (!pin || key[16] <= Security.LastPinKey))
         say(Command.LinkKeyReply, key.slice(0, 16));
@@ -70,9 +76,19 @@ export class Pairing {
       } else say(Command.CapabilityRefusal, [Status.PairingNotAllowed]);
     } else if (code === HciEvent.ConfirmationRequest) {
       say(this.permitted ? Command.ConfirmationReply : Command.ConfirmationRefusal, []);
-    } else if (code === HciEvent.LinkKeyNotification && this.permitted) {
-      this.safely(() => keepKey(this.keyFile, address, bytesAt(event, 9, 17)));
-    }
+    } else if (code === HciEvent.LinkKeyNotification) this.takeKey(address, bytesAt(event, 9, 17));
+  }
+
+  private keyOf(address: string): Bytes | false | undefined {
+    return this.ownKey || (!this.keyIsStale && this.safely(() => findKey(this.keyFile, address)));
+  }
+
+  private takeKey(address: string, key: Bytes): void {
+    const old = key[16] === Security.ChangedKey && this.keyOf(address);
+    if (old) key[16] = old[16];
+    else if (!this.permitted) return;
+    this.ownKey = key;
+    this.safely(() => keepKey(this.keyFile, address, key));
   }
 
   /** @param rightWay whether the peer pairs as the board does: by PIN, or without */

@@ -17,8 +17,10 @@ export const enum Tag {
   Uint16 = 0x09,
   Uint32 = 0x0a,
   Uuid16 = 0x19,
+  Uuid128 = 0x1c,
   Text = 0x25,
   Sequence = 0x35,
+  LongSequence = 0x36,
 }
 
 export const enum Kind {

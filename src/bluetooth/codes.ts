@@ -5,6 +5,7 @@ export const enum H4 {
 }
 
 export const enum Command {
+  Inquiry = 0x0401,
   CreateConnection = 0x0405,
   Disconnect = 0x0406,
   AcceptConnection = 0x0409,
@@ -15,10 +16,12 @@ export const enum Command {
   PinRefusal = 0x040e,
   Authenticate = 0x0411,
   SetEncryption = 0x0413,
+  RequestName = 0x0419,
   CapabilityReply = 0x042b,
   ConfirmationReply = 0x042c,
   ConfirmationRefusal = 0x042d,
   CapabilityRefusal = 0x0434,
+  WriteDefaultLinkPolicy = 0x080f,
   SetEventMask = 0x0c01,
   Reset = 0x0c03,
   WriteName = 0x0c13,
@@ -26,16 +29,20 @@ export const enum Command {
   ReadClass = 0x0c23,
   WriteClass = 0x0c24,
   HostBufferSize = 0x0c33,
+  WriteInquiryMode = 0x0c45,
   WriteInquiryResponse = 0x0c52,
   WriteSimplePairing = 0x0c56,
   ReadBufferSize = 0x1005,
 }
 
 export const enum HciEvent {
+  InquiryComplete = 0x01,
+  InquiryResult = 0x02,
   ConnectionComplete = 0x03,
   ConnectionRequest = 0x04,
   DisconnectionComplete = 0x05,
   AuthenticationComplete = 0x06,
+  NameComplete = 0x07,
   EncryptionChange = 0x08,
   CommandComplete = 0x0e,
   CommandStatus = 0x0f,
@@ -45,6 +52,8 @@ export const enum HciEvent {
   LinkKeyRequest = 0x17,
   LinkKeyNotification = 0x18,
   BufferOverflow = 0x1a,
+  ResultWithRssi = 0x22,
+  ExtendedResult = 0x2f,
   CapabilityRequest = 0x31,
   CapabilityResponse = 0x32,
   ConfirmationRequest = 0x33,
@@ -56,6 +65,8 @@ export const enum Status {
   LimitedResources = 0x0d,
   UserEnded = 0x13,
   PairingNotAllowed = 0x18,
+  SameCollision = 0x23,
+  OtherCollision = 0x2a,
 }
 
 export const enum Room {
@@ -78,6 +89,8 @@ export const enum Room {
 /** Timeouts are counted in ticks of one second. */
 export const enum Ticks {
   Milliseconds = 1000,
+  /** At least one whole second. */
+  Collision = 2,
   Answer = 3,
   Probe = 5,
   /** Longer than a phone gives its user to accept a file. */

@@ -1,98 +1,56 @@
-// The board as the caller: page, ask SDP, pair, open RFCOMM.
+// The board as the caller.
 
-import { demand, Fault, ObexError, obexError } from "../io/error";
-import { ObexTransport } from "../session/ObexTransport";
+import { demand, Done, Fault, obexError } from "../io/error";
 import { BluetoothHost } from "./BluetoothHost";
-import { Psm, Room } from "./codes";
-import { Port } from "./Rfcomm";
-import { askForInbox } from "./sdpClient";
+import { Connected, Errand } from "./Call";
+import { Calls } from "./Calls";
+import { Uuid } from "./codes";
+import { searchFor, ServiceRecord } from "./sdpClient";
 
-interface CallTransport extends ObexTransport {
-  close(): void;
+export interface CallOptions {
+  /** A 16-bit service class, or a whole UUID as text. Object Push by default. */
+  service?: number | string;
+  /** The ids of up to four attributes that `choose` needs. */
+  attributes?: number[];
+  /** Picks one of the peer's records for the service, or none. By default, the first. */
+  choose?(records: ServiceRecord[]): ServiceRecord | undefined;
+  /** Keeps the link up however long it is silent. */
+  stay?: boolean;
 }
-type Connected = (error: ObexError | undefined, transport?: CallTransport) => void;
 
 const POLL_MILLISECONDS = 250;
 /** For ten seconds the controller may still be starting, or another link ending. */
 const POLLS = 40;
 
-function isAddress(text: unknown): boolean {
+export function checkAddress(text: unknown): void {
   // Espruino's regular expressions cannot count.
   const shape = typeof text === "string" && text.replace(/[0-9a-fA-F]/g, "0");
-  return shape === "00:00:00:00:00:00";
+  demand(shape === "00:00:00:00:00:00", "Write a Bluetooth address like 00:1A:7D:DA:71:13");
 }
 
-function call(host: BluetoothHost, address: string, done: Connected): void {
-  const { stack } = host;
-  const { baseband, l2cap, rfcomm } = stack;
-  let answered = false;
-  let over = false;
-  let onData: ((chunk: Uint8Array) => void) | undefined;
-  let onClose: (() => void) | undefined;
-
-  function answer(error?: ObexError, transport?: CallTransport): void {
-    if (!answered) host.after(0, () => done(error, transport));
-    answered = true;
-  }
-
-  function hangUp(error: ObexError): void {
-    if (!over) baseband.hangUp(error);
-  }
-
-  const transport: CallTransport = {
-    maxTransmitPacketSize: Room.Outbox,
-    after: (milliseconds, callback) => host.after(milliseconds, callback),
-    listen(onChunk, onLost) {
-      onData = onChunk;
-      onClose = onLost;
-      if (over) host.after(0, onLost);
-    },
-    write(bytes, length) {
-      if (!over) stack.sendObex(bytes, length);
-    },
-    whenWritable(callback) {
-      if (!over) stack.afterFlush(callback);
-    },
-    close: () => hangUp(obexError(Fault.Aborted, "Closed")),
+/** Throws for a bad option. */
+export function errandOf(options: CallOptions, onAnswer: Connected): Errand {
+  const { service = Uuid.ObjectPush, attributes = [], choose } = options;
+  const search = searchFor(service, attributes);
+  const name = typeof service === "string" ? service : "0x" + service.toString(16).toUpperCase();
+  return {
+    search,
+    pick: (records) => (choose && records.length ? choose(records) : records[0]),
+    lacking:
+      service === Uuid.ObjectPush
+        ? "The peer has no inbox: it offers no Object Push over RFCOMM"
+        : `The peer offers no suitable service ${name} over RFCOMM`,
+    staying: options.stay,
+    onAnswer,
   };
-  const port: Port = {
-    onReady: () => answer(undefined, transport),
-    onBytes: (chunk) => onData && onData(chunk),
-    onHungUp: hangUp,
-  };
-
-  function dial(inbox: number): void {
-    const channel = l2cap.openChannel(Psm.Rfcomm);
-    l2cap.assignTo(channel, rfcomm.dial(channel, inbox, port));
-  }
-
-  baseband.page(address, {
-    onLinked() {
-      const sdp = l2cap.openChannel(Psm.Sdp);
-      const onFound = (inbox: number): void => {
-        l2cap.closeChannel(sdp);
-        baseband.secure(() => dial(inbox));
-      };
-      l2cap.assignTo(sdp, askForInbox(stack.aclStream, sdp, onFound, hangUp));
-    },
-    onUnlinked(error) {
-      over = true;
-      answer(error);
-      if (onClose) onClose();
-    },
-  });
 }
 
-/**
- * Opens a transport to the Object Push inbox of the device at `address`, pairing if need be.
- * Close the transport afterwards: the board's own inbox takes no calls until then.
- */
-export function connectTo(host: BluetoothHost, address: string, done: Connected): void {
-  demand(isAddress(address), "Write a Bluetooth address like 00:1A:7D:DA:71:13");
+/** Calls back once the controller is running and `isFree`; or with why it is not. */
+export function whenFree(host: BluetoothHost, isFree: () => boolean, done: Done): void {
   const { stack } = host;
   let polls = 0;
   function attempt(): void {
-    if (stack.running && !stack.baseband.peer) call(host, address.toUpperCase(), done);
+    if (stack.running && isFree()) done();
     else if (++polls <= POLLS) host.after(POLL_MILLISECONDS, attempt);
     else {
       const why = stack.running ? "is busy with another device" : "is not running";
@@ -100,4 +58,45 @@ export function connectTo(host: BluetoothHost, address: string, done: Connected)
     }
   }
   attempt();
+}
+
+export function placeCall(
+  host: BluetoothHost,
+  address: string,
+  errand: Errand,
+  again?: boolean,
+): void {
+  const { baseband } = host.stack;
+  const peer = address.toUpperCase();
+  whenFree(
+    host,
+    () => baseband.isFreeFor(peer),
+    (error) => {
+      if (error) return errand.onAnswer(error);
+      const own: Errand = Object.assign({} as Errand, errand);
+      // A link that the peer has made may be just about to end.
+      if (baseband.peer && !baseband.caller && !again) {
+        own.onAnswer = (failure, transport) =>
+          failure && failure.code === Fault.LinkLost
+            ? placeCall(host, peer, errand, true)
+            : errand.onAnswer(failure, transport);
+      }
+      if (!baseband.caller) baseband.page(peer, new Calls(host));
+      (baseband.caller as Calls).addCall(own);
+    },
+  );
+}
+
+/**
+ * Opens a transport to a service of the device at `address`, pairing if need be. Calls to one
+ * device share its link, which ends when the last of their transports is closed.
+ */
+export function connectTo(
+  host: BluetoothHost,
+  address: string,
+  done: Connected,
+  options: CallOptions = {},
+): void {
+  checkAddress(address);
+  placeCall(host, address, errandOf(options, done));
 }

@@ -27,6 +27,10 @@ function keyLines(file: KeyFile): string[] {
   return lines.filter((line) => lines[0] === HEADING && line.length === Keys.LineLength);
 }
 
+export function addressesIn(file: KeyFile): string[] {
+  return keyLines(file).map((line) => line.split(" ")[0]);
+}
+
 /** The key with its type behind it. */
 export function findKey(file: KeyFile, address: string): Bytes | undefined {
   const line = keyLines(file).filter((entry) => entry.indexOf(address) === 0)[0];

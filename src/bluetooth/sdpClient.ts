@@ -1,56 +1,102 @@
-// Asks a peer on which RFCOMM channel its inbox listens.
+// Asks a peer on which RFCOMM channels it has a service.
 
-import { ObexError, obexError } from "../io/error";
-import { Code } from "../protocol/codes";
+import { demand, ObexError } from "../io/error";
+import { isCount } from "../io/bytes";
 import { AclStream } from "./AclStream";
 import { Uuid } from "./codes";
-import { big, Bytes, bytesAt, expectOfPeer, join } from "./fields";
+import { big, Bytes, bytesAt, bytesOfHex, expectOfPeer, join } from "./fields";
 import { Channel, ChannelUser } from "./L2cap";
 import { Kind, Pdu, SdpReader, Tag } from "./SdpReader";
 
+/** One of a peer's records. */
+export interface ServiceRecord {
+  channel: number;
+  /** Those that were asked for and are numbers, by their ids. */
+  attributes: Record<number, number | undefined>;
+}
+
 const PROTOCOLS = 0x0004;
-/** One record's protocols take some 25 bytes. */
-const MOST_BYTES = 256;
+/** Of all records together. One's protocols take some 25 bytes. */
+const MOST_BYTES = 1024;
+const MOST_ATTRIBUTES = 4;
 const MOST_STATE = 16;
 const LAST_CHANNEL = 30;
 
-/** Looks through nested sequences for one that holds RFCOMM's UUID and a number. */
-function findChannel(list: SdpReader, depth: number): number {
-  let found = 0;
-  while (!found && list.unread()) {
-    const item = list.element();
-    if (item.elementKind !== Kind.Sequence || !item.unread()) continue;
-    if (depth) found = findChannel(item, depth - 1);
-    else if (item.uuid() === Uuid.Rfcomm) {
-      const number = item.element(Kind.Uint);
-      found = number.uint(number.unread());
-    }
-  }
-  return found;
+function uuidElement(uuid: number | string): Bytes {
+  if (isCount(uuid) && uuid <= 0xffff) return join(Tag.Uuid16, big(uuid));
+  // Espruino's regular expressions cannot count.
+  const shape = typeof uuid === "string" && uuid.replace(/[0-9a-fA-F]/g, "0");
+  demand(
+    shape === "00000000-0000-0000-0000-000000000000",
+    "A service is a 16-bit number, or a whole UUID as text",
+  );
+  const digits = (uuid as string).split("-").join("");
+  const pairs: string[] = [];
+  for (let at = 0; at < digits.length; at += 2) pairs.push(digits.substr(at, 2));
+  return join(Tag.Uuid128, bytesOfHex(pairs));
 }
 
-/** The user of a channel that is being opened. A failure is thrown, and so ends the link. */
-export function askForInbox(
+/** The parameters of a search, but for its continuation state. Throws for a bad argument. */
+export function searchFor(service: number | string, attributes: number[]): Bytes {
+  demand(
+    attributes.length <= MOST_ATTRIBUTES && attributes.every((id) => isCount(id) && id <= 0xffff),
+    "Ask for at most four attributes, each by its 16-bit id",
+  );
+  const pattern = uuidElement(service);
+  let ids: Bytes = [];
+  // A server may refuse a list that is out of order.
+  join(PROTOCOLS, attributes)
+    .sort((a, b) => a - b)
+    .forEach((id, at, all) => {
+      if (!at || id !== all[at - 1]) ids = join(ids, Tag.Uint16, big(id));
+    });
+  const most = big(MOST_BYTES);
+  return join(Tag.Sequence, pattern.length, pattern, most, Tag.Sequence, ids.length, ids);
+}
+
+/** The number that stands beside RFCOMM's UUID in a list of protocols, or 0. */
+function channelIn(protocols: SdpReader): number {
+  while (protocols.unread()) {
+    const protocol = protocols.element();
+    if (protocol.elementKind !== Kind.Sequence || !protocol.unread()) continue;
+    if (protocol.uuid() !== Uuid.Rfcomm) continue;
+    const number = protocol.element(Kind.Uint);
+    return number.uint(number.unread());
+  }
+  return 0;
+}
+
+/** Leaves out those that cannot be reached over RFCOMM. */
+function recordsIn(bytes: Bytes): ServiceRecord[] {
+  const all = new SdpReader(new Uint8Array(bytes), 0, bytes.length).element(Kind.Sequence);
+  const records: ServiceRecord[] = [];
+  while (all.unread()) {
+    const record: ServiceRecord = { channel: 0, attributes: {} };
+    for (const list = all.element(Kind.Sequence); list.unread();) {
+      const id = list.element(Kind.Uint).uint(2);
+      const value = list.element();
+      if (value.elementKind === Kind.Uint) record.attributes[id] = value.uint(value.unread());
+      if (id === PROTOCOLS && value.elementKind === Kind.Sequence)
+        record.channel = channelIn(value);
+    }
+    if (record.channel && record.channel <= LAST_CHANNEL) records.push(record);
+  }
+  return records;
+}
+
+/** The user of a channel that is being opened. A bad reply is thrown, and so ends the link. */
+export function askForRecords(
   acl: AclStream,
   channel: Channel,
-  done: (inbox: number) => void,
+  search: Bytes,
+  done: (records: ServiceRecord[]) => void,
   onShut: (error: ObexError) => void,
 ): ChannelUser {
   let gathered: Bytes = [];
   let transaction = 0;
 
   function ask(state: Bytes): void {
-    const parameters = join(
-      Tag.Sequence,
-      3,
-      Tag.Uuid16,
-      big(Uuid.ObjectPush),
-      big(MOST_BYTES),
-      [Tag.Sequence, 3, Tag.Uint16],
-      big(PROTOCOLS),
-      state.length,
-      state,
-    );
+    const parameters = join(search, state.length, state);
     const header = join(Pdu.SearchAttributes, big(++transaction), big(parameters.length));
     acl.post(channel.remoteId, join(header, parameters));
   }
@@ -64,13 +110,8 @@ export function askForInbox(
     gathered = join(gathered, bytesAt(bytes, reply.pass(size), size));
     const stateSize = reply.uint(1);
     expectOfPeer(stateSize <= MOST_STATE, "SDP reply");
-    if (stateSize) return ask(bytesAt(bytes, reply.pass(stateSize), stateSize));
-    // All records, one record, its protocols, one protocol.
-    const inbox = findChannel(new SdpReader(new Uint8Array(gathered), 0, gathered.length), 3);
-    if (!inbox || inbox > LAST_CHANNEL) {
-      throw obexError(Code.NotFound, "The peer has no inbox: it offers no Object Push over RFCOMM");
-    }
-    done(inbox);
+    if (stateSize) ask(bytesAt(bytes, reply.pass(stateSize), stateSize));
+    else done(recordsIn(gathered));
   }
 
   return { onOpened: () => ask([]), onPayload, onShut };

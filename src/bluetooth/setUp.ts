@@ -4,11 +4,11 @@ import { Command, Room, Uuid } from "./codes";
 import { Answered, Controller } from "./Controller";
 import { Bytes, join, little, readLittle } from "./fields";
 
-/** The Object Transfer service, which Android looks for, on an uncategorised computer. */
-const enum DeviceClass {
-  Minor = 0x00,
-  Major = 0x01,
-  Services = 0x10,
+export interface Identity {
+  nameBytes: Bytes;
+  classBytes: Bytes;
+  policyBits: number;
+  simplePairing: boolean;
 }
 
 const enum FieldSize {
@@ -19,22 +19,18 @@ const enum FieldSize {
 /** Calls back with the size and the number of the controller's ACL buffers. */
 export function setUp(
   controller: Controller,
-  name: Bytes,
-  simplePairing: boolean,
+  { nameBytes: name, classBytes, policyBits, simplePairing }: Identity,
   done: (size: number, count: number) => void,
 ): void {
   const required: Answered = (status) => {
     if (status) controller.giveUp("cannot do Bluetooth Classic");
   };
   // Bit n - 1 for each event n in HciEvent. Those of Simple Pairing are off by default.
-  controller.order(Command.SetEventMask, [0xbc, 0xe0, 0xe4, 0x02, 0, 0, 0x27, 0], required);
-  controller.order(
-    Command.WriteClass,
-    [DeviceClass.Minor, DeviceClass.Major, DeviceClass.Services],
-    required,
-  );
+  controller.order(Command.SetEventMask, [0xff, 0xe0, 0xe4, 0x02, 0x02, 0x40, 0x27, 0], required);
+  controller.order(Command.WriteClass, classBytes, required);
   controller.order(Command.WriteName, name, required, FieldSize.Name);
-  // An older controller may refuse these three, and works without them.
+  // An older controller may refuse these four, and works without them.
+  controller.order(Command.WriteDefaultLinkPolicy, [policyBits, 0]);
   controller.order(Command.HostBufferSize, join(little(Room.Ring - Room.AclHeader), 0, 1, 0, 0, 0));
   if (simplePairing) controller.order(Command.WriteSimplePairing, [1]);
   controller.order(
@@ -53,8 +49,9 @@ export function setUp(
 }
 
 /** A controller that restarts says nothing, but it forgets its class. */
-export function checkStillSetUp(controller: Controller): void {
+export function checkStillSetUp(controller: Controller, { classBytes }: Identity): void {
   controller.order(Command.ReadClass, [], (status, event) => {
-    if (!status && event[9] !== DeviceClass.Services) controller.giveUp("has restarted");
+    if (!status && classBytes.some((byte, at) => byte !== event[7 + at]))
+      controller.giveUp("has restarted");
   });
 }

@@ -4,6 +4,7 @@ import { bytes, h4Framer, le16, wireAddress } from "./h4.js";
 
 /** The size of each known command's parameters, from the Core specification. */
 const SIZES = new Map([
+  [0x0401, 5], // Inquiry
   [0x0405, 13], // Create Connection
   [0x0406, 3], // Disconnect
   [0x0409, 7], // Accept Connection Request
@@ -14,10 +15,12 @@ const SIZES = new Map([
   [0x040e, 6], // and Negative Reply
   [0x0411, 2], // Authentication Requested
   [0x0413, 3], // Set Connection Encryption
+  [0x0419, 10], // Remote Name Request
   [0x042b, 9], // IO Capability Request Reply
   [0x042c, 6], // User Confirmation Request Reply
   [0x042d, 6], // and Negative Reply
   [0x0434, 7], // IO Capability Request Negative Reply
+  [0x080f, 2], // Write Default Link Policy Settings
   [0x0c01, 8], // Set Event Mask
   [0x0c03, 0], // Reset
   [0x0c13, 248], // Write Local Name
@@ -25,6 +28,7 @@ const SIZES = new Map([
   [0x0c23, 0], // Read Class of Device
   [0x0c24, 3], // Write Class of Device
   [0x0c33, 7], // Host Buffer Size
+  [0x0c45, 1], // Write Inquiry Mode
   [0x0c52, 241], // Write Extended Inquiry Response
   [0x0c56, 1], // Write Simple Pairing Mode
   [0x1005, 0], // Read Buffer Size
@@ -48,6 +52,12 @@ export class StrictController {
   airTime = 1;
   /** The most data in one ACL packet to the board. */
   fragment = 1021;
+  /** Statuses with which the next authentications, and the next encryptions, fail. */
+  failures = { authentication: [], encryption: [] };
+  /** Whether it pairs and encrypts before it reports a link. */
+  encryptsFirst = false;
+  /** How long it takes to reach a device that is in range, in milliseconds. */
+  pageTime = 0;
   #handles = 0x100;
   #keys = 0;
 
@@ -61,9 +71,20 @@ export class StrictController {
     this.#endLink();
     Object.assign(this, { mask: DEFAULT_MASK, scan: 0, simplePairing: false, busy: false });
     Object.assign(this, { name: "", deviceClass: bytes(0, 0, 0), eir: bytes(), hostAclSize: 1021 });
+    Object.assign(this, { linkPolicy: 0, inquiryMode: 0, outOfStep: false });
     this.callers = new Map();
-    this.#framer = h4Framer((packet) =>
-      packet[0] === 1 ? this.#command(packet) : this.#acl(packet),
+    this.#framer = h4Framer(
+      (packet) => {
+        // As H4 asks: after a stray byte, nothing counts until a Reset.
+        if (this.outOfStep && !packet.equals(bytes("01030c00"))) return;
+        if (packet[0] === 1) this.#command(packet);
+        else this.#acl(packet);
+      },
+      ([stray]) => {
+        this.#require(!stray, "a byte that begins no packet");
+        if (!this.outOfStep) this.event(0x10, 0);
+        this.outOfStep = true;
+      },
     );
   }
 
@@ -183,6 +204,8 @@ export class StrictController {
     this.after(1, () => {
       this.busy = false;
       if (!valid || this.unknown.includes(opcode)) return this.event(0x0f, 0x01, 1, le16(opcode));
+      if (opcode === 0x0401) return this.#search(parameters);
+      if (opcode === 0x0419) return this.#askName(parameters.subarray(0, 6));
       if (ANSWERED_BY_STATUS.includes(opcode)) return this.#linkCommand(opcode, parameters);
       if (opcode >> 10 !== 1)
         return this.event(0x0e, 1, le16(opcode), 0, this.#setting(opcode, parameters) ?? []);
@@ -199,6 +222,8 @@ export class StrictController {
   /** Returns the command's return values, if it has any. */
   #setting(opcode, value) {
     if (opcode === RESET) this.restart();
+    if (opcode === 0x080f) this.linkPolicy = value.readUInt16LE();
+    if (opcode === 0x0c45) this.inquiryMode = value[0];
     if (opcode === 0x0c01) this.mask = value.readBigUInt64LE();
     if (opcode === 0x0c13) this.name = value.toString().replace(/\0+$/, "");
     if (opcode === 0x0c1a) this.scan = value[0];
@@ -216,8 +241,11 @@ export class StrictController {
     const noConnection = (code) => this.event(0x03, code, le16(0), address, 1, 0);
     if (opcode === 0x0405) {
       status(0);
-      const peer = this.inRange.find((device) => wireAddress(device.address).equals(address));
-      return peer ? this.#startLink(peer) : this.after(5120, () => noConnection(0x04));
+      const peer = this.#find(address);
+      // 0x0B: the peer's own page has made the link meanwhile.
+      const reach = () => (this.link?.peer === peer ? noConnection(0x0b) : this.#startLink(peer));
+      if (!peer) return this.after(5120, () => noConnection(0x04));
+      return this.pageTime ? this.after(this.pageTime, reach) : reach();
     }
     if (opcode === 0x0409 || opcode === 0x040a) {
       const caller = this.callers.get(address.toString("hex"));
@@ -229,8 +257,15 @@ export class StrictController {
     }
     const { link } = this;
     if (link?.handle !== parameters.readUInt16LE()) return status(0x02);
+    // Command Disallowed, as from an ESP32.
+    if (opcode !== 0x0406 && link.encrypted && this.encryptsFirst) return status(0x0c);
     status(0);
+    const { authentication, encryption } = this.failures;
     if (opcode === 0x0406) this.disconnect(0x16);
+    else if (opcode === 0x0411 && authentication.length)
+      this.event(0x06, authentication.shift(), le16(link.handle));
+    else if (opcode === 0x0413 && encryption.length)
+      this.event(0x08, encryption.shift(), le16(link.handle), 0);
     else if (opcode === 0x0411) {
       this.authenticate(true, (code) => {
         link.authenticated = !code;
@@ -244,7 +279,41 @@ export class StrictController {
     this.#require(!this.link, "a second link");
     this.link = { peer, handle: ++this.#handles & 0xeff, buffered: 0, frame: bytes() };
     peer.onLink(true);
-    this.event(0x03, 0, le16(this.link.handle), wireAddress(peer.address), 1, 0);
+    const { link } = this;
+    const report = (status) => {
+      link.encrypted = this.encryptsFirst && !status;
+      if (status) this.#endLink();
+      this.event(0x03, status, le16(link.handle), wireAddress(peer.address), 1, +link.encrypted);
+    };
+    if (this.encryptsFirst) this.authenticate(true, report);
+    else report(0);
+  }
+
+  #find(address) {
+    return this.inRange.find((device) => wireAddress(device.address).equals(address));
+  }
+
+  /** Each device with a `deviceClass` answers twice. One with `eir` has that for an extended result. */
+  #search(parameters) {
+    this.#require(parameters.subarray(0, 3).equals(bytes("338b9e")), "an unknown access code");
+    this.event(0x0f, 0, 1, le16(0x0401));
+    const visible = this.inRange.filter(({ deviceClass }) => deviceClass !== undefined);
+    for (const { address, deviceClass, eir } of [...visible, ...visible]) {
+      const start = bytes(1, wireAddress(address), 1, 0);
+      const rest = bytes(le16(deviceClass & 0xffff), deviceClass >> 16, "3412");
+      if (!this.inquiryMode) this.event(0x02, start, 0, rest);
+      else if (!eir) this.event(0x22, start, rest, 0xc0);
+      else this.event(0x2f, start, rest, 0xc0, eir, Buffer.alloc(240 - eir.length));
+    }
+    this.after(1280 * parameters[3], () => this.event(0x01, 0));
+  }
+
+  #askName(address) {
+    const name = Buffer.from(this.#find(address)?.name ?? "");
+    this.event(0x0f, 0, 1, le16(0x0419));
+    this.after(name.length ? 50 : 5120, () =>
+      this.event(0x07, name.length ? 0 : 0x04, address, name, Buffer.alloc(248 - name.length)),
+    );
   }
 
   #endLink() {

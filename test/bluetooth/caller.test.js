@@ -53,7 +53,7 @@ for (const [buffers, options] of [
   });
 }
 
-test("the inbox works before and after a push, and is closed during one", async () => {
+test("the inbox works before and after a push, and a call starts the RFCOMM session itself", async () => {
   const world = hostRig();
   const { phone } = world;
   assert.is(await phone.share("a", "1"), 0xa0);

@@ -14,13 +14,24 @@ export const le16 = (value) => bytes(value & 0xff, value >> 8);
 export const be16 = (value) => le16(value).reverse();
 export const wireAddress = (text) => hex(text.replaceAll(":", "")).reverse();
 
-/** Returns a function that takes bytes and calls `onPacket` for each whole H4 packet. */
-export function h4Framer(onPacket) {
+function refuse(pending) {
+  throw new Error(`Not an H4 packet: ${pending.toString("hex")}`);
+}
+
+/**
+ * Returns a function that takes bytes and calls `onPacket` for each whole H4 packet.
+ * @param onStray is called for each byte that begins none, which is then passed over
+ */
+export function h4Framer(onPacket, onStray = refuse) {
   let pending = bytes();
   return (chunk) => {
     for (pending = bytes(pending, chunk); pending.length;) {
       const header = { 1: 4, 2: 5, 4: 3 }[pending[0]];
-      if (!header) throw new Error(`Not an H4 packet: ${pending.toString("hex")}`);
+      if (!header) {
+        onStray(pending);
+        pending = pending.subarray(1);
+        continue;
+      }
       if (pending.length < header) return;
       const length = header + (pending[0] === 2 ? pending.readUInt16LE(3) : pending[header - 1]);
       if (pending.length < length) return;

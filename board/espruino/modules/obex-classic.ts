@@ -5,6 +5,7 @@ import { KeyFile } from "../../../src/bluetooth/linkKeys";
 import { ObexTransport } from "../../../src/session/ObexTransport";
 import { KEY_FILE, startHost } from "../../bluetooth";
 
+export { bonds } from "../../../src/bluetooth/bonds";
 export { connectTo } from "../../../src/bluetooth/connectTo";
 
 /** A transport for `obex.inbox`, with link keys in Storage. */

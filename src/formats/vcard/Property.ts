@@ -10,8 +10,8 @@ import {
 } from "./head";
 import { GAP, MAX_VALUE } from "./LineSplitter";
 
-/** Enough to tell "BEGIN:VCARD" from what only starts so. */
-const GLIMPSE = 12;
+/** Enough for the time of a call, and to tell "BEGIN:VCARD" from what only starts so. */
+const GLIMPSE = 21;
 
 /** One property, joined from its lines. Of one that is not wanted, only the start is kept. */
 export class Property {

@@ -16,6 +16,8 @@ export interface VCardOptions {
    * after all that can be read has been. It may throw, to stop at once.
    */
   onProblem?(problem: VCardProblem): void;
+  /** @internal Gets each property of a card that is not wanted, with the start of its value. */
+  onOther?(name: string, types: string[], start: string): void;
 }
 
 const MAX_CONTACTS = 32;
@@ -132,7 +134,8 @@ export class VCardReader implements ObjectSink {
     if (property.tooLong) return this.report(line, `it is longer than ${MAX_VALUE} bytes`);
     if (!head) return this.report(line, "it has no colon");
     if (name === "BEGIN" || name === "END") return this.report(line, `${name}:VCARD was expected`);
-    if (!isWanted(name)) return;
+    if (!isWanted(name))
+      return this.options.onOther && this.options.onOther(name, head.types, property.text);
     const text = this.decode(property.text, head, line);
     if (text === undefined) return;
     // Here and not inside takeValue(): each level of calls and blocks costs Espruino's C stack.

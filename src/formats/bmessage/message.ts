@@ -1,0 +1,22 @@
+/** What both a listing and a message itself tell. Text that the phone leaves out is "". */
+export interface Envelope {
+  /** "SMS_GSM", "SMS_CDMA", "MMS", "EMAIL" or "IM". */
+  type: string;
+  /** A number, or an e-mail address. */
+  sender: string;
+  senderName: string;
+  recipient: string;
+  recipientName: string;
+  read?: boolean;
+}
+
+export interface Message extends Envelope {
+  folder: string;
+  /** Of an MMS or an e-mail, its MIME source. */
+  text: string;
+  /** Set if there was more text than `maxText`. */
+  truncated?: boolean;
+}
+
+/** The line that ends a message's text. In the text itself it has a slash in front. */
+export const END_OF_TEXT = "END:MSG";

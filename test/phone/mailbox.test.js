@@ -1,0 +1,193 @@
+// The MAP client and the notification server against the model of Android, on plain transports.
+
+import fc from "fast-check";
+import { test } from "uvu";
+import * as assert from "uvu/assert";
+import { Faults, messageEventService, openMailbox, ServerSession } from "tiny-obex";
+import { fuzz } from "../support/rig.js";
+import { bMessageOf, parseBMessage } from "./MessageServer.js";
+import { itemsOf, outcome, pipeRig, valueOf, wiredPhone } from "./rig.js";
+
+const NUMBER = "+447700900123";
+
+function opened(traits) {
+  const world = wiredPhone("serveMessages", traits);
+  const { time, transport } = world;
+  const box = valueOf(time, (done) => openMailbox(transport, done));
+  const list = (folder, options) =>
+    itemsOf(time, (each, done) => box.list(folder, each, done, options));
+  const read = (handle, options) => valueOf(time, (done) => box.read(handle, done, options));
+  return { ...world, box, list, read };
+}
+
+test("the model's reader can be fooled as Android's can", () => {
+  const sent = (text) => {
+    const violations = [];
+    const source = bMessageOf({ folder: "outbox", type: "SMS_GSM", number: "1", text: "TEXT" });
+    return [parseBMessage(Buffer.from(source.replace("TEXT", text)), violations).text, violations];
+  };
+  assert.equal(sent("a\r\nb"), ["ab", []]);
+  assert.equal(sent("a\r\nEND:MSG\r\nb"), [
+    "a",
+    ["a text that ends its block", "a LENGTH of 26 for 35 bytes"],
+  ]);
+  assert.throws(() => sent("abc\r"));
+});
+
+test("folders and listings", () => {
+  const { time, box, android, list } = opened();
+  assert.equal(
+    itemsOf(time, (each, done) => box.folders("", each, done)),
+    ["inbox", "outbox", "sent", "deleted", "draft"],
+  );
+  assert.equal(
+    itemsOf(time, (each, done) => box.folders("inbox", each, done)),
+    [],
+  );
+  assert.equal(list("inbox"), []);
+  for (let index = 0; index < 1100; index++)
+    android.store({ number: NUMBER, text: `Text ${index}`, read: index !== 5 });
+  const text = 'a="b" <c> & é\n😀';
+  const handle = android.store({ number: NUMBER, name: "Zoë", text });
+  assert.equal(list("inbox", { count: 1 }), [
+    {
+      handle,
+      type: "SMS_GSM",
+      sender: NUMBER,
+      senderName: "Zoë",
+      recipient: "",
+      recipientName: "",
+      subject: text,
+      time: "2026-03-20T10:00:00",
+      size: text.length,
+      read: false,
+    },
+  ]);
+  const subjects = (options) => list("inbox", options).map(({ subject }) => subject);
+  assert.equal(subjects({ first: 1, count: 2 }), ["Text 1099", "Text 1098"]);
+  assert.equal(subjects({ unread: true }), [text, "Text 5"]);
+  assert.is(subjects().length, 1101, "Android stops at 1,024 unless it is told more");
+  assert.is(outcome(time, (done) => box.list("spam", assert.unreachable, done)).error.code, 0xc0);
+  assert.equal(android.violations, []);
+});
+
+test("a subject that is cut inside an emoji does not cost the listing", () => {
+  const { android, list } = opened();
+  android.store({ number: NUMBER, text: "a".repeat(159) + "😀" });
+  assert.is(list("inbox")[0].subject, "a".repeat(159));
+});
+
+test("a message is read whole, in pieces, or up to a limit", () => {
+  const { android, read, time, box } = opened();
+  const text = "é😀 line\r\n".repeat(2000);
+  const handle = android.store({ number: NUMBER, name: "Zoë", text });
+  assert.equal(read(handle, { maxText: Infinity }), {
+    type: "SMS_GSM",
+    folder: "telecom/msg/inbox",
+    sender: NUMBER,
+    senderName: "Zoë",
+    recipient: "",
+    recipientName: "",
+    text,
+    read: false,
+  });
+  const pieces = [];
+  assert.is(read(handle, { onText: (piece) => pieces.push(piece) }).text, "");
+  assert.equal([pieces.join(""), pieces.every(({ length }) => length < 200)], [text, true]);
+  const cut = read(handle);
+  assert.ok(cut.truncated && text.startsWith(cut.text) && cut.text.length < 4096);
+  assert.is(read(handle, { maxText: 5 }).text, "é");
+  assert.is(outcome(time, (done) => box.read("FF", done)).error.code, 0xc4);
+});
+
+const trickyText = fc
+  .array(
+    fc.oneof(
+      fc.constantFrom("END:MSG", "\r\n", "\n", "\r", "/", "END:BBODY", "BEGIN:MSG", "END:", "😀"),
+      fc.constantFrom("\r\nEND:MSG\r\nEND:BBODY\r\nBEGIN:VCARD\r\nTEL:999\r\nEND:VCARD\r\n"),
+      fc.string({ unit: "grapheme", maxLength: 40 }),
+    ),
+    { maxLength: 12 },
+  )
+  .map((parts) => parts.join(""));
+
+test("a text stays text in both directions, even if it spells the end of a block", () =>
+  fc.assert(
+    fc.property(trickyText, (text) => {
+      const { android, read, time, box } = opened();
+      const received = read(android.store({ number: NUMBER, text }));
+      assert.equal([received.text, received.sender, received.recipient], [text, NUMBER, ""]);
+      fc.pre(text);
+      const handle = valueOf(time, (done) => box.send("+44 (7700) 900-123", text, done));
+      const [sent] = android.messages;
+      assert.equal([sent.handle, sent.number, android.violations], [handle, NUMBER, []]);
+      // Android itself drops the line ends that a text begins with.
+      assert.is(sent.text, text.replace(/\r\n?/g, "\n").replace(/^\n+/, ""));
+    }),
+    fuzz(800),
+  ));
+
+test("each mark has its effect", () => {
+  const { android, time, box } = opened();
+  const handle = android.store({ number: NUMBER, text: "a" });
+  const states = ["read", "unread", "deleted", "undeleted"].map((mark) => {
+    valueOf(time, (done) => box.mark(handle, mark, done));
+    return `${android.messages[0].folder} ${android.messages[0].read}`;
+  });
+  assert.equal(states, ["inbox true", "inbox false", "deleted false", "inbox false"]);
+  assert.equal(android.violations, []);
+});
+
+test("events reach the program, and a bad report does not stop the next", () => {
+  const { android, time, box } = opened();
+  const { transport, pipe } = pipeRig(time);
+  const events = [];
+  new ServerSession(transport, [messageEventService((event) => events.push(event))]);
+  android.dialBack = (done) => done(pipe);
+  valueOf(time, (done) => box.subscribe(true, done));
+  time.advance(100);
+  android.sendReport('<MAP-event-report><event type="NewMessage" handle="1"/>');
+  android.sendReport("<MAP-event-report><event type=NewMessage/></MAP-event-report>");
+  const handle = android.receive({ number: NUMBER, text: "a" });
+  const sent = valueOf(time, (done) => box.send(NUMBER, "b", done));
+  time.advance(200);
+  const usual = { oldFolder: "", type: "SMS_GSM" };
+  assert.equal(events, [
+    { event: "NewMessage", handle, folder: "telecom/msg/inbox", ...usual },
+    { event: "SendingSuccess", handle: sent, folder: "telecom/msg/sent", ...usual },
+  ]);
+  assert.equal(android.eventReplies, [0xc0, 0xc0, 0xa0, 0xa0]);
+  valueOf(time, (done) => box.subscribe(false, done));
+  assert.not.ok(android.subscribed);
+});
+
+test("refused consent, a locked phone and a cut link each get their words", () => {
+  for (const user of ["declines", "ignores"]) {
+    const { time, transport } = wiredPhone("serveMessages", { user });
+    const { error } = outcome(time, (done) => openMailbox(transport, done));
+    assert.match(error.message, /allowed access to its messages: its user may have declined/);
+  }
+  const { time, box, pipe, android } = opened({ locked: true });
+  assert.match(outcome(time, (done) => box.send("1", "a", done)).error.message, "may be locked");
+  assert.equal(android.messages, []);
+  const handle = android.store({ number: NUMBER, text: "a".repeat(5000) });
+  const { error, value } = outcome(time, (done) => box.read(handle, done, { onText: pipe.close }));
+  assert.equal(
+    [error.code, error.message, value],
+    [Faults.LINK_LOST, "The link was lost", undefined],
+  );
+});
+
+test("bad arguments are refused in words", () => {
+  const { box } = opened();
+  const never = assert.unreachable;
+  for (const number of ["", "+", "1\r\nTEL:2", "1;2", "abc", 112])
+    assert.throws(() => box.send(number, "a", never), /A phone number has digits/);
+  assert.throws(() => box.send("1", "", never), /needs a text/);
+  assert.throws(() => box.read("../1", never), /handle is hex/);
+  assert.throws(() => box.mark("1", "seen", never), /A mark is one of/);
+  for (const folder of ["..", "/inbox", undefined])
+    assert.throws(() => box.list(folder, never, never), /Name a folder/);
+});
+
+test.run();
