@@ -5,6 +5,7 @@ import { addDemo } from "./demo";
 import { Exit, exitCodeOf } from "./exit";
 import { addFlash } from "./flash";
 import { addManagement } from "./manage";
+import { addPhoneCommands } from "./phone";
 import { addPorts } from "./ports";
 import { addPull } from "./pull";
 import { addPush } from "./push";
@@ -24,6 +25,7 @@ export async function main(argv: string[]): Promise<void> {
     addPush,
     addPull,
     addManagement,
+    addPhoneCommands,
     addPorts,
     addServe,
     addSim,
