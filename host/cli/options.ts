@@ -56,6 +56,7 @@ export function withFirmware(command: Command): Command {
         "card",
         "deviceName",
         "pin",
+        "sd",
       ]),
     )
     .option("--force", "take your program even if the check finds that it cannot run")
@@ -67,7 +68,8 @@ export function withFirmware(command: Command): Command {
     .option("--browse", "let BLE peers list, fetch and delete, not only push")
     .option("--card <file>", "a vCard that peers may pull as the owner's")
     .option("--device-name <name>", "what the classic firmware is called")
-    .option("--pin <digits>", "pair the classic firmware by this PIN");
+    .option("--pin <digits>", "pair the classic firmware by this PIN")
+    .option("--sd", "have the classic firmware store on an SD card");
 }
 
 /** The flags with the card's file read. */
