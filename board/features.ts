@@ -7,3 +7,5 @@ export const SRM: boolean = false;
 export const CARD: boolean = false;
 /** File Transfer on a link that anyone in range can connect to. */
 export const BROWSE: boolean = false;
+/** An SD card in place of the flash. */
+export const SD: boolean = false;

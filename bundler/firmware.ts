@@ -19,7 +19,11 @@ export interface FirmwareChoice extends Settings {
   srm?: boolean;
   /** Adds File Transfer to the BLE firmware. */
   browse?: boolean;
+  /** Has the classic firmware store on an SD card. */
+  sd?: boolean;
 }
+
+type FirmwareFeatures = Features & Pick<FirmwareChoice, "sd">;
 
 /** A program like any other, but one with no maker's code around it that could see inside. */
 async function bundleFirmware(board: BoardName, kind: string, features: Features): Promise<string> {
@@ -40,7 +44,7 @@ function isCheckedByDefault(board: BoardName, kind: string): boolean {
 export function buildFirmware(
   board: BoardName,
   kind: string,
-  features: Features = isCheckedByDefault(board, kind) ? { checked: true } : {},
+  features: FirmwareFeatures = isCheckedByDefault(board, kind) ? { checked: true } : {},
 ): Promise<string> {
   const key = JSON.stringify([board, kind, features]);
   if (!built.has(key)) built.set(key, bundleFirmware(board, kind, features));
@@ -66,6 +70,8 @@ function check(board: BoardName, kind: string, choice: FirmwareChoice): void {
       tx !== undefined &&
       (+tx % 4 !== 0 || +rx! !== +tx + 1) &&
       "The classic firmware takes TX, RX, CTS and RTS in a row, such as GP12 to GP15") ||
+    (choice.sd && kind !== "classic" && "Only the classic firmware stores on an SD card") ||
+    (choice.sd && +tx! === 16 && "The SD card has GP16 to GP19: give the UART other pins") ||
     (!fits(deviceName, 64) && "A device name has 1 to 64 bytes") ||
     (!fits(pin, 16) && "A PIN has 1 to 16 bytes");
   demand(!problem, problem as string);
@@ -78,11 +84,12 @@ export async function loadFirmware(board: BoardName, choice: FirmwareChoice = {}
   const { baud, maxPacket, uart, tx, rx, password, card, deviceName, pin } = choice;
   const usual = isCheckedByDefault(board, kind);
   const { checked = usual } = choice;
-  const extras: Features = {
+  const extras: FirmwareFeatures = {
     srm: !!choice.srm,
     browse: !!choice.browse && kind === "ble",
     password: !!password,
     card: !!card,
+    sd: !!choice.sd,
   };
   const code =
     checked !== usual || Object.values(extras).includes(true)

@@ -12,17 +12,25 @@ import { optionsOf, OptionsOrCallback } from "../options";
 import { serve } from "../servers";
 import { FsOptions, FsStore } from "./FsStore";
 import { random } from "./random";
+import { CardStore } from "./sd/CardStore";
+import { SdOptions } from "./sd/FatVolume";
 
 export * from "../../src/index";
 export { receive, serve } from "../servers";
 export { classic } from "./classic";
 export { uart } from "./uart";
+export type { SdOptions };
 
 export const passwordServer = /*@__PURE__*/ passwordServerFor(random);
 export const passwordClient = /*@__PURE__*/ passwordClientFor(random);
 
 export function storage(options?: FsOptions): ObjectStore {
   return new FsStore(options);
+}
+
+/** A store on an SD card. It takes the card for itself, so make only one. */
+export function sdCard(options: SdOptions = {}): ObjectStore {
+  return new CardStore(options);
 }
 
 /** Takes pushed files into the file system, or into `options.store`. */

@@ -18,3 +18,37 @@ interface KalumaFs {
   /** The open files by descriptor, with null for a free one. */
   __opens: unknown[];
 }
+
+/** Sectors of 512 bytes. */
+interface KalumaBlockDevice {
+  read(sector: number, bytes: Uint8Array): void;
+  write(sector: number, bytes: Uint8Array): void;
+  ioctl(operation: number): number;
+}
+
+interface KalumaSdPins {
+  sck?: number;
+  mosi?: number;
+  miso?: number;
+  cs?: number;
+}
+
+interface KalumaFat {
+  mount(): void;
+  open(path: string, flags: number, mode: number): number;
+  read(id: number, buffer: Uint8Array, offset: number, length: number): number;
+  write(id: number, buffer: Uint8Array, offset: number, length: number): number;
+  close(id: number): void;
+  stat(path: string): { type: number; size: number };
+  readdir(path: string): string[];
+  mkdir(path: string): void;
+  unlink(path: string): void;
+  rename(from: string, to: string): void;
+}
+
+declare function require(name: "sdcard"): {
+  SDCard: new (bus: number, pins: KalumaSdPins) => KalumaBlockDevice;
+};
+declare function require(name: "vfs_fat"): {
+  VFSFatFS: new (device: KalumaBlockDevice) => KalumaFat;
+};

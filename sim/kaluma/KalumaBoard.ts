@@ -2,9 +2,11 @@ import { Board, ModelOptions } from "../Board";
 import { asByteString, bytesOf, latin1 } from "../../bundler/byteStrings";
 import { Files, Realm, seededRandom } from "../runtime";
 import { Wire } from "../Wire";
+import { FatFs } from "./FatFs";
 import { LittleFs } from "./LittleFs";
 import { Receiver, UartOptions } from "./Receiver";
 import { Repl } from "./Repl";
+import { BlockDevice } from "./SdDriver";
 
 const PICO_STORAGE = 512 * 1024;
 const PICO_PROGRAM = 512 * 1024;
@@ -13,12 +15,25 @@ const TRANSMIT_FIFO = 32;
 /** Handling one event takes about this long, during which the next chunk gathers. */
 const EVENT_SECONDS = 0.00055;
 
+const CARD_BYTES = 2 ** 32;
+const SECTOR_MS = 1;
+/** Where `files` and `setFile` have the card. */
+const CARD_FOLDER = "sd";
+
+interface KalumaOptions extends ModelOptions {
+  /** The firmware stores on a card, so there is one. */
+  sd?: boolean;
+  /** Bytes on an SD card. */
+  sdCard?: number;
+}
+
 /** A model of Kaluma on a Pico. */
 export class KalumaBoard extends Board {
   readonly uart: Wire;
   readonly console: Wire;
   /** The stored program. */
   program: string;
+  readonly sdCard?: FatFs;
 
   private readonly fs: LittleFs;
   private readonly repl = new Repl(this, PICO_PROGRAM);
@@ -32,7 +47,7 @@ export class KalumaBoard extends Board {
   private runningTimeout?: number;
 
   /** @internal */
-  constructor(options: ModelOptions) {
+  constructor(options: KalumaOptions) {
     super(options);
     const chunk =
       options.chunk ?? (options.baud ? Math.ceil((options.baud / 10) * EVENT_SECONDS) : 56);
@@ -47,10 +62,16 @@ export class KalumaBoard extends Board {
       this.changeFlash(erases * ERASE_MS);
       if (erases && options.baud) this.receiver?.deafenUntil(this.busyUntil);
     });
+    if (options.sd || options.sdCard)
+      this.sdCard = new FatFs(options.sdCard ?? CARD_BYTES, () => this.changeFlash(SECTOR_MS));
   }
 
   files(): Files {
-    return new Map([...this.fs.items].filter(([path]) => !path.startsWith(".obex-part")));
+    const files = new Map([...this.fs.items].filter(([path]) => !path.startsWith(".obex-part")));
+    if (this.sdCard) files.set(CARD_FOLDER, null);
+    for (const [path, content] of this.sdCard?.contents() ?? [])
+      if (!/^OBEX\.TMP(\/|$)/.test(path)) files.set(`${CARD_FOLDER}/${path}`, content);
+    return files;
   }
 
   /** Every path on the volume, with those of unfinished files. */
@@ -63,6 +84,11 @@ export class KalumaBoard extends Board {
   }
 
   setFile(path: string, content: Uint8Array | null): void {
+    const [top, ...steps] = path.split("/");
+    if (this.sdCard && top === CARD_FOLDER) {
+      if (steps.length) this.sdCard.setItem(steps.join("/"), content);
+      return;
+    }
     this.fs.setItem(path, content && Uint8Array.from(content));
     if (this.fs.freeBlocks() < 0) throw new Error(`The board has no room for ${path}`);
   }
@@ -90,7 +116,20 @@ export class KalumaBoard extends Board {
   }
 
   protected install(realm: Realm): void {
+    const sdCard = this.sdCard ?? new FatFs(0, () => {});
+    if (!this.sdCard) sdCard.card.inserted = false;
     const modules: Record<string, object> = {
+      // Functions, because they are called with `new`.
+      sdcard: {
+        SDCard: function () {
+          return sdCard.card.device();
+        },
+      },
+      vfs_fat: {
+        VFSFatFS: function (device: BlockDevice) {
+          return sdCard.volume(device);
+        },
+      },
       fs: this.fs.api(realm.global.Uint8Array),
       uart: { UART: this.uartClass() },
       rp2: {

@@ -4,9 +4,13 @@ import { Pico, REAL_FLASH } from "../engines/Pico.js";
 import { Phone } from "./Phone.js";
 import { StrictController } from "./StrictController.js";
 
-/** A firmware that has started on the strict controller, with a phone, in emulated time. */
-export function picoRig(program, baud = 921600) {
+/**
+ * A firmware that has started on the strict controller, with a phone, in emulated time.
+ * @param card an SpiCard
+ */
+export function picoRig(program, baud = 921600, card) {
   const pico = new Pico(program, { baud, rts: 3, overshoot: 3, flashTimes: REAL_FLASH });
+  card?.plugInto(pico);
   const controller = new StrictController({
     write: (packet) => pico.writeUart(packet),
     after: (milliseconds, action) => pico.clock.createAlarm(action).schedule(milliseconds * 1e6),
