@@ -107,7 +107,10 @@ export class Call {
     this.data = rfcomm.addPort(serverChannel, {
       onReady: () => this.answer(),
       onBytes: (chunk) => this.onData && this.onData(chunk),
-      onHungUp: (error) => this.end(error),
+      onHungUp: (error) =>
+        this.end(
+          this.opened ? error : obexError(error.code, error.message + ": it may not allow access"),
+        ),
     });
   }
 

@@ -5,10 +5,13 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { suite } from "uvu";
 import * as assert from "uvu/assert";
+import { loadProgram } from "../../dist/lib/bundler/program.js";
 import { fileOnPico, heapOfPico, picoRig } from "../bluetooth/onPico.js";
 import { Phone } from "../bluetooth/Phone.js";
 import { answerSearch, LINUX_RECORDS, receiveObject } from "../bluetooth/receiver.js";
 import { StrictController } from "../bluetooth/StrictController.js";
+import { EXAMPLES } from "../phone/examples.js";
+import { withHandset } from "../phone/rig.js";
 import * as p from "../support/packets.js";
 import { pty, ROOT, start, until } from "../support/processes.js";
 import { sameBytes, tempFolder } from "../support/rig.js";
@@ -56,6 +59,19 @@ onRuntime("real Kaluma", ["KALUMA_IMAGE", "RP2040_BOOTROM"], (test) => {
     assert.equal([phone.pairings, controller.violations], [1, []]);
     sameBytes(fileOnPico(pico, "/a.bin"), data);
   });
+
+  for (const [name, check] of Object.entries(EXAMPLES)) {
+    test(`the example ${name}`, async () => {
+      const { program } = await loadProgram("kaluma", join(ROOT, `examples/kaluma/${name}.js`));
+      const world = withHandset(picoRig(program));
+      const { pico } = world;
+      const heard = [];
+      pico.onConsole = (bytes) => heard.push(...bytes);
+      const printed = () => Buffer.from(heard).toString();
+      await check({ ...world, printed, wait: (done) => pico.run(10_000, done) });
+      console.log(`${name}: ${program.length} B of program, ${heapOfPico(pico)} B of heap`);
+    });
+  }
 });
 
 /** Runs a program from Storage, with its modules, and a controller on Serial1. */
@@ -168,6 +184,28 @@ onRuntime("real Espruino", ["ESPRUINO_BIN"], (test) => {
       stop();
     }
   });
+
+  for (const [name, check] of Object.entries(EXAMPLES)) {
+    test(`the example ${name}`, async () => {
+      const { program } = await loadProgram("espruino", join(ROOT, `examples/espruino/${name}.js`));
+      const modules = ["obex-classic", name === "last-caller" ? "obex-contacts" : "obex-messages"];
+      for (const [form, text, stored] of [
+        ["with --entry", program, []],
+        ["with modules", read(`examples/espruino/${name}.js`), modules],
+      ]) {
+        const world = withHandset(await espruinoRig(text, stored));
+        const { espruino, stop } = world;
+        const wait = (done) => until(done, () => `Espruino: ${espruino.out}`);
+        try {
+          await check({ ...world, wait, printed: () => espruino.out });
+          espruino.stdin.write('print("vars",process.memory().usage)\n');
+          console.log(`${name} ${form}: ${(await espruino.prints(/vars (\d+)\s/))[1]} JsVars`);
+        } finally {
+          stop();
+        }
+      }
+    });
+  }
 
   test("the push example delivers its reading", async () => {
     const { espruino, phone, controller, stop } = await espruinoRig(

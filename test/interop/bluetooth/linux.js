@@ -28,7 +28,11 @@ export function plugIntoAir(air, toHost) {
   const controller = net.connect(air.socket).on("data", toHost);
   controller.on("error", () => controller.destroy());
   // btvirt loses a header that comes in pieces.
-  return h4Framer((packet) => controller.write(packet));
+  // It has no use for the zeros that follow a Reset which a busy machine has answered late.
+  return h4Framer(
+    (packet) => controller.write(packet),
+    () => {},
+  );
 }
 
 /** A program on one of the guest's serial ports. */
@@ -168,7 +172,7 @@ export class Linux {
     await this.run("bluetoothd --nodetach >/tmp/bluetoothd.log 2>&1 &");
     await this.#retry("timeout 5 bluetoothctl show | grep 'Powered: yes'");
     await this.run(
-      "obexd -n --auto-accept --root /inbox -p bluetooth,filesystem,opp >/tmp/obexd.log 2>&1 &",
+      "obexd -n --auto-accept --root /inbox -p bluetooth,filesystem,opp,pbap,mas,mns >/tmp/obexd.log 2>&1 &",
     );
     await this.#retry("timeout 5 bluetoothctl show | grep 'Object Push'");
     await this.run("bluetoothctl --agent DisplayYesNo </dev/ttyS2 >/dev/ttyS2 2>&1 &");
@@ -179,12 +183,14 @@ export class Linux {
     this.#answerQuestions();
   }
 
-  /** The guest's user agrees to every pairing. */
+  /** The guest's user agrees to every pairing, and to every use of a service. */
   #answerQuestions() {
     const { socket } = this.bluetoothctl;
     let recent = "";
     socket.on("data", (bytes) => {
-      const question = /Request (confirmation|authorization|PIN code)/.exec((recent += bytes));
+      const question = /Request (confirmation|authorization|PIN code)|Authorize service\r?\n/.exec(
+        (recent += bytes),
+      );
       if (!question) return;
       recent = "";
       socket.write((question[1] === "PIN code" ? this.pin : "yes") + "\n");
