@@ -67,7 +67,17 @@ onRuntime("real Kaluma", ["KALUMA_IMAGE", "RP2040_BOOTROM"], (test) => {
       const { pico } = world;
       const heard = [];
       pico.onConsole = (bytes) => heard.push(...bytes);
-      const printed = () => Buffer.from(heard).toString();
+      // Kaluma's console sends each half of an emoji by itself, in three bytes.
+      const halves = (text) =>
+        text.replace(/\xed[\xa0-\xbf][^]/g, (half) =>
+          String.fromCharCode(
+            0xd000 | ((half.charCodeAt(1) & 63) << 6) | (half.charCodeAt(2) & 63),
+          ),
+        );
+      const printed = () =>
+        halves(Buffer.from(heard).toString("latin1")).replace(/[\x80-\xff]+/g, (run) =>
+          Buffer.from(run, "latin1").toString(),
+        );
       await check({ ...world, printed, wait: (done) => pico.run(10_000, done) });
       console.log(`${name}: ${program.length} B of program, ${heapOfPico(pico)} B of heap`);
     });
@@ -97,7 +107,10 @@ async function espruinoRig(program, modules) {
   });
   controller.inRange = [phone];
   // The Linux build's two threads share their input queue without a lock, so they get one core.
-  const espruino = start("taskset", ["-c", "0", process.env.ESPRUINO_BIN], { cwd });
+  const espruino = start("taskset", ["-c", "0", process.env.ESPRUINO_BIN], {
+    cwd,
+    encoding: "latin1",
+  });
   const stop = () => [espruino, socat].forEach((child) => child.kill("SIGKILL"));
   return { espruino, phone, controller, stop };
 }
@@ -197,7 +210,11 @@ onRuntime("real Espruino", ["ESPRUINO_BIN"], (test) => {
         const { espruino, stop } = world;
         const wait = (done) => until(done, () => `Espruino: ${espruino.out}`);
         try {
-          await check({ ...world, wait, printed: () => espruino.out });
+          await check({
+            ...world,
+            wait,
+            printed: () => Buffer.from(espruino.out, "latin1").toString(),
+          });
           espruino.stdin.write('print("vars",process.memory().usage)\n');
           console.log(`${name} ${form}: ${(await espruino.prints(/vars (\d+)\s/))[1]} JsVars`);
         } finally {

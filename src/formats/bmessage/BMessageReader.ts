@@ -134,12 +134,12 @@ export class BMessageReader implements ObjectSink {
   }
 
   private takeText(text: string): void {
-    const { message, options } = this;
+    const { message, options, room } = this;
     if (options.onText) return options.onText(text);
     if (message.truncated) return;
     const size = storedSize(text);
-    if (size > this.room) message.truncated = true;
-    message.text += message.truncated ? clip(text, this.room) : text;
+    if (size > room) message.truncated = true;
+    message.text += message.truncated ? clip(text, room) : text;
     this.room -= size;
   }
 }
