@@ -41,7 +41,7 @@ function requestedAttributes(request: SdpReader): (id: number) => boolean {
 }
 
 function flat(lists: Bytes[]): Bytes {
-  return join.apply(null, lists);
+  return lists.reduce((all, list) => all.concat(list), []);
 }
 
 /** The parameters of the reply, or the reason for a refusal. */

@@ -88,8 +88,9 @@ export function watchMessages(
     const box = mailbox!;
     const key = keyOf(handle);
     const onRead = (error?: ObexError, message?: Message): void => {
-      if (error && error.code <= Fault.LinkLost) {
-        remove(known!, key);
+      if (error && error.code <= Fault.Protocol) {
+        // What could not be understood would fail again on the next link.
+        if (error.code !== Fault.Protocol) remove(known!, key);
         startOver(used, error);
       } else if (error) tell(error);
       else if (!stopped) {

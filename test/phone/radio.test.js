@@ -223,6 +223,18 @@ test("the link comes back, and what came meanwhile is reported once, in order", 
   assert.equal([texts.slice(4), handset.pairings], [["e"], 1]);
 });
 
+test("a reply that is not OBEX costs one message, and not the watch", () => {
+  const world = radioRig();
+  const { texts, failures } = watching(world);
+  const pipe = world.handset.pipes.get(52);
+  pipe.onData = () => pipe.write(p.hex("a0 0001"));
+  receive(world, "a");
+  world.time.advance(MINUTE);
+  receive(world, "b");
+  world.time.advance(1000);
+  assert.equal([texts, failures], [["b"], ["The peer's reply is not valid OBEX"]]);
+});
+
 test("a user who declines is named as the cause, and may allow it later", () => {
   const world = radioRig({ user: "declines" });
   const { time, android, handset, host } = world;
