@@ -64,7 +64,8 @@ export function withReadyFirmware(command: Command): Command {
     .option("--browse", "let BLE peers list, fetch and delete, not only push")
     .option("--card <file>", "a vCard that peers may pull as the owner's")
     .option("--device-name <name>", "what the classic firmware is called")
-    .option("--pin <digits>", "pair the classic firmware by this PIN");
+    .option("--pin <digits>", "pair the classic firmware by this PIN")
+    .option("--sd", "have the classic firmware store on an SD card");
 }
 
 /** A ready-made firmware, or a program of the user's. */
@@ -80,6 +81,7 @@ export function withFirmware(command: Command): Command {
         "card",
         "deviceName",
         "pin",
+        "sd",
       ]),
     )
     .option("--force", "take your program even if the check finds that it cannot run");
