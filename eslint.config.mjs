@@ -10,6 +10,7 @@ const LAYERS = [
   ["src/session"],
   ["src/parts", "src/stores", "src/formats"],
   ["src/profiles", "src/bluetooth"],
+  ["src/phone"],
   ["board"],
   ["bundler"],
   ["sim"],

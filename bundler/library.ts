@@ -4,7 +4,6 @@ import { AnyNode } from "acorn";
 import MagicString from "magic-string";
 import { propertyOf } from "./ast";
 import { BoardName } from "./boards";
-import { bracketArrows } from "./bracketArrows";
 import { Exposure } from "./Exposure";
 import { link } from "./link";
 import { ONCE } from "./marks";
@@ -88,7 +87,6 @@ export async function withLibrary(
   const exposure = exposureOf(script, usage);
   const entry = `import {${names}} from "/${indexOf(board)}"; ${holder} = [${list}];`;
   const linked = await link(entry, board, { unexplained: optimised && !exposure.seesErrors });
-  const small = await optimise(linked, board, optimised && exposure.result(), true);
-  const library = board === "kaluma" ? bracketArrows(small) : small;
+  const library = await optimise(linked, board, optimised && exposure.result(), true);
   return { library: `var ${holder};${library}`, program: program.toString() };
 }

@@ -31,6 +31,11 @@ export class StagedFile {
     this.appended += size;
   }
 
+  /** Closing and moving each rewrite a folder's log, so they may have a turn each. */
+  flush(): void {
+    attempt(() => this.closeOnce());
+  }
+
   moveTo(path: string): void {
     attempt(() => {
       this.closeOnce();

@@ -26,7 +26,8 @@ export async function minify(code: string, board: BoardName, style: Style): Prom
     switches: false,
     lhs_constants: false,
     drop_debugger: false,
-    unsafe_arrows: modern,
+    // Arrows are made last. Earlier, terser would move `this` into them, which Espruino can lose.
+    arrows: false,
     unsafe_methods: modern,
     hoist_funs: true,
     pure_getters: true,

@@ -5,7 +5,7 @@ import { contacts } from "../phone/contacts";
 import { devices } from "../phone/devices";
 import { messages } from "../phone/messages";
 import { HCI_BAUD } from "../phone/radio";
-import { integer, withTap } from "./options";
+import { integer, withExamples, withTap } from "./options";
 
 const HCI = ["--hci <device>", "a Bluetooth controller: a serial device or unix:PATH"] as const;
 const KEYS = [
@@ -50,7 +50,11 @@ function phoneCommand(program: Command, name: string, description: string): Comm
 }
 
 export function addPhoneCommands(program: Command): void {
-  phoneCommand(program, "contacts", "list a phone's contacts or calls")
+  withExamples(
+    phoneCommand(program, "contacts", "list a phone's contacts or calls"),
+    "contacts --hci /dev/ttyUSB0 --vcf contacts.vcf",
+    "contacts --hci /dev/ttyUSB0 --calls missed --count 5",
+  )
     .addOption(option("--vcf <file>", "save the contacts as vCards", ["calls", "number", "size"]))
     .addOption(
       option("--calls <list>", "list calls instead", []).choices([
@@ -68,7 +72,11 @@ export function addPhoneCommands(program: Command): void {
 
   const listing = ["unread", ...RANGE];
   const ofFolders = ["folder", "folders", ...listing];
-  phoneCommand(program, "messages", "list, read, send or watch a phone's text messages")
+  withExamples(
+    phoneCommand(program, "messages", "list, read, send or watch a phone's text messages"),
+    "messages --hci /dev/ttyUSB0 --unread",
+    "messages --hci /dev/ttyUSB0 --watch",
+  )
     .option("--folder <name>", "the folder to list (default: inbox)")
     .option("--unread", "list only what has not been read")
     .addOption(option("--folders", "list the folders instead", listing))
@@ -87,8 +95,7 @@ export function addPhoneCommands(program: Command): void {
     )
     .action(messages);
 
-  program
-    .command("devices")
+  withExamples(program.command("devices"), "devices --hci /dev/ttyUSB0")
     .description("search for Bluetooth devices, and list those that have paired")
     .requiredOption(...HCI)
     .option(...KEYS)

@@ -190,7 +190,7 @@ export class ServerMachine extends Machine implements ServerHost {
     const { accept, maxSize } = this.policy;
     const request = this.request!;
     if (!service.onPut) throw refused(Code.NotImplemented);
-    wellFormed(!this.expectsTail || request.name || request.length !== undefined);
+    wellFormed(!this.expectsTail || request.name || request.type || request.length !== undefined);
     if (maxSize !== undefined && request.length! > maxSize) throw refused(Code.TooLarge);
     if (request.name && service.takeName) request.name = service.takeName(request.name);
     this.state = Server.Offered;

@@ -42,14 +42,14 @@ export class Bench {
   }
 }
 
-/** A peer without checks, whose packets have `size` bytes. */
-export const plainPeer = (size) => (bench) => {
+/** A peer without checks, whose packets have at most `most` bytes. */
+export const plainPeer = (most) => (bench) => {
   function fetch(header) {
     const replies = [bench.exchange(p.packet(0x83, header), [0x90, 0xa0])];
     while (replies.at(-1)[0] === 0x90) replies.push(bench.exchange(p.packet(0x83), [0x90, 0xa0]));
     return p.bodyOf(replies);
   }
-  bench.exchange(p.connectToFolders(size), [0xa0]);
+  const size = Math.min(most, bench.exchange(p.connectToFolders(most), [0xa0]).readUInt16BE(5));
   return {
     put: (name, data) => bench.put(p.putPackets(name, data, { size })),
     get: (name) => fetch(p.name(name)),

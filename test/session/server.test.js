@@ -210,6 +210,16 @@ test("a file in RAM that is replaced during a GET fails it; a file is in a new f
   reader.expect(p.setPath(0, A), 0xc9);
 });
 
+test("after a failure, a Type alone begins an object, as a phone's events have it", () => {
+  const sink = collector();
+  const { raw } = rawServer((link) => new ServerSession(link, [{ onPut: () => sink }]));
+  raw.expect(p.packet(0x05), 0xd1);
+  raw.expect(p.packet(0x82, p.endOfBody("tail")), 0xc0);
+  raw.expect(p.packet(0x05), 0xd1);
+  raw.expect(p.packet(0x82, p.type("x-bt/MAP-event-report"), p.endOfBody("event")), 0xa0);
+  assert.is(String(sink.data), "event");
+});
+
 test("a store in RAM takes no bare tail after a restart", () => {
   const { raw } = withStore();
   raw.expect(p.packet(0x02, p.body("middle")), 0xc0);
