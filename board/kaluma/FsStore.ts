@@ -63,7 +63,7 @@ export class FsStore implements ObjectStore {
         file.append(body.bytes, body.start, body.end - body.start);
         body.drain();
       },
-      flush: () => file.flush(),
+      beforeCommit: () => file.flush(),
       commit: (done) => {
         file.moveTo(target);
         failReadersOf(target);

@@ -31,18 +31,20 @@ export class StagedFile {
     this.appended += size;
   }
 
-  /** Closing and moving each rewrite a folder's log, so they may have a turn each. */
+  /** The first half of `moveTo`, for a turn of its own. */
   flush(): void {
-    attempt(() => this.closeOnce());
-  }
-
-  moveTo(path: string): void {
+    if (this.descriptor < 0) return;
     attempt(() => {
       this.closeOnce();
       // On a full volume, close() can succeed and leave the file empty.
       if (fs.stat(this.stage).size !== this.appended) throw refusal(Code.StoreFull, "Store full");
-      fs.rename(this.stage, path);
     });
+  }
+
+  /** After a `flush` that has thrown, the file is only good for `discard`. */
+  moveTo(path: string): void {
+    this.flush();
+    attempt(() => fs.rename(this.stage, path));
   }
 
   discard(): void {

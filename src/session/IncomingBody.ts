@@ -7,8 +7,11 @@ import { ObjectInfo } from "./ObjectInfo";
 export interface ObjectSink {
   /** More of the body has come. The peer waits until `body` is drained, now or later. */
   write(body: PrivateInputStream): void;
-  /** On a board's server, this comes a turn before `commit`, and can do some of its slow work. */
-  flush?(): void;
+  /**
+   * Marks a slow sink. A board's server opens it, calls this and commits it in three turns.
+   * Others call only `commit`.
+   */
+  beforeCommit?(): void;
   /** The body is whole. Success is sent only when `done` has been called. */
   commit?(done: Done): void;
   /** The object will not be completed: undo it. */

@@ -216,7 +216,7 @@ export class ServerMachine extends Machine implements ServerHost {
     if (!sink) sink = service.onPut!(request);
     this.incoming = new IncomingBody(this, sink, request, maxSize);
     this.state = Server.Receiving;
-    return this.receive;
+    return SHORT_TURNS && sink.beforeCommit ? this.later(this.receive) : this.receive;
   }
 
   private receive(): Next {
@@ -228,11 +228,11 @@ export class ServerMachine extends Machine implements ServerHost {
     if (this.link.packet[0] === Op.Put) return this.askForMore();
     if (this.state === Server.Committing) return this.confirm;
     this.state = Server.Committing;
-    return SHORT_TURNS && this.incoming!.sink.flush ? this.later(this.flush) : this.commit;
+    return SHORT_TURNS && this.incoming!.sink.beforeCommit ? this.later(this.wrapUp) : this.commit;
   }
 
-  private flush(): Next {
-    this.incoming!.sink.flush!();
+  private wrapUp(): Next {
+    this.incoming!.sink.beforeCommit!();
     this.later(this.commit);
   }
 

@@ -51,7 +51,7 @@ function speedRows(baud, plainBudget, checkedBudget) {
   const compared = Object.entries({ plain, checked, "no checks:": bare });
   return [
     ...compared,
-    ["plain, 1024-byte packets:", { ...plain, peer: plainPeer(1024) }],
+    ["plain, 1024-byte packets:", { peer: plainPeer(1024) }],
     ["checked, by CRC:", { peer: checkedPeer({ crcOnly: true }) }],
     ["checked, with false bytes:", { peer: PEERS.checked, settings: { race: true } }],
     ...compared.map(([title, run]) => [
