@@ -80,6 +80,15 @@ test("whatever a UART does to one byte or to two, the right file is stored or no
   assert.ok(refused > 0.8 * sequence, `${refused} of ${sequence} were refused`);
 });
 
+test("a summed packet whose Sequence is damaged does not pass for a plain one", () => {
+  const { raw } = rawServer(
+    (transport) => new obex.ServerSession(transport, [{}], { parts: [obex.checkedServer()] }),
+  );
+  raw.expect(p.sealed(p.connect(1024, WISH), 1), 0xa0);
+  const abort = p.sealed(p.packet(0xff), 2, p.wordSum);
+  sameBytes(raw.ask(abort.fill(0xb6, 3, 4)), p.sealed(p.packet(0xc0), 0, p.wordSum));
+});
+
 test("Kaluma wishes for it, and answers each request by that request's check", async () => {
   const { raw } = await rig("kaluma", { files: { a: p.sample(900) }, baud: 115200 });
   const reply = raw.ask(p.sealed(p.connectToFolders(), 1));

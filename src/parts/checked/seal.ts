@@ -50,7 +50,7 @@ export interface Checks {
 export function isPlain(link: PacketLink, headersAt: number): boolean {
   try {
     if (link.headerSize(Checked.Sequence, headersAt)) return false;
-    return !link.headerSize(Checked.Crc, headersAt);
+    return !link.headerSize(Checked.Crc, headersAt) && !link.headerSize(Checked.Sum, headersAt);
   } catch (_malformed) {
     return false;
   }
