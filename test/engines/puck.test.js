@@ -32,8 +32,8 @@ runScenarios([PUCK], {
     ...Object.fromEntries(onStorage),
 
     async "over BLE, a whole window waits out a stall in the receive queue"({ device: { chip } }) {
-      await install(chip, { firmware: "ble" });
-      const data = p.sample(2000);
+      await install(chip, { firmware: "ble", browse: true });
+      const data = p.sample(3 * 294);
       await chip.exchange("ble", p.connect());
       const reply = await chip.exchange(
         "ble",
@@ -45,13 +45,10 @@ runScenarios([PUCK], {
         p.packet(0x02, p.body(data.subarray(at * size, (at + 1) * size))),
       );
       assert.is(p.toHex(await chip.exchangeStalled(packets)), "900003".repeat(3));
-      const rest = [p.packet(0x02, p.body(data.subarray(3 * size, 1300)))];
-      rest.push(
-        p.packet(0x02, p.body(data.subarray(1300, 1700))),
-        p.packet(0x82, p.endOfBody(data.subarray(1700))),
-      );
-      // More than the window does not fit, so the bed can tell.
-      assert.is.not(p.toHex(await chip.exchangeStalled(rest)), "900003900003a00003");
+      assert.is(p.toHex(await chip.exchange("ble", p.packet(0x82, p.endOfBody()))), "a00003");
+      await chip.exchange("ble", p.connectToFolders());
+      const first = await chip.exchange("ble", p.packet(0x83, p.name("a.bin")));
+      assert.equal(p.bodyOf([first]), data);
     },
 
     async "the UART carries nothing on other pins, at another rate, or when set up in mid-byte"({
