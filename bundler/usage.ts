@@ -81,8 +81,14 @@ export function findUsage(script: Script, board: BoardName): Usage {
     const member = script.parentOf(node);
     const name = member.type === "MemberExpression" && propertyOf(member)?.name;
     const known = name && Object.hasOwn(exports, name) && !script.isChanged(member);
-    return known ? { node: member, exports, name } : { node, exports };
+    return known ? { node: member, exports, name } : { node, exports: withinReach(exports) };
   };
+  // The whole library would not fit a Pico's heap, and Kaluma has no other code that could use it.
+  const named = wordsIn([script.code]);
+  const withinReach = (exports: Use["exports"]): Use["exports"] =>
+    board === "kaluma"
+      ? Object.fromEntries(Object.entries(exports).filter(([name]) => named.has(name)))
+      : exports;
 
   for (const node of nodes) {
     const exports = exportsOf(requiredAt(node, script), board);

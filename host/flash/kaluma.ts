@@ -8,6 +8,10 @@ import { Flashed, kalumaRam } from "./room";
 import { FlashEvents, Terminal } from "./Terminal";
 import { sendFile } from "./ymodem";
 
+/** How long a program is watched for an error, beyond the time that its bytes take to parse. */
+const START_MILLISECONDS = 1000;
+const PARSED_PER_MILLISECOND = 20;
+
 /* eslint-disable no-control-regex */
 
 async function askNumber(terminal: Terminal, command: string): Promise<number> {
@@ -79,8 +83,14 @@ export async function flashKaluma(
   }
 
   terminal.send("\r.load\r");
-  const crash = await terminal.watchFor(/\x1b\[31m([^\x1b\r\n]*Error[^\x1b\r\n]*)[\x1b\r\n]/, 1500);
-  if (crash) throw new Error(`the program was stored, but fails at start: ${crash[1]}`);
+  const [, crash] =
+    (await terminal.watchFor(
+      /\x1b\[31m([^\x1b\r\n]*Error[^\x1b\r\n]*|null)[\x1b\r\n]/,
+      START_MILLISECONDS + program.length / PARSED_PER_MILLISECOND,
+    )) ?? [];
+  // Without the heap to parse a program, Kaluma has none for an error either.
+  const reason = crash === "null" ? "it is too large for the board's heap" : crash;
+  if (crash) throw new Error(`the program was stored, but fails at start: ${reason}`);
   const storage = { left: room - program.length - 1, total: room };
   return { size: program.length, storage, ram: await kalumaRam(terminal), removed: [] };
 }

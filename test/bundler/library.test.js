@@ -116,4 +116,13 @@ test("a program that does not use the library gets none of it, and is left as it
   assert.equal(await withLibrary(program, "espruino"), { library: "", program });
 });
 
+test("on Kaluma, a library that is handed on has the exports that the program names", async () => {
+  const { program } = await withLibrary(
+    header("kaluma") + 'function f(all) { return [all.uart, all["inbox"]]; } f(obex);',
+    "kaluma",
+    false,
+  );
+  assert.equal(program.match(/\w+(?=:\$o)/g).sort(), ["inbox", "uart"]);
+});
+
 test.run();

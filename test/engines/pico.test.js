@@ -5,12 +5,13 @@ import * as assert from "uvu/assert";
 import { ObexClient } from "tiny-obex/node";
 import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
 import { loadProgram } from "../../dist/lib/bundler/program.js";
+import { flashKaluma } from "../../dist/lib/host/flash/kaluma.js";
 import { fileOnPico } from "../bluetooth/onPico.js";
 import { FAILING_ON_KALUMA, SOUND_ON_KALUMA } from "../bundler/language.js";
 import { outcomesOf, REWRITES, REWRITES_PROGRAM } from "../kaluma/rewrites.js";
 import * as p from "../support/packets.js";
 import { ROOT } from "../support/processes.js";
-import { sameBytes } from "../support/rig.js";
+import { rejection, sameBytes } from "../support/rig.js";
 import { Pico, REAL_FLASH } from "./Pico.js";
 
 const test = suite("The Pico's UART and flash");
@@ -93,6 +94,22 @@ test("the check refuses what Kaluma cannot parse, and the bundler writes none of
   const { program } = await loadProgram("kaluma", `${ROOT}/test/bench/files.program.js`);
   const server = booted(program, { baud: 115200 });
   assert.equal(await drive(server, (await connected(server)).list()), []);
+});
+
+test("flash says that a program is too large for the heap", async () => {
+  const pico = booted("0");
+  const program = `function f(a){${"a.b+=a.c;".repeat(10_000)}}`;
+  const link = {
+    ...pico.transport(),
+    listen: (onData) => (pico.onConsole = onData),
+    write: (bytes, length) => pico.writeConsole(bytes.subarray(0, length)),
+  };
+  const flashing = flashKaluma(
+    link,
+    { program, modules: new Map() },
+    { backup() {}, progress() {} },
+  );
+  assert.match((await rejection(drive(pico, flashing))).message, "too large for the board's heap");
 });
 
 const connected = (pico) => drive(pico, ObexClient.connect(pico.transport()));
