@@ -49,7 +49,9 @@ export const plainPeer = (most) => (bench) => {
     while (replies.at(-1)[0] === 0x90) replies.push(bench.exchange(p.packet(0x83), [0x90, 0xa0]));
     return p.bodyOf(replies);
   }
-  const size = Math.min(most, bench.exchange(p.connectToFolders(most), [0xa0]).readUInt16BE(5));
+  const granted = bench.exchange(p.connectToFolders(most), [0xa0]);
+  // The receiver without checks names no size.
+  const size = granted.length > 3 ? Math.min(most, granted.readUInt16BE(5)) : most;
   return {
     put: (name, data) => bench.put(p.putPackets(name, data, { size })),
     get: (name) => fetch(p.name(name)),
