@@ -2,7 +2,7 @@
 
 import { AnyNode, Identifier, Program } from "acorn";
 import { Scope, Variable } from "eslint-scope";
-import { parseProgram, scopesOf } from "./ast";
+import { isFunction, isLoop, parseProgram, scopesOf } from "./ast";
 
 const isNode = (value: unknown): value is AnyNode => typeof (value as AnyNode)?.type === "string";
 
@@ -62,6 +62,19 @@ export class Script {
     const target =
       /^(Assignment|ForIn|ForOf)/.test(parent.type) && (parent as never)["left"] === node;
     return target || parent.type === "UpdateExpression";
+  }
+
+  /** Whether a variable has one value for as long as its function runs. */
+  isConstant({ defs, references }: Variable): boolean {
+    const writes = references.filter((one) => one.isWrite());
+    if (defs.length !== 1) return false;
+    const [{ type, node }] = defs;
+    if (type === "Parameter" || type === "FunctionName") return !writes.length;
+    if (type !== "Variable" || writes.length !== 1 || !writes[0].init) return false;
+    const around = this.ancestorsOf(node as AnyNode).find(
+      (outer) => isLoop(outer) || isFunction(outer),
+    );
+    return !around || !isLoop(around);
   }
 
   private collect(node: AnyNode): void {

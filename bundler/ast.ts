@@ -44,9 +44,9 @@ export function eachNode(root: AnyNode, visit: (node: AnyNode) => void): void {
   });
 }
 
-/** Where a property of an object literal ends, with its comma if it has one. */
-export function endWithComma(property: AnyNode, code: string): number {
+/** Where an item of a list ends, with its comma if it has one. */
+export function endWithComma(item: AnyNode, code: string): number {
   const comma = /(\s|\/\*.*?\*\/)*,/y;
-  comma.lastIndex = property.end;
-  return comma.test(code) ? comma.lastIndex : property.end;
+  comma.lastIndex = item.end;
+  return comma.test(code) ? comma.lastIndex : item.end;
 }

@@ -7,6 +7,7 @@ import { compiled } from "./compiled";
 import { Exposure } from "./Exposure";
 import { fold, link } from "./link";
 import { deferClasses } from "./passes/defer";
+import { forwardArguments } from "./passes/forward";
 import { minify } from "./passes/minify";
 import { nestFunctions } from "./passes/nest";
 import { keptBy, nameProperties } from "./passes/rename";
@@ -33,7 +34,7 @@ export async function bundleModules(): Promise<Map<string, string>> {
   for (const [index, code] of nameProperties(shelved.map(deferClasses), exposed).entries()) {
     const name = posix.basename(entries[index][0], ".js");
     const small = await cached(code, async () =>
-      minify(nestFunctions(code), "espruino", { thrifty: true }),
+      minify(forwardArguments(nestFunctions(code)), "espruino", { thrifty: true }),
     );
     assertRunnable(small, "espruino", name);
     modules.set(name, small);

@@ -7,9 +7,12 @@ import { Exposed } from "./Exposure";
 import { fold } from "./link";
 import { dropAliases } from "./passes/aliases";
 import { dissolveClasses } from "./passes/dissolve";
+import { inlineFields } from "./passes/fields";
+import { forwardArguments } from "./passes/forward";
+import { dropHollow } from "./passes/hollow";
 import { minify } from "./passes/minify";
 import { nestFunctions } from "./passes/nest";
-import { pruneProperties } from "./passes/prune";
+import { pruneProperties, pruneVariables } from "./passes/prune";
 import { keptBy, nameProperties, unqualify } from "./passes/rename";
 import { shakeMethods } from "./passes/shake";
 import { shelveMethods } from "./passes/shelveMethods";
@@ -19,7 +22,7 @@ async function dropUnused(code: string, exposed: Exposed): Promise<string> {
   for (let before = ""; code !== before;) {
     before = code;
     const [shaken] = shakeMethods([code], [exposed.read]);
-    const pruned = pruneProperties(shaken, exposed);
+    const pruned = pruneVariables(pruneProperties(shaken, exposed));
     if (pruned !== code) code = await fold(pruned);
   }
   return code;
@@ -33,8 +36,9 @@ async function runPasses(
 ): Promise<string> {
   const kept = keptBy([exposed]);
   const dissolved = dissolveClasses(await dropUnused(linked, exposed), kept);
-  const direct = dropAliases(dissolved);
-  const code = nestFunctions(board === "espruino" ? shelveMethods([direct], kept)[0] : direct);
+  const direct = await fold(dropHollow(dropAliases(await fold(inlineFields(dissolved)))));
+  const shelved = board === "espruino" ? shelveMethods([direct], kept)[0] : direct;
+  const code = pruneVariables(forwardArguments(nestFunctions(shelved)));
   return minify(nameProperties([code], [exposed])[0], board, { modern });
 }
 

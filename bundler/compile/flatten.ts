@@ -6,6 +6,13 @@ import { AnyNode, CallExpression, FunctionExpression, parse, VariableDeclaration
 import MagicString from "magic-string";
 import { propertyOf } from "../ast";
 
+/** No base class here returns another object, so `_this` is only needed by closures. */
+function withPlainThis(constructor: string): string {
+  const call = /var _this = (_super\.call\(.*\)) \|\| this;/;
+  if (!call.test(constructor) || /function[^]*function/.test(constructor)) return constructor;
+  return constructor.replace(call, "$1;").replace("return _this;", "").replaceAll("_this", "this");
+}
+
 function flatten(code: string, { declarations: [{ id, init }] }: VariableDeclaration): string {
   const text = (node: AnyNode): string => code.slice(node.start, node.end);
   const wrapper = init as CallExpression;
@@ -21,7 +28,11 @@ function flatten(code: string, { declarations: [{ id, init }] }: VariableDeclara
     if (!text(left).includes(".prototype.")) statics.push(text(node));
     else methods.push(`${propertyOf(left)!.name}: ${text(right)}`);
   }
-  return [text(constructor), `${text(id)}.prototype = {\n${methods.join(",\n")}\n};`, ...statics]
+  return [
+    withPlainThis(text(constructor)),
+    `${text(id)}.prototype = {\n${methods.join(",\n")}\n};`,
+    ...statics,
+  ]
     .join("\n")
     .replace(/\b_super\b/g, base);
 }

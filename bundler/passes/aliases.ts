@@ -3,7 +3,7 @@
 
 import MagicString from "magic-string";
 import { isFunction } from "../ast";
-import { isHot, isQualified } from "../marks";
+import { isQualified } from "../marks";
 import { Script } from "../Script";
 
 export function dropAliases(code: string): string {
@@ -19,9 +19,7 @@ export function dropAliases(code: string): string {
     const writer = write && script.ancestorsOf(write.identifier as never).find(isFunction);
     const fixed = writer?.type === "FunctionDeclaration" && /^[A-Z]\w+$/.test(writer.id!.name);
     const [, ...reads] = alias.references;
-    // On the data path, a local variable is found faster.
     if (!fixed || more.length || reads.some((one) => one.isWrite())) continue;
-    if (script.ancestorsOf(node).some(isHot)) continue;
     for (const { identifier } of reads) result.overwrite(...identifier.range!, original.name);
   }
   return result.toString();

@@ -110,8 +110,10 @@ export function dissolveClasses(code: string, kept: string[]): string {
     const [target, method] = [node.callee.object, propertyOf(node.callee)?.name];
     if (method === "call" && owners.has(script.text(target)))
       return `${slice(target)}(${values.slice(1)})`;
-    // A plain function needs no binding.
-    return method === "bind" && values.length === 1 ? freedAt(target) : undefined;
+    // A plain function needs no object.
+    const freed = method === "bind" && freedAt(target);
+    if (!freed) return undefined;
+    return values.length > 1 ? `${freed}.bind(0,${values.slice(1)})` : freed;
   }
 
   for (const node of script.nodes) {

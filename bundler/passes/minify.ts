@@ -45,18 +45,24 @@ export async function minify(code: string, board: BoardName, style: Style): Prom
   const compressed = await terser(inlined.code!, {
     ...common,
     mangle: false,
-    compress: { ...rules, inline: 0 },
+    compress: { ...rules, inline: 1 },
   });
-  let script = new Script(nameRepeats(new Script(compressed.code!), board === "kaluma"));
+  let script = new Script(nameRepeats(new Script(compressed.code!), source, board));
   if (board === "espruino") script = new Script(shelveFunctions(script, source, thrifty));
   // terser hands out the shortest names in the order of declaration, so one is put in front for it.
   const ranking = `var ${[...namesByUse(script), "$rest"]};`;
-  const ordered = orderNames(script, hotNamesOf(source, board), board);
+  // Apart from the next run, which would take the ranking for the only declaration that is needed.
+  const joined = await terser(orderNames(script, hotNamesOf(source, board), board), {
+    ...common,
+    mangle: false,
+    compress: { defaults: false, drop_debugger: true, join_vars: true },
+  });
+  const ordered = joined.code!;
   const mangled = await terser(
     ranking + (board === "kaluma" ? assignFunctions(ordered) : ordered),
     {
       ...common,
-      compress: { defaults: false, drop_debugger: true, arrows: modern, unsafe_arrows: modern },
+      compress: { defaults: false, arrows: modern, unsafe_arrows: modern },
       format: { ascii_only: true },
     },
   );

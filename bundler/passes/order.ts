@@ -1,6 +1,7 @@
 // Both runtimes look for a variable by going through its scope's names one by one: Espruino from
 // the first on, and Kaluma from the last. So the names of the data path go to that end.
 
+import { AnyNode } from "acorn";
 import MagicString from "magic-string";
 import { BoardName } from "../boards";
 import { isHot } from "../marks";
@@ -26,9 +27,13 @@ export function hotNamesOf(script: Script, board: BoardName): string[] {
   return used.map(({ name }) => name);
 }
 
-/** Declares `names` first, in this order, and takes their bare declarations out further down. */
-function declareFirst(script: Script, names: string[]): string {
+/**
+ * Declares `names` first, in this order, and takes their bare declarations out further down.
+ * @param functions follow them, and so need not be named twice
+ */
+function declareFirst(script: Script, names: string[], functions: AnyNode[] = []): string {
   const result = new MagicString(script.code);
+  for (const { start, end } of functions) result.update(start, end, ";");
   for (const node of script.program.body) {
     if (node.type !== "VariableDeclaration") continue;
     const kept = node.declarations.filter(
@@ -37,12 +42,18 @@ function declareFirst(script: Script, names: string[]): string {
     const text = kept.length ? `var ${kept.map((one) => script.text(one))};` : ";";
     result.update(node.start, node.end, text);
   }
-  return names.length ? `var ${names};${result}` : script.code;
+  const first = functions.map((node) => script.text(node)).join("");
+  return `${names.length ? `var ${names};` : ""}${first}${result}`;
 }
 
 export function orderNames(script: Script, hotNames: string[], board: BoardName): string {
   const hot = hotNames.filter((name) => script.top.has(name));
-  if (board === "espruino") return declareFirst(script, hot);
+  if (board === "espruino") {
+    const nodeOf = (name: string): AnyNode => script.top.get(name)!.defs[0].node;
+    const functions = hot.filter((name) => nodeOf(name).type === "FunctionDeclaration");
+    const variables = hot.filter((name) => !functions.includes(name));
+    return declareFirst(script, variables, functions.map(nodeOf));
+  }
   const all = namesByUse(script).reverse();
   const last = [...hot, ...all.filter((name) => name.startsWith(REPEAT))].reverse();
   return declareFirst(script, [...all.filter((name) => !last.includes(name)), ...last]);

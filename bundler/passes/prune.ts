@@ -2,10 +2,12 @@
 // Saying so lets the options, roles and hooks that a program does not use drop out.
 
 import { AnyNode } from "acorn";
+import { Reference } from "eslint-scope";
 import MagicString from "magic-string";
 import { eachNode, endWithComma, isPlain, parseProgram, propertyOf } from "../ast";
 import { Exposed } from "../Exposure";
 import { isQualified } from "../marks";
+import { Script } from "../Script";
 
 interface Store {
   name: string;
@@ -29,13 +31,32 @@ function storeAt(node: AnyNode): Store | undefined {
   return isQualified(name) ? { name, node, value: value! } : undefined;
 }
 
+const isUnsetBy = (write: Reference): boolean =>
+  write.isWriteOnly() && !write.partial && isUndefined(write.writeExpr as AnyNode);
+
+/** The same for variables: one that is given nothing else is always undefined. */
+export function pruneVariables(code: string): string {
+  const script = new Script(code);
+  const result = new MagicString(code);
+  for (const { defs, references } of script.scopes.flatMap((scope) => scope.variables)) {
+    const isUnset = references.every((one) => !one.isWrite() || isUnsetBy(one));
+    if (defs.length !== 1 || defs[0].type !== "Variable" || !isUnset) continue;
+    for (const one of references.filter((use) => use.isRead()))
+      result.update(...one.identifier.range!, "undefined");
+  }
+  return result.toString();
+}
+
 export function pruneProperties(code: string, exposed: Exposed): string {
   const nodes: AnyNode[] = [];
   eachNode(parseProgram(code), (node) => nodes.push(node));
   const stores = nodes.flatMap((node) => storeAt(node) ?? []);
   const targets = new Set(stores.map(({ node }) => (node as { left?: AnyNode }).left));
   const set = new Set<string | undefined>(exposed.set);
-  for (const { name, value } of stores) if (!isUndefined(value)) set.add(name);
+  for (const { name, value } of stores) {
+    // Handing a property on under its own name gives it no value that it did not have.
+    if (!isUndefined(value) && propertyOf(value)?.name !== name) set.add(name);
+  }
   for (const node of nodes) {
     if (node.type === "UpdateExpression") set.add(propertyOf(node.argument)?.name);
     if (node.type === "AssignmentExpression" && !targets.has(node.left))
