@@ -13,7 +13,7 @@ interface EspruinoSerial {
   _options?: EspruinoSerialOptions;
   setup(baud: number, options?: EspruinoSerialOptions): void;
   unsetup(): void;
-  write(bytes: Uint8Array): void;
+  write(bytes: Uint8Array | string): void;
   on(event: "data", listener: (chunk: string) => void): void;
   removeListener(event: "data", listener: (chunk: string) => void): void;
 }
@@ -69,7 +69,7 @@ declare const global: {
 };
 declare const Serial1: EspruinoSerial;
 declare const Bluetooth: EspruinoSerial;
-declare const process: { env: { BOARD: string } };
+declare const process: { env: { BOARD: string; VERSION: string } };
 declare function getTime(): number;
 declare const BTN1: unknown;
 declare const Modules: { getCached(): string[] };

@@ -11,10 +11,13 @@
 
 import { AutoCloseInputStream } from "../../src/io/AutoCloseInputStream";
 import { refusal } from "../../src/io/error";
+import { PrivateInputStream } from "../../src/io/PrivateInputStream";
 import { Entry, Names, ObjectStore } from "../../src/stores/ObjectStore";
 import { Code } from "../../src/protocol/codes";
-import { ObjectSink } from "../../src/session/IncomingBody";
+import { DirectSink } from "../../src/session/IncomingBody";
 import { isCode } from "./code";
+import { Storage } from "./flash";
+import { flashStream, STRINGS_FOLLOW_FILES } from "./flashStream";
 import { mayRun } from "./runnable";
 import { steadyStream } from "./steadyStream";
 
@@ -33,7 +36,6 @@ interface StoreSettings extends StorageOptions {
   runs?(name: string): boolean;
 }
 
-const Storage = require("Storage");
 const PART = ".obex";
 const JOURNAL = ".obex!";
 const EMPTY = ".obex=";
@@ -132,7 +134,7 @@ export class StorageStore implements ObjectStore {
     return exists ? { size } : undefined;
   }
 
-  create(name: string, length?: number): ObjectSink {
+  create(name: string, length?: number): DirectSink {
     if (this.guards(name)) throw forbidden();
     if (logOf(name)) throw refusal(Code.Conflict, "It is a log");
     if (busy) throw refusal(Code.Unavailable, "Store busy");
@@ -149,19 +151,29 @@ export class StorageStore implements ObjectStore {
       reserve(file, length);
     }
     busy = true;
+
+    /** @hot */
+    function write(body: PrivateInputStream): void {
+      const size = body.end - body.start;
+      const piece = body.bytes.subarray(body.start, body.end);
+      if (length) Storage.write(file, piece, written, length);
+      else {
+        makeRoom(size + OVERHEAD);
+        Storage.write(PART + parts++, piece);
+      }
+      written += size;
+      body.drain();
+    }
+
     return {
       synchronous: true,
-      /** @hot */
-      write(body) {
-        const size = body.end - body.start;
-        const view = new Uint8Array(body.bytes.buffer, body.start, size);
-        if (length) Storage.write(file, view, written, length);
-        else {
-          makeRoom(size + OVERHEAD);
-          Storage.write(PART + parts++, view);
-        }
-        written += size;
-        body.drain();
+      write,
+      mover(piece, size) {
+        if (!length || this.write !== write) return;
+        return () => {
+          Storage.write(file, piece, written, length);
+          written += size;
+        };
       },
       commit(done) {
         if (inPlace) Storage.erase(JOURNAL);
@@ -185,10 +197,12 @@ export class StorageStore implements ObjectStore {
 
   open(name: string): AutoCloseInputStream {
     let log = logOf(name);
-    if (!log) return steadyStream(sizeOf(name), Storage.read.bind(Storage, name));
-    return steadyStream(log.getLength(), (position, length) => {
+    if (!log && STRINGS_FOLLOW_FILES) return flashStream(name);
+    return steadyStream(log ? log.getLength() : sizeOf(name), (position, length) => {
+      // Joining takes the text off the flash, where it could change.
+      if (!log) return "" + (Storage.read(name, position, length) || "");
       if (!position) log = Storage.open(name, "r");
-      return (log as EspruinoStorageFile).read(length);
+      return log.read(length);
     });
   }
 

@@ -1,12 +1,13 @@
 import { demand } from "../../src/io/error";
-import { ObexTransport } from "../../src/session/ObexTransport";
+import { DirectTransport, ObexTransport } from "../../src/session/ObexTransport";
 import { after } from "../timer";
+import { isNordic } from "./chip";
 import { usualPins } from "./pins";
 
 /** What a full transmit queue takes at the console's 9600 baud. */
 const DRAIN_SECONDS = 0.15;
 
-export function serialTransport(serial: EspruinoSerial): ObexTransport {
+export function serialTransport(serial: EspruinoSerial): DirectTransport {
   let listener: (chunk: string) => void;
   let server: typeof listener | undefined;
   let view: Uint8Array;
@@ -19,6 +20,13 @@ export function serialTransport(serial: EspruinoSerial): ObexTransport {
     serial.on("data", (listener = onData));
   }
 
+  /** @hot */
+  function write(bytes: Uint8Array, length: number): void {
+    // Most packets are as long as the one before.
+    if (length !== viewLength) view = bytes.subarray(0, (viewLength = length));
+    serial.write(view);
+  }
+
   return {
     after,
     listen(onData, _onClose, guest) {
@@ -29,21 +37,15 @@ export function serialTransport(serial: EspruinoSerial): ObexTransport {
       if (server) attach(server);
       return !!server;
     },
-    /** @hot */
-    write(bytes, length) {
-      // Most packets are as long as the one before.
-      if (length !== viewLength) view = bytes.subarray(0, (viewLength = length));
-      serial.write(view);
+    write,
+    directWriter() {
+      if (this.write === write) return serial.write.bind(serial);
     },
     close() {
       server = undefined;
       serial.removeListener("data", listener);
     },
   };
-}
-
-function isNordic(): boolean | undefined {
-  return global.NRF && !global.ESP32;
 }
 
 /** Without pins, an nRF52 prints a line, throws nothing and turns the UART off. Others choose their own. */

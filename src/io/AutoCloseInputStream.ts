@@ -1,6 +1,6 @@
 import { isCount } from "./bytes";
 import { expect } from "./error";
-import { InputStream, Read, readOne } from "./InputStream";
+import { DirectStream, InputStream, Read, readOne } from "./InputStream";
 
 /** An open file. */
 export interface FileDescriptor {
@@ -9,8 +9,13 @@ export interface FileDescriptor {
   close?(): void;
 }
 
+/** One that can also give its bytes as a byte string, but for the last. */
+export interface TextDescriptor extends FileDescriptor {
+  textAt?(position: number, length: number): string;
+}
+
 /** A window on an open file. Closing it closes the descriptor, exactly once. */
-export class AutoCloseInputStream extends InputStream {
+export class AutoCloseInputStream extends InputStream implements DirectStream {
   private readonly limit: number;
   private marked?: number;
 
@@ -56,6 +61,12 @@ export class AutoCloseInputStream extends InputStream {
     const file = this.file;
     this.file = null;
     if (file && file.close) file.close();
+  }
+
+  /** @internal */
+  mover(size: number): (() => string) | undefined {
+    const { textAt } = this.file as TextDescriptor;
+    return textAt && (() => textAt((this.position += size) - size, size));
   }
 
   protected readByte(): number {

@@ -33,7 +33,7 @@ export class InputStreamBuffer {
   /** @internal What `want` was last given, or 0 since bytes were dropped. */
   wakeAt = 0;
 
-  private onData: () => boolean | void = ignore;
+  private onData: () => unknown = ignore;
   private onWhole?: () => void;
   private onOverflow?: () => void;
   private slotCount!: number;
@@ -124,10 +124,10 @@ export class InputStreamBuffer {
   /**
    * @internal Makes the ring a reader's of packets, which then always begin at slot 0.
    * Returns the transport's way in.
-   * @param onWhole follows whenever `onData` returns true, and so is one call less deep
+   * @param onWhole follows whenever `onData` returns a truthy value, and so is one call less deep
    */
   inlet(
-    onData: () => boolean | void,
+    onData: () => unknown,
     onOverflow: () => void,
     onWhole?: () => void,
   ): (chunk: Chunk) => void {
@@ -157,23 +157,27 @@ export class InputStreamBuffer {
   }
 
   /** The hottest code of the library. @hot */
-  private feed(chunk: Chunk): void {
+  private feed(chunk: Chunk): unknown {
     if (SET_TRUNCATES) {
-      // What does not fit is cut off, so the check can wait.
-      this.copy(chunk, this.tailSlot);
-      if ((this.tailSlot += chunk.length) >= this.wakeAt) this.wake(chunk)();
-    } else {
-      const slot = this.tailSlot;
-      const end = (this.tailSlot = slot + chunk.length);
-      if (end <= this.slotCount) this.copy(chunk, slot);
-      if (end >= this.wakeAt) this.wake(chunk)();
+      // What does not fit is cut off, so the check can wait. Espruino runs a lone expression faster.
+      return (
+        this.copy(chunk, this.tailSlot),
+        (this.tailSlot += chunk.length) >= this.wakeAt && this.wake(chunk)()
+      );
     }
+    const slot = this.tailSlot;
+    const end = (this.tailSlot = slot + chunk.length);
+    if (end <= this.slotCount) this.copy(chunk, slot);
+    if (end >= this.wakeAt) this.wake(chunk)();
   }
 
   /** Returns what is to follow, which then takes one call less of the stack. @hot */
   private wake(chunk: Chunk): () => void {
-    if (this.tailSlot > this.slotCount) return this.feedInParts.bind(this, chunk);
-    return this.onData() ? this.onWhole! : ignore;
+    return this.tailSlot > this.slotCount
+      ? this.feedInParts.bind(this, chunk)
+      : this.onData()
+        ? this.onWhole!
+        : ignore;
   }
 
   // The reader gets each part in turn, so a chunk may be larger than the ring.

@@ -31,11 +31,11 @@ export function listingOf(store: ObjectStore, folder: string): InputStream {
       return piece;
     }
     if (isHidden(store, name)) return "";
-    if (storedSize(name) > store.maxName) return UNSPEAKABLE;
-    const entry = store.stat(folder ? `${folder}/${name}` : name);
-    if (!entry) return "";
+    const fits = storedSize(name) <= store.maxName;
+    const entry = fits && store.stat(folder ? `${folder}/${name}` : name);
+    if (fits && !entry) return "";
     // On Espruino the board's own program may have made a name that is not UTF-8.
-    if (!isPlainName(name) || (BYTE_STRINGS && !isUtf8(name))) return UNSPEAKABLE;
+    if (!entry || !isPlainName(name) || (BYTE_STRINGS && !isUtf8(name))) return UNSPEAKABLE;
     const attribute = `name="${escapeXml(name)}"`;
     return entry.folder
       ? `<folder ${attribute}/>\n`

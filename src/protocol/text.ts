@@ -55,7 +55,7 @@ export function decodeUtf16(bytes: Uint8Array, start: number, end: number): stri
   let text = "";
   for (let at = start; at < end; at += 2) {
     const unit = readUint16(bytes, at);
-    if (BYTE_STRINGS) {
+    if (BYTE_STRINGS && unit > 0x7f) {
       const pair =
         unit >= 0xd800 && at + 2 < end && joinSurrogates(unit, readUint16(bytes, at + 2));
       if (pair) at += 2;

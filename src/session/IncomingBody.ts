@@ -22,6 +22,15 @@ export interface ObjectSink {
   readonly inMemory?: boolean;
 }
 
+/** One of the library's own, which a routine may feed. */
+export interface DirectSink extends ObjectSink {
+  /**
+   * What writes the `size` bytes of `piece`, as they are at each call. None if a program has put its
+   * own `write` in place.
+   */
+  mover?(piece: Uint8Array, size: number): (() => void) | undefined;
+}
+
 /** @closed */
 export interface BodyOwner {
   /** The sink has drained a piece that it had left, or has committed the object, or has failed. */
@@ -38,7 +47,7 @@ export class IncomingBody implements BaseStream {
   /** @param limit the most bytes to take of an object that declares no length */
   constructor(
     private owner: BodyOwner | null,
-    readonly sink: ObjectSink,
+    readonly sink: DirectSink,
     object: ObjectInfo,
     private limit: number,
   ) {
@@ -54,6 +63,22 @@ export class IncomingBody implements BaseStream {
     this.body.lend(bytes, start, end);
     this.sink.write(this.body);
     return !(this.waiting = this.body.start < end) && !!this.owner;
+  }
+
+  /** Whether a piece that ends here is the first, or ends where the last did. */
+  isSteady(end: number): boolean {
+    return (this.body.end || end) === end;
+  }
+
+  /** What takes further pieces from this place, if the sink has a `mover`. */
+  mover(bytes: Uint8Array, start: number, end: number): (() => void) | undefined {
+    const size = end - start;
+    const move = this.sink.mover && this.sink.mover(bytes.subarray(start, end), size);
+    if (!move) return;
+    return () => {
+      if ((this.received += size) > this.limit) throw this.wrongLength();
+      move();
+    };
   }
 
   /** Ends the body. The sink's `commit` is to be called with what this returns. */

@@ -25,9 +25,9 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
   protected hooks?: Hooks[];
   /** The first step on the way out, and on the way in. */
   protected send: Step = this.transmit;
-  private admit: Step = this.route;
+  protected admit: Step = this.route;
   /** How many of them see each packet. */
-  private reach = 0;
+  protected reach = 0;
   /** While some are passed by: the step for a packet that they must see after all. */
   protected unscreened?: Step;
 

@@ -30,3 +30,9 @@ export interface ObexTransport extends Clock, PacketLimits {
   /** For a `write` that queues: calls back, later, once there is room for another packet. */
   whenWritable?(callback: () => void): void;
 }
+
+/** One of the library's own, which may carry a routine. */
+export interface DirectTransport extends ObexTransport {
+  /** What sends any chunk as it is. None if a program has put its own `write` in place. */
+  directWriter?(): ((chunk: Chunk) => void) | undefined;
+}

@@ -5,7 +5,7 @@ import { Code, Size } from "../protocol/codes";
 import { WireValue } from "../protocol/HeaderSet";
 import { decodeHeader, findHeader, headerEnd, PacketReader } from "../protocol/PacketReader";
 import { PacketWriter } from "../protocol/PacketWriter";
-import { ObexTransport } from "./ObexTransport";
+import { DirectTransport } from "./ObexTransport";
 
 const enum Timing {
   /** Silence is counted in ticks, so that no chunk has to read a clock. */
@@ -67,7 +67,7 @@ export class PacketLink {
   private readonly onTurn = this.serveWaiting.bind(this);
 
   constructor(
-    readonly transport: ObexTransport,
+    readonly transport: DirectTransport,
     private readonly listener: LinkListener,
     readonly ownLimit: number,
     maxOutgoing: number,
@@ -93,7 +93,7 @@ export class PacketLink {
     this.checked = checked;
   }
 
-  /** Starts a packet that may be filled up to `spare` bytes short of what both sides allow. @hot */
+  /** Starts a packet that may be filled up to `spare` bytes short of what both sides allow. */
   begin(code: number, spare: number): PacketWriter {
     this.silence = 0;
     this.writer.limitTo(this.peerLimit, spare);
@@ -162,12 +162,13 @@ export class PacketLink {
   }
 
   // The ring wakes us for a packet's first bytes, with `wakeAt` 0, and then for its last.
-  /** @hot */
-  private hold(): boolean {
-    if (this.held || !(SLOW_CHECKS ? this.follow() : this.ring.wakeAt || this.readLength()))
-      return false;
-    this.held = this.heldEnd = this.ring.wakeAt;
-    return true;
+  /** Returns the length of a packet that has just become whole. @hot */
+  private hold(): number | false {
+    return (
+      !this.held &&
+      (SLOW_CHECKS ? this.follow() : this.ring.wakeAt || this.readLength()) &&
+      (this.held = this.heldEnd = this.ring.wakeAt)
+    );
   }
 
   /** Like `readLength`, but has the ring wake us in the middle of a checked packet too. @hot */

@@ -13,6 +13,7 @@ import { ObexTransport } from "./ObexTransport";
 import { describe, ObjectInfo } from "./ObjectInfo";
 import { Fill } from "./OutgoingBody";
 import { ServerHost } from "./Part";
+import { giving, taking } from "./routine";
 import { Server } from "./states";
 
 /** What a packet without body costs on top of its length. Some 20 empty ones use up the allowance. */
@@ -106,7 +107,9 @@ export class ServerMachine extends Machine implements ServerHost {
     const { packet, heldEnd } = this.link;
     const at = packet[3] === Header.ConnectionId && this.isOwnId() ? 8 : 3;
     if (this.state !== Server.Receiving) {
-      return this.outgoing && packet[0] === Op.GetFinal && heldEnd === at ? this.give : this.parse;
+      if (!this.outgoing || packet[0] !== Op.GetFinal || heldEnd !== at)
+        return this.unscreened || this.parse;
+      return (this.link.transport.directWriter && !this.reach && this.settleIn(at)) || this.give;
     }
     const bare =
       packet[0] === Op.Put &&
@@ -114,16 +117,32 @@ export class ServerMachine extends Machine implements ServerHost {
       packet[at + 1] * 256 + packet[at + 2] + at === heldEnd &&
       at + Size.Prefix < heldEnd;
     if (!bare) return this.unscreened || this.parse;
+    if (this.link.transport.directWriter && this.incoming!.isSteady(heldEnd)) this.settleIn(at);
     if (!this.incoming!.take(packet, at + Size.Prefix, heldEnd)) return;
     this.link.writer.begin(Code.Continue);
     return this.send;
   }
 
+  /**
+   * Tries to leave packets like the held one, whose headers go on `at`, to a routine.
+   * Of the parts, a routine knows only the checks.
+   */
+  private settleIn(at: number): Next {
+    const { link, outgoing, admit } = this;
+    const checks = link.checked && !outgoing && this.hooks![0];
+    if (this.reach > (checks ? 1 : 0)) return;
+    const leave = (): Next => (this.admit = admit);
+    const routine = outgoing
+      ? giving(link, outgoing, leave)
+      : taking(link, this.incoming!, at + Size.Prefix, leave, checks);
+    return routine && (this.admit = routine);
+  }
+
   /** @hot */
   private isOwnId(): boolean {
-    const { packet, heldEnd } = this.link;
+    const { packet } = this.link;
     const id = (packet[4] << 24) | (packet[5] << 16) | (packet[6] << 8) | packet[7];
-    return id === this.connectionId && heldEnd > 7;
+    return id === this.connectionId && this.link.heldEnd > 7;
   }
 
   private parse(): Next {
@@ -342,7 +361,15 @@ export class ServerMachine extends Machine implements ServerHost {
 
   /** @hot */
   protected sent(): void {
-    if (this.hooks && !this.unscreened && this.state === Server.Receiving) this.passPartsBy();
+    if (this.hooks && !this.unscreened && this.carriesBody()) this.passPartsBy();
+  }
+
+  /** A GET gains by it only where a routine can follow. */
+  private carriesBody(): boolean | undefined {
+    return (
+      this.state === Server.Receiving ||
+      (this.link.transport.directWriter && this.state === Server.Sending)
+    );
   }
 
   protected failed(error: ObexError): Step {
@@ -397,6 +424,7 @@ export class ServerMachine extends Machine implements ServerHost {
     const open = incoming || this.outgoing || this.work;
     const cut = !undo && this.state === Server.Receiving;
     this.stopWaiting();
+    if (this.link.transport.directWriter) this.admit = this.route;
     if (hooks) this.screenAll();
     this.state = Server.Idle;
     this.operation = -1;

@@ -18,10 +18,13 @@ async function start(options) {
 }
 
 for (const [name, scenario] of Object.entries(STORAGE_SCENARIOS)) {
-  test(name, async () => {
-    const { peer, run } = await start();
-    await scenario(peer, run);
-  });
+  // The store watches a file in another way where the chip is no nRF52.
+  for (const boardId of ["PUCKJS", "PICO_R1_3"]) {
+    test(`${boardId}: ${name}`, async () => {
+      const { peer, run } = await start({ boardId });
+      await scenario(peer, run);
+    });
+  }
 }
 
 test("a log is copied and moved, an inbox goes round it, and a script's log stays hidden", async () => {

@@ -7,6 +7,7 @@ import * as p from "../support/packets.js";
 import { ROOT } from "../support/processes.js";
 import { rejection } from "../support/rig.js";
 import { ON_EVERY_BOARD } from "./nrf52Scenarios.js";
+import { ROUTINE_SCENARIOS } from "./routineScenarios.js";
 import { runScenarios } from "./scenarios.js";
 import { peerOn, STORAGE_SCENARIOS } from "./storageScenarios.js";
 import { PUCK } from "./targets.js";
@@ -26,10 +27,19 @@ const onStorage = Object.entries(STORAGE_SCENARIOS).map(([name, scenario]) => [
   },
 ]);
 
+const inRoutines = Object.entries(ROUTINE_SCENARIOS).map(([name, scenario]) => [
+  name,
+  async ({ device: { chip } }) => {
+    await install(chip, { checked: true });
+    await scenario((bytes) => chip.exchange("uart", bytes), chip.wait);
+  },
+]);
+
 runScenarios([PUCK], {
   scenarios: {
     ...ON_EVERY_BOARD,
     ...Object.fromEntries(onStorage),
+    ...Object.fromEntries(inRoutines),
 
     async "over BLE, a whole window waits out a stall in the receive queue"({ device: { chip } }) {
       await install(chip, { firmware: "ble", browse: true });

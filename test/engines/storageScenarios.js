@@ -81,6 +81,37 @@ export const STORAGE_SCENARIOS = {
     sameBytes(await peer.get("log.csv"), lines(2000, 2035));
   },
 
+  async "a file that is filled in, or changed and changed back, during a GET is never sent torn"(
+    peer,
+    run,
+  ) {
+    const step = (code) => () => run(`[${code}]`);
+    const write = (sign, at, size = 6000) =>
+      `${S}.write("a.bin","${sign}".repeat(9),${at},${size})`;
+    const reserve = `${S}.erase("a.bin"),${write("a", 0)}`;
+    const whole = Buffer.concat([Buffer.alloc(9, "a"), Buffer.alloc(5991, 0xff)]);
+    const idle = () => {};
+    const fillIn = step([write("b", 100), write("b", 2500)]);
+
+    await step(reserve)();
+    assert.is(await peer.get("a.bin", idle, fillIn), CONFLICT);
+    await step(reserve)();
+    assert.is(await peer.get("a.bin", idle, step(write("b", 0, 7000))), CONFLICT, "longer");
+    await step(reserve)();
+    assert.is(await peer.get("a.bin", idle, step(write("a", 0, 5999))), CONFLICT, "shorter");
+    await step(reserve)();
+    sameBytes(
+      await peer.get("a.bin", idle, step(write("a", 0, 7000)), step(`${S}.compact()`)),
+      whole,
+    );
+    for (const change of [fillIn, step([write("b", 0), write("b", 2500)])]) {
+      await step(reserve)();
+      // A model's strings are copies, so it may still have the first version to send.
+      const got = await peer.get("a.bin", idle, change, step(reserve));
+      if (got !== CONFLICT) sameBytes(got, whole, "there and back");
+    }
+  },
+
   async "what the board may run is not changed, but is still listed and fetched"(peer, run) {
     const names = ["Sensor", "clock.info", "setting.json"];
     for (const name of names) await run(`${S}.write("${name}","exports.a=1")`);

@@ -105,7 +105,7 @@ function checkPackets(host: ClientHost, checks: Checks, options: CheckedOptions)
     onArrival(tries) {
       if (!link.checked) return Verdict.Pass;
       if (!awaiting()) return drop();
-      const number = seals.verify(tries);
+      const number = seals.verify();
       if (number === Seal.Unread) return Verdict.NextTurn;
       if (number === Seal.Broken) return takeUnsealed(tries);
       if (number === Seal.Again) return resend();

@@ -25,10 +25,10 @@ export const enum Seal {
   Unread = -2,
 }
 
-/** One link's seals. `tries` counts the turns that a packet has had already. */
+/** One link's seals. */
 export interface Seals {
   /** The held packet's sequence number. */
-  verify(tries: number): number;
+  verify(): number;
   /** The check of the packet that was verified last. */
   verified: number;
   /** Seals the writer's packet. After `Verdict.Stop` it has been written as well. */

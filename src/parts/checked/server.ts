@@ -64,8 +64,8 @@ function checkPackets(host: ServerHost, checks: Checks): Hooks {
     onGrowth: seals.keepUp,
 
     /** @hot */
-    onArrival(tries) {
-      const number = seals.verify(tries);
+    onArrival() {
+      const number = seals.verify();
       if (number <= 0) return takeUnsealed(number);
       if (number === sequence && seals.verified === answered) return answerAgain();
       setSequence(number);

@@ -1,0 +1,4 @@
+/** An ESP32 has `NRF` too, for its Bluetooth. */
+export function isNordic(): boolean | undefined {
+  return global.NRF && !global.ESP32;
+}

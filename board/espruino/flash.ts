@@ -1,0 +1,2 @@
+/** Asked for once: each `require` makes another object. */
+export const Storage = require("Storage");

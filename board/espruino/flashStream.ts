@@ -1,0 +1,38 @@
+import { AutoCloseInputStream, TextDescriptor } from "../../src/io/AutoCloseInputStream";
+import { isNordic } from "./chip";
+import { Storage } from "./flash";
+import { changed } from "./steadyStream";
+
+/** Whether a string that Storage has given moves with its file, and turns to null when that is erased. */
+export const STRINGS_FOLLOW_FILES = isNordic() && process.env.VERSION >= "2v29";
+
+/**
+ * A file of Storage as it is now, where strings follow their files. All that can then happen unseen
+ * is that erased bytes are filled, and that cannot be undone: a checksum at each end finds it.
+ */
+export function flashStream(name: string): AutoCloseInputStream {
+  let text = Storage.read(name) || "";
+  const size = text.length;
+  const original = E.CRC32(text);
+
+  /** Takes the file afresh. It must have `least` bytes, and begin as it did. */
+  function check(least: number): void {
+    text = Storage.read(name) || "";
+    if (text.length < least || E.CRC32(text.substr(0, size)) !== original) throw changed();
+  }
+
+  /** @hot */
+  function textAt(position: number, length: number): string {
+    // A file grows by being written anew.
+    if (!text) check(size + 1);
+    return text.substr(position, length);
+  }
+
+  const readAt: TextDescriptor["readAt"] = (position, buffer, offset, length) => {
+    buffer.set(textAt(position, length) as unknown as Uint8Array, offset);
+    if (position + length === size) check(size);
+    return length;
+  };
+  const file: TextDescriptor = { readAt, textAt };
+  return new AutoCloseInputStream(file, 0, size);
+}

@@ -1,0 +1,70 @@
+// The short way that Espruino takes through a body: that it is taken, and when it must not be.
+
+import { test } from "uvu";
+import * as assert from "uvu/assert";
+import { withLibrary } from "../../dist/lib/bundler/library.js";
+import { ROUTINE_SCENARIOS } from "../engines/routineScenarios.js";
+import * as p from "../support/packets.js";
+import { rig, sameBytes } from "../support/rig.js";
+
+const DATA = p.sample(6000);
+
+for (const [name, scenario] of Object.entries(ROUTINE_SCENARIOS)) {
+  test(name, async () => {
+    const { raw, time } = await rig("espruino", { checked: true });
+    const wait = (milliseconds) => (time.advance(milliseconds), raw.reset());
+    await scenario((bytes) => raw.ask(bytes, 100), wait);
+  });
+}
+
+/** Puts and gets a file. `changes` runs before the server starts, and may note sizes in `seen`. */
+async function exchange(changes, optimised) {
+  const code = `var obex = require("obex"), seen = [], port = obex.uart(Serial1), store = obex.storage();
+    ${changes}; require("obex-files").files(port, { store: store });`;
+  const linked = optimised && (await withLibrary(code, "espruino"));
+  const { raw, board } = await rig("espruino", {
+    code: linked ? linked.library + linked.program : code,
+  });
+  assert.is(raw.browse().put("a.bin", DATA), 0xa0);
+  sameBytes(raw.get("a.bin"), DATA);
+  return [...board.evaluate("seen")];
+}
+
+test("the middle of a file goes from flash to the port as it is", async () => {
+  const spy = `var write = Serial1.write;
+    Serial1.write = function (data) { if (typeof data === "string") seen.push(data.length); write(data); }`;
+  assert.equal(await exchange(spy), [1018, 1018, 1018, 1018]);
+});
+
+test("the middle of a PUT is stored from one view of the ring", async () => {
+  const spy = `var Storage = require("Storage"), write = Storage.write, last;
+    Storage.write = function (name, data, at, size) {
+      if (data === last) seen.push(at);
+      return write(name, (last = data), at, size);
+    }`;
+  const first = 1024 - 6 - 15 - 5;
+  assert.equal(await exchange(spy), [first + 2 * 1018, first + 3 * 1018]);
+});
+
+for (const optimised of [false, true]) {
+  const how = optimised ? "in a program" : "with the modules";
+
+  test(`a transport's own write gets every packet, ${how}`, async () => {
+    const change = `var write = port.write;
+      port = Object.assign({}, port, { write: function (bytes, length) { seen.push(length); write(bytes, length); } })`;
+    const sizes = [31, 3, 3, 3, 3, 3, 3, 1024, 1024, 1024, 1024, 1024, 921];
+    assert.equal(await exchange(change, optimised), sizes);
+  });
+
+  test(`a sink's own write gets every piece, ${how}`, async () => {
+    const change = `var create = store.create;
+      store.create = function (name, length) {
+        var sink = create.call(store, name, length), write = sink.write;
+        sink.write = function (body) { seen.push(body.end - body.start); write(body); };
+        return sink;
+      }`;
+    assert.equal(await exchange(change, optimised), [998, 1018, 1018, 1018, 1018, 930]);
+  });
+}
+
+test.run();
