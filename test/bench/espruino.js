@@ -171,8 +171,15 @@ export function nativeUpload(size, count) {
   return [CONSOLE, { before: [TO_CONSOLE, start, first], counted, after: [FROM_CONSOLE], ...rest }];
 }
 
+/** The same PUT from its first packet to its last. */
+export function wholePut(size, count) {
+  const { before, counted, after, check, bytes } = put(size, { count });
+  const all = [...before.slice(1), ...counted, ...after];
+  return { before: before.slice(0, 1), counted: all, check, bytes: bytes + size - PREFIXES };
+}
+
 /**
- * The whole of a GET is counted, since opening a file and its last packet cost more than the rest.
+ * A whole GET, of `count` packets after the first.
  * @param files the firmware; without any, a handler that only reads and writes
  */
 export function get(files, size, count = PACKETS) {

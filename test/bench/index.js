@@ -73,16 +73,20 @@ async function espruinoFootprint() {
   }
 }
 
+function workRow(title, own, bare, budget) {
+  const beside = `${Math.round(own / 1000)} against ${Math.round(bare / 1000)} kB per KiB`;
+  row(title, own / bare, "x", { ...budget, beside });
+}
+
 async function compareWork(base, cases) {
   const bare = await espruino.workPerKibibyte(...base);
-  for (const [title, files, script, budget] of cases) {
-    const own = await espruino.workPerKibibyte(files, script);
-    const beside = `${Math.round(own / 1000)} against ${Math.round(bare / 1000)} kB per KiB`;
-    row(title, own / bare, "x", { ...budget, beside });
-  }
+  for (const [title, files, script, budget] of cases)
+    workRow(title, await espruino.workPerKibibyte(files, script), bare, budget);
 }
 
 const WORK = { must: 1.55, aim: 1 };
+/** Half the overhead of the first release, which took 3.95 and 5.45 times in packets of 1,024. */
+const [CHECKED_WORK, GET_WORK] = [2.47, 3.22].map((must) => ({ must, aim: 1 }));
 
 /** Espruino's own two ways, beside ours. */
 const peers = (size, count) => [
@@ -95,33 +99,41 @@ async function espruinoPut(size) {
   const options = size === 1024 ? "" : `{maxPacket:${size},onReceived:`;
   const code = options ? MAKERS_INBOX.replace(/function.*\}/, `${options}$&}`) : MAKERS_INBOX;
   const uart = await espruino.readyMade();
-  // The must is for each program's default size.
-  const [makers, readyMade] = size === 1024 ? [WORK] : [undefined, WORK];
+  const inbox = await espruino.readyMade({ firmware: "inbox" });
   await compareWork(espruino.bareReceiver(size), [
-    ["a maker's inbox", await espruino.makers(code), put(size), makers],
-    ["ready-made inbox", await espruino.readyMade({ firmware: "inbox" }), put(size), readyMade],
-    [
-      "UART firmware, with a Connection ID",
-      uart,
-      put(size, { extra: [p.connectionId(1)] }),
-      readyMade,
-    ],
+    ["a maker's inbox", await espruino.makers(code), put(size), WORK],
+    ["ready-made inbox", inbox, put(size), WORK],
+    ["UART firmware, with a Connection ID", uart, put(size, { extra: [p.connectionId(1)] }), WORK],
     [
       "the same, checked",
       await espruino.readyMade({ checked: true }),
       put(size, { seal: p.sealed }),
+      CHECKED_WORK,
     ],
     ...peers(size),
+    ["ready-made inbox, a whole PUT of 4 packets", inbox, espruino.wholePut(size)],
   ]);
 }
 
 async function espruinoGet() {
   const uart = await espruino.readyMade();
-  for (const [size, count] of [[1024], [2048], [2048, 9]]) {
-    const [files, script] = espruino.get(uart, size, count);
-    await compareWork(espruino.get(undefined, size, count), [
-      [`${script.bytes} bytes in packets of ${size}`, files, script],
-    ]);
+  /** The work of a whole GET, and its KiB. */
+  async function total(files, size, count) {
+    const [stored, script] = espruino.get(files, size, count);
+    const kibibytes = script.bytes / 1024;
+    return { work: (await espruino.workPerKibibyte(stored, script)) * kibibytes, kibibytes };
+  }
+  for (const size of [1024, 2048]) {
+    const [own, bare] = await Promise.all(
+      [uart, undefined].map(async (files) => {
+        const [few, many] = [await total(files, size, 3), await total(files, size, 9)];
+        const further = (many.work - few.work) / (many.kibibytes - few.kibibytes);
+        return [further, ...[few, many].map(({ work, kibibytes }) => work / kibibytes)];
+      }),
+    );
+    workRow(`each further KiB, in packets of ${size}`, own[0], bare[0], GET_WORK);
+    workRow("  the whole of 4 packets", own[1], bare[1]);
+    workRow("  the whole of 10 packets", own[2], bare[2]);
   }
 }
 

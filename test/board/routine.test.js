@@ -9,9 +9,9 @@ import { rig, sameBytes } from "../support/rig.js";
 
 const DATA = p.sample(6000);
 
-for (const [name, scenario] of Object.entries(ROUTINE_SCENARIOS)) {
+for (const { name, firmware, scenario } of ROUTINE_SCENARIOS) {
   test(name, async () => {
-    const { raw, time } = await rig("espruino", { checked: true });
+    const { raw, time } = await rig("espruino", firmware);
     const wait = (milliseconds) => (time.advance(milliseconds), raw.reset());
     await scenario((bytes) => raw.ask(bytes, 100), wait);
   });

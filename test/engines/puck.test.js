@@ -27,10 +27,10 @@ const onStorage = Object.entries(STORAGE_SCENARIOS).map(([name, scenario]) => [
   },
 ]);
 
-const inRoutines = Object.entries(ROUTINE_SCENARIOS).map(([name, scenario]) => [
+const inRoutines = ROUTINE_SCENARIOS.map(({ name, firmware, scenario }) => [
   name,
   async ({ device: { chip } }) => {
-    await install(chip, { checked: true });
+    await install(chip, firmware);
     await scenario((bytes) => chip.exchange("uart", bytes), chip.wait);
   },
 ]);

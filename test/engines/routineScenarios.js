@@ -1,5 +1,5 @@
 // A run of like packets is served by a routine, which must notice any that is different. Each scenario
-// gets `ask`, which sends a packet to the checked UART firmware and gives the reply, and `wait`.
+// gets `ask`, which sends a packet to the UART firmware and gives the reply, and `wait`.
 
 import * as assert from "uvu/assert";
 import * as p from "../support/packets.js";
@@ -27,7 +27,7 @@ async function beginPut(ask, withId, declared = DATA.length) {
   return { expect, send, id, number };
 }
 
-export const ROUTINE_SCENARIOS = {
+const SCENARIOS = {
   async "a PUT's packets may change their size, their headers and their form"(ask) {
     for (const withId of [false, true]) {
       const { expect, send, id } = await beginPut(ask, withId);
@@ -121,3 +121,12 @@ export const ROUTINE_SCENARIOS = {
     }
   },
 };
+
+/** Each with the firmware to run it on. One that has parts leaves a routine by another way. */
+export const ROUTINE_SCENARIOS = Object.entries(SCENARIOS).flatMap(([name, scenario]) =>
+  (name.includes("checked") ? [true] : [false, true]).map((checked) => ({
+    name: `${checked ? "with" : "without"} parts: ${name}`,
+    firmware: { checked },
+    scenario,
+  })),
+);
