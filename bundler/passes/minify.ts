@@ -17,6 +17,9 @@ interface Style {
   thrifty?: boolean;
 }
 
+/** The bytes that a repeated name must save to get a variable, by how much room there is for code. */
+const LEAST_SAVING = { tight: 5, roomy: 40 };
+
 export async function minify(code: string, board: BoardName, style: Style): Promise<string> {
   const { modern = false, thrifty } = style;
   const common = { ecma: modern ? 2015 : 5, toplevel: true } as const;
@@ -47,7 +50,8 @@ export async function minify(code: string, board: BoardName, style: Style): Prom
     mangle: false,
     compress: { ...rules, inline: 1 },
   });
-  let script = new Script(nameRepeats(new Script(compressed.code!), source, board));
+  const least = board === "espruino" && !thrifty ? LEAST_SAVING.tight : LEAST_SAVING.roomy;
+  let script = new Script(nameRepeats(new Script(compressed.code!), source, board, least));
   if (board === "espruino") script = new Script(shelveFunctions(script, source, thrifty));
   // terser hands out the shortest names in the order of declaration, so one is put in front for it.
   const ranking = `var ${[...namesByUse(script), "$rest"]};`;

@@ -12,8 +12,8 @@ export const REPEAT = "$repeat";
 /** None of these minds what `this` is. */
 const FUNCTIONS =
   /^(Math\.\w+|String\.fromCharCode|Object\.assign|Uint8Array|Int32Array|E\.CRC32|setTimeout)$/;
-/** Less is not worth a variable. */
-const LEAST_SAVING = 5;
+/** Each takes two or three JsVars, so only those that save the most get a variable. */
+const MOST_VARIABLES = 20;
 
 /** Where a variable that holds `value` could stand. For a member, it stands in square brackets. */
 interface Place {
@@ -49,8 +49,16 @@ function titleOf(node: AnyNode | undefined, script: Script): string | undefined 
   return node && propertyOf(script.parentOf(node))?.name;
 }
 
-/** @param source the script before terser, with its marks */
-export function nameRepeats(script: Script, source: Script, board: BoardName): string {
+/**
+ * @param source the script before terser, with its marks
+ * @param least the bytes that a variable must save
+ */
+export function nameRepeats(
+  script: Script,
+  source: Script,
+  board: BoardName,
+  least: number,
+): string {
   const hot = source.nodes.filter(isHot).map((node) => titleOf(node, source));
   // The data path has no time to look a member's name up.
   const isSpared = (node: AnyNode): boolean =>
@@ -62,7 +70,10 @@ export function nameRepeats(script: Script, source: Script, board: BoardName): s
       groups.set(place.value, [...(groups.get(place.value) ?? []), place]);
   }
   const result = new MagicString(script.code);
-  const chosen = [...groups].filter(([, places]) => savingOf(places) >= LEAST_SAVING);
+  const chosen = [...groups]
+    .filter(([, places]) => savingOf(places) >= least)
+    .sort(([, one], [, other]) => savingOf(other) - savingOf(one))
+    .slice(0, MOST_VARIABLES);
   const declarations = chosen.map(([value, places], index) => {
     const name = `${REPEAT}${index}`;
     for (const { start, end, isMember } of places)

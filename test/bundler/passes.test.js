@@ -12,7 +12,7 @@ import { nameRepeats } from "../../dist/lib/bundler/passes/repeats.js";
 import { Script } from "../../dist/lib/bundler/Script.js";
 
 const tidy = async (code) => (await minify(code, { compress: false, mangle: false })).code;
-const repeats = (code) => nameRepeats(new Script(code), new Script(code), "espruino");
+const repeats = (code) => nameRepeats(new Script(code), new Script(code), "espruino", 5);
 
 // prettier-ignore
 for (const [pass, changed, kept] of [
