@@ -16,10 +16,10 @@ import { Entry, Names, ObjectStore } from "../../src/stores/ObjectStore";
 import { Code } from "../../src/protocol/codes";
 import { DirectSink } from "../../src/session/IncomingBody";
 import { isCode } from "./code";
-import { Storage } from "./flash";
 import { flashStream, STRINGS_FOLLOW_FILES } from "./flashStream";
 import { mayRun } from "./runnable";
 import { steadyStream } from "./steadyStream";
+import { Storage } from "./storageModule";
 
 export interface StorageOptions {
   /** Opens names that the board may run to peers, if it returns true for them. */

@@ -1,7 +1,7 @@
 // Only the library needs this: no ready-made firmware goes onto a Bangle.js.
 
-import { Storage } from "./flash";
 import { mayRun } from "./runnable";
+import { Storage } from "./storageModule";
 
 /** More than `mayRun` on a Bangle.js, whose apps evaluate parts of their JSON and other files. */
 export function mayRunHere(name: string): boolean {

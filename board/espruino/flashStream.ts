@@ -1,7 +1,7 @@
 import { AutoCloseInputStream, TextDescriptor } from "../../src/io/AutoCloseInputStream";
 import { isNordic } from "./chip";
-import { Storage } from "./flash";
 import { changed } from "./steadyStream";
+import { Storage } from "./storageModule";
 
 /** Whether a string that Storage has given moves with its file, and turns to null when that is erased. */
 export const STRINGS_FOLLOW_FILES = isNordic() && process.env.VERSION >= "2v29";

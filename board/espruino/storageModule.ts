@@ -1,2 +1,1 @@
-/** Asked for once: each `require` makes another object. */
 export const Storage = require("Storage");
