@@ -5,7 +5,7 @@ import { InputStream } from "../../src/io/InputStream";
 import { fileServices } from "../../src/profiles/fileServices";
 import { enter } from "../../src/profiles/folders";
 import { inboxService } from "../../src/profiles/inbox";
-import { LISTING_TYPE, XML_DECLARATION } from "../../src/profiles/listing";
+import { escapeXml, LISTING_TYPE, XML_DECLARATION } from "../../src/profiles/listing";
 import { Header } from "../../src/protocol/codes";
 import { formatIsoTime } from "../../src/protocol/time";
 import { ObjectSink } from "../../src/session/IncomingBody";
@@ -14,8 +14,6 @@ import { ObjectInfo } from "../../src/session/ObjectInfo";
 import { OutgoingBody } from "../../src/session/OutgoingBody";
 import { isHidden } from "../../src/stores/names";
 import { FolderStore } from "./FolderStore";
-
-const ENTITIES: Record<string, string> = { "&": "amp", '"': "quot", "<": "lt", ">": "gt" };
 
 const inside = (folder: string | undefined, name: string): string =>
   folder ? `${folder}/${name}` : name;
@@ -27,7 +25,7 @@ function tagOf(store: FolderStore, folder: string, name: string): string {
   if (!entry) return "";
   const time = store.modified(path);
   const attributes = [
-    `name="${name.replace(/[&"<>]/g, (sign) => `&${ENTITIES[sign]};`)}"`,
+    `name="${escapeXml(name)}"`,
     !entry.folder && `size="${entry.size}"`,
     time && time.getTime() > 0 && `modified="${formatIsoTime(time)}"`,
   ];

@@ -11,7 +11,7 @@ export const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';
 /** Stands for a name that cannot be said in XML or asked for, so that the peer knows of the file. */
 const UNSPEAKABLE = '<file name="&#65533;"/>\n';
 
-function escapeXml(text: string): string {
+export function escapeXml(text: string): string {
   text = text.split("&").join("&amp;").split('"').join("&quot;");
   return text.split("<").join("&lt;").split(">").join("&gt;");
 }

@@ -18,8 +18,7 @@ export function messageEventService(onEvent: (event: MessageEvent) => void): Obe
       const reader = eventReportReader((event) => {
         if (events.push(event) > MOST_EVENTS) throw obexError(Code.TooLarge, "Too many events");
       });
-      // A refusal waits for the last packet. After an earlier one, the server would take the next
-      // report, which has neither Name nor Length, for the rest of this one.
+      // A refusal waits for the last packet, so that a bad report gets just one.
       let fault: string | undefined;
       if (type.toLowerCase() !== "x-bt/map-event-report") fault = "This is no event report";
       return {
