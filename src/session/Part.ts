@@ -35,7 +35,7 @@ export interface Hooks {
   onGrowth?(count: number): void;
   /** The link holds a packet. */
   onArrival?(tries: number): Verdict;
-  /** Whether it must see the packets that only carry a PUT's body on, and their replies. Outer parts then do too. */
+  /** Whether it must see the packets that only carry a body on, and their replies. Outer parts then do too. */
   watchesBody?(): boolean;
   /** The most bytes that `onDeparture` would add to a packet that began now. */
   spare?(): number;
