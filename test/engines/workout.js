@@ -25,6 +25,13 @@ export async function workout(chip, options, onStep = () => {}) {
   let client;
   let printed = "";
   chip.transport("ble").listen((bytes) => (printed += bytes));
+  /** In so many packets that a routine serves some. */
+  async function inSmallPackets(checked) {
+    client = await connect({ checked, maxPacket: 255 });
+    await client.put("small.bin", DATA);
+    sameBytes(await client.get("small.bin"), DATA);
+    await client.remove("small.bin");
+  }
   const steps = {
     connect: async () =>
       (client = await connect({ checked: options.checked ? "required" : false })),
@@ -38,6 +45,8 @@ export async function workout(chip, options, onStep = () => {}) {
     "connect unchecked": async () => (client = await connect({ checked: false })),
     "get unchecked": async () => sameBytes(await client.get("moved.bin"), DATA),
     remove: () => client.remove("moved.bin"),
+    "small packets": () => inSmallPackets(options.checked ? "required" : false),
+    "small packets, unchecked": () => inSmallPackets(false),
     async "push to the inbox"() {
       client = await connect({ service: "inbox" });
       await client.put("é".repeat(20) + ".txt", DATA);
