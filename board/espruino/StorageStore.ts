@@ -199,8 +199,7 @@ export class StorageStore implements ObjectStore {
     let log = logOf(name);
     if (!log && STRINGS_FOLLOW_FILES) return flashStream(name);
     return steadyStream(log ? log.getLength() : sizeOf(name), (position, length) => {
-      // Joining takes the text off the flash, where it could change.
-      if (!log) return "" + (Storage.read(name, position, length) || "");
+      if (!log) return Storage.read(name, position, length);
       if (!position) log = Storage.open(name, "r");
       return log.read(length);
     });

@@ -12,8 +12,8 @@ export function changed(): Error {
  * The first `size` bytes of a file, as they are now. Espruino keeps no version of a file, and its
  * address moves with compaction, so checksums tell: what was handed out and what is there at the
  * end must both be what was there at the start.
- * @param read is called for one block after another, and begins each pass at 0. It returns a
- * string in RAM
+ * @param read is called for one block after another, and begins each pass at 0. Only a string
+ * in flash is asked for again
  */
 export function steadyStream(
   size: number,
@@ -21,6 +21,7 @@ export function steadyStream(
   close?: () => void,
 ): AutoCloseInputStream {
   let block: string | undefined;
+  let blockSum: number | undefined;
   let next = 0;
   let sum = 0;
 
@@ -31,16 +32,20 @@ export function steadyStream(
       block = undefined;
       block = read(next, Math.min(BLOCK, size - next));
       if (!block) throw changed();
-      sum = (sum * 33 + E.CRC32(block)) >>> 0;
+      blockSum = E.CRC32(block);
+      sum = (sum * 33 + blockSum) >>> 0;
     }
   }
 
   readUpTo(size - 1);
   const original = sum;
   const readAt: FileDescriptor["readAt"] = (position, buffer, offset, length) => {
+    // A string that points into flash takes no RAM, but goes when its file is erased.
+    if (!block) block = read(next - BLOCK, Math.min(BLOCK, size - next + BLOCK));
+    if (!block || E.CRC32(block) !== blockSum) throw changed();
     for (let done = 0, piece; done < length; done += piece.length) {
       readUpTo(position + done);
-      piece = block!.substr((position + done) % BLOCK, length - done);
+      piece = block.substr((position + done) % BLOCK, length - done);
       if (!piece) throw changed();
       buffer.set(piece as unknown as Uint8Array, offset + done);
     }

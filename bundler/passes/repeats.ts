@@ -13,7 +13,7 @@ export const REPEAT = "$repeat";
 const FUNCTIONS =
   /^(Math\.\w+|String\.fromCharCode|Object\.assign|Uint8Array|Int32Array|E\.CRC32|setTimeout)$/;
 /** Each takes two or three JsVars, so only those that save the most get a variable. */
-const MOST_VARIABLES = 20;
+const MOST_VARIABLES = 26;
 
 /** Where a variable that holds `value` could stand. For a member, it stands in square brackets. */
 interface Place {

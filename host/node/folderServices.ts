@@ -5,7 +5,7 @@ import { InputStream } from "../../src/io/InputStream";
 import { fileServices } from "../../src/profiles/fileServices";
 import { enter } from "../../src/profiles/folders";
 import { inboxService } from "../../src/profiles/inbox";
-import { escapeXml, LISTING_TYPE, XML_DECLARATION } from "../../src/profiles/listing";
+import { escapeXml, LISTING_TYPE, XML_PROLOG } from "../../src/profiles/listing";
 import { Header } from "../../src/protocol/codes";
 import { formatIsoTime } from "../../src/protocol/time";
 import { ObjectSink } from "../../src/session/IncomingBody";
@@ -35,7 +35,7 @@ function tagOf(store: FolderStore, folder: string, name: string): string {
 function listingOf(store: FolderStore, folder: string): InputStream {
   const names = store.names(folder);
   function* lines(): Generator<string, undefined> {
-    yield `${XML_DECLARATION}<folder-listing version="1.0">\n`;
+    yield `${XML_PROLOG}<folder-listing version="1.0">\n`;
     if (folder) yield "<parent-folder/>\n";
     for (let name; (name = names.next());) yield tagOf(store, folder, name);
     yield "</folder-listing>\n";

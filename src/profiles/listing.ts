@@ -6,7 +6,7 @@ import { ObjectStore } from "../stores/ObjectStore";
 import { TextStream } from "../formats/TextStream";
 
 export const LISTING_TYPE = "x-obex/folder-listing";
-export const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';
+export const XML_PROLOG = '<?xml version="1.0" encoding="UTF-8"?>\n';
 
 /** Stands for a name that cannot be said in XML or asked for, so that the peer knows of the file. */
 const UNSPEAKABLE = '<file name="&#65533;"/>\n';
@@ -19,7 +19,7 @@ export function escapeXml(text: string): string {
 /** The XML listing of a folder, without its hidden names. */
 export function listingOf(store: ObjectStore, folder: string): InputStream {
   const names = store.names(folder);
-  let head = `${XML_DECLARATION}<folder-listing version="1.0">\n${folder && "<parent-folder/>\n"}`;
+  let head = `${XML_PROLOG}<folder-listing version="1.0">\n${folder && "<parent-folder/>\n"}`;
   let tail: string | undefined = "</folder-listing>\n";
 
   function nextPiece(): string | undefined {

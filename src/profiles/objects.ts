@@ -5,7 +5,7 @@ import { Code } from "../protocol/codes";
 import { ObexService } from "../session/ObexService";
 import { ObjectInfo } from "../session/ObjectInfo";
 import { OutgoingBody } from "../session/OutgoingBody";
-import { XML_DECLARATION } from "./listing";
+import { XML_PROLOG } from "./listing";
 import { VCARD_TYPE } from "../formats/mimeTypes";
 import { ObjectStore } from "../stores/ObjectStore";
 import { streamOfText } from "../formats/TextStream";
@@ -25,7 +25,7 @@ function bodyOfText(text: string): OutgoingBody {
 export function capabilityOf(store: ObjectStore): OutgoingBody {
   const free = store.spaceLeft ? store.spaceLeft() : Infinity;
   return bodyOfText(
-    `${XML_DECLARATION}<Capability Version="1.0">\n` +
+    `${XML_PROLOG}<Capability Version="1.0">\n` +
       "<General><Manufacturer>tiny-obex</Manufacturer><Model>tiny-obex</Model>\n" +
       `<Memory>${free < Infinity ? `<Free>${free}</Free>` : ""}<FileNLen>${store.maxName}</FileNLen></Memory>\n` +
       "</General>\n</Capability>\n",

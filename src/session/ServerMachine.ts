@@ -56,6 +56,8 @@ export class ServerMachine extends Machine implements ServerHost {
   private allowance = 0;
   /** After a failure or a restart, a bare body may be the rest of an object, not a new one. */
   private expectsTail: boolean;
+  /** Whether a routine is worth a try. An operation that cannot have one finds that out once. */
+  private maySettle?: boolean;
   private guest?: boolean;
   private probed?: boolean;
   private connections = 0;
@@ -109,7 +111,7 @@ export class ServerMachine extends Machine implements ServerHost {
     if (this.state !== Server.Receiving) {
       if (!this.outgoing || packet[0] !== Op.GetFinal || heldEnd !== at)
         return this.unscreened || this.parse;
-      return (this.link.transport.directWriter && !this.reach && this.settleIn(at)) || this.give;
+      return (this.maySettle && this.settleIn(at)) || this.give;
     }
     const bare =
       packet[0] === Op.Put &&
@@ -117,7 +119,7 @@ export class ServerMachine extends Machine implements ServerHost {
       packet[at + 1] * 256 + packet[at + 2] + at === heldEnd &&
       at + Size.Prefix < heldEnd;
     if (!bare) return this.unscreened || this.parse;
-    if (this.link.transport.directWriter && this.incoming!.isSteady(heldEnd)) this.settleIn(at);
+    if (this.maySettle && this.incoming!.isSteady(heldEnd)) this.settleIn(at);
     if (!this.incoming!.take(packet, at + Size.Prefix, heldEnd)) return;
     this.link.writer.begin(Code.Continue);
     return this.send;
@@ -130,11 +132,13 @@ export class ServerMachine extends Machine implements ServerHost {
   private settleIn(at: number): Next {
     const { link, outgoing, admit } = this;
     const checks = link.checked && !outgoing && this.hooks![0];
-    if (this.reach > (checks ? 1 : 0)) return;
     const leave = (): Next => (this.admit = admit);
-    const routine = outgoing
-      ? giving(link, outgoing, leave)
-      : taking(link, this.incoming!, at + Size.Prefix, leave, checks);
+    const routine =
+      this.reach <= (checks ? 1 : 0) &&
+      (outgoing
+        ? giving(link, outgoing, leave)
+        : taking(link, this.incoming!, at + Size.Prefix, leave, checks));
+    if (!routine) this.maySettle = undefined;
     return routine && (this.admit = routine);
   }
 
@@ -424,7 +428,10 @@ export class ServerMachine extends Machine implements ServerHost {
     const open = incoming || this.outgoing || this.work;
     const cut = !undo && this.state === Server.Receiving;
     this.stopWaiting();
-    if (this.link.transport.directWriter) this.admit = this.route;
+    if (this.link.transport.directWriter) {
+      this.admit = this.route;
+      this.maySettle = true;
+    }
     if (hooks) this.screenAll();
     this.state = Server.Idle;
     this.operation = -1;
