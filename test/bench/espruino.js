@@ -34,12 +34,15 @@ export const sizeOf = (files) => [...files.values()].reduce((sum, { length }) =>
 
 async function onPuck(files, measure) {
   const chip = new Nrf52("Puck.js");
+  // If the firmware crashes for lack of memory, nothing else keeps Node alive until the client gives up.
+  const alive = setInterval(() => {}, 1000);
   try {
     await chip.install(files);
     await chip.setBaud(BAUD);
     await chip.connectBle();
     return await measure(chip);
   } finally {
+    clearInterval(alive);
     chip.stop();
   }
 }

@@ -115,25 +115,30 @@ async function espruinoPut(size) {
   ]);
 }
 
+/** A GET's work for each KiB that a longer file has more, and for each of two whole files. */
+async function workOfGets(files, size) {
+  const runs = [];
+  for (const count of [3, 9]) {
+    const [stored, script] = espruino.get(files, size, count);
+    runs.push({ bytes: script.bytes, each: await espruino.workPerKibibyte(stored, script) });
+  }
+  const [few, many] = runs;
+  const further = (many.each * many.bytes - few.each * few.bytes) / (many.bytes - few.bytes);
+  return { further, few: few.each, many: many.each };
+}
+
 async function espruinoGet() {
   const uart = await espruino.readyMade();
-  /** The work of a whole GET, and its KiB. */
-  async function total(files, size, count) {
-    const [stored, script] = espruino.get(files, size, count);
-    const kibibytes = script.bytes / 1024;
-    return { work: (await espruino.workPerKibibyte(stored, script)) * kibibytes, kibibytes };
-  }
+  // The firmware then takes this Espruino for too old a one to show that a file has been erased.
+  const wary = new Map([[".bootcde", uart.get(".bootcde").replace('"2v29"', '"9v99"')]]);
   for (const size of [1024, 2048]) {
-    const [own, bare] = await Promise.all(
-      [uart, undefined].map(async (files) => {
-        const [few, many] = [await total(files, size, 3), await total(files, size, 9)];
-        const further = (many.work - few.work) / (many.kibibytes - few.kibibytes);
-        return [further, ...[few, many].map(({ work, kibibytes }) => work / kibibytes)];
-      }),
+    const [own, summed, bare] = await Promise.all(
+      [uart, wary, undefined].map((files) => workOfGets(files, size)),
     );
-    workRow(`each further KiB, in packets of ${size}`, own[0], bare[0], GET_WORK);
-    workRow("  the whole of 4 packets", own[1], bare[1]);
-    workRow("  the whole of 10 packets", own[2], bare[2]);
+    workRow(`each further KiB, in packets of ${size}`, own.further, bare.further, GET_WORK);
+    workRow("  if each block must be summed", summed.further, bare.further);
+    workRow("  the whole of 4 packets", own.few, bare.few);
+    workRow("  the whole of 10 packets", own.many, bare.many);
   }
 }
 
