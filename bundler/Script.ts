@@ -64,6 +64,12 @@ export class Script {
     return target || parent.type === "UpdateExpression";
   }
 
+  /** Whether `node` lies in a loop of its own function. */
+  isInLoop(node: AnyNode): boolean {
+    const around = this.ancestorsOf(node).find((outer) => isLoop(outer) || isFunction(outer));
+    return !!around && isLoop(around);
+  }
+
   /** Whether a variable has one value for as long as its function runs. */
   isConstant({ defs, references }: Variable): boolean {
     const writes = references.filter((one) => one.isWrite());
@@ -71,10 +77,7 @@ export class Script {
     const [{ type, node }] = defs;
     if (type === "Parameter" || type === "FunctionName") return !writes.length;
     if (type !== "Variable" || writes.length !== 1 || !writes[0].init) return false;
-    const around = this.ancestorsOf(node as AnyNode).find(
-      (outer) => isLoop(outer) || isFunction(outer),
-    );
-    return !around || !isLoop(around);
+    return !this.isInLoop(node as AnyNode);
   }
 
   private collect(node: AnyNode): void {

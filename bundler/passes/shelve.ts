@@ -4,7 +4,7 @@
 
 import { AnyNode, FunctionDeclaration } from "acorn";
 import MagicString from "magic-string";
-import { isFunction, isLoop, propertyOf } from "../ast";
+import { propertyOf } from "../ast";
 import { isHot } from "../marks";
 import { Script } from "../Script";
 
@@ -52,7 +52,7 @@ export function shelveFunctions(script: Script, source: Script, thrifty?: boolea
     const isPlainCall = (use: AnyNode): boolean =>
       (script.callOf(use)?.type === "CallExpression" ||
         propertyOf(script.parentOf(use))?.name === "bind") &&
-      !isLoop(script.ancestorsOf(use).find((outer) => isLoop(outer) || isFunction(outer)) ?? use);
+      !script.isInLoop(use);
     const pays = uses.length <= MOST_CALLS || (thrifty && !nearHot.includes(node.id!.name));
     return !!pays && uses.every(isPlainCall);
   };
