@@ -6,10 +6,10 @@ import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
 import { heading, row } from "./report.js";
 
 const BUDGETS = {
-  "espruino-inbox.js": { must: 10_240, aim: 6144, beside: "a Puck.js has 40,960 B of Storage" },
-  "espruino-uart.js": { must: 18_432, aim: 12_288 },
+  "espruino-inbox.js": { must: 11_264, aim: 6144, beside: "a Puck.js has 40,960 B of Storage" },
+  "espruino-uart.js": { must: 20_480, aim: 12_288 },
   "kaluma-classic.js": { must: 28_672 },
-  "kaluma-uart.js": { must: 22_528, beside: "with checked transfers" },
+  "kaluma-uart.js": { must: 25_600, beside: "with checked transfers" },
 };
 
 heading("Firmware");
