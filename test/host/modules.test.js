@@ -103,7 +103,7 @@ test("a program gets its library as tokens, with no module, and its onInit runs"
 
 test("a program that only Espruino can read gets the library as modules", async () => {
   const { flash, board, time, names } = await boardWith({});
-  const text = fs.readFileSync("test/released/programs/espruino/inbox.js", "utf8");
+  const text = fs.readFileSync("test/released/programs/10ae46a/espruino/inbox.js", "utf8");
   const upload = await loadProgram(
     "espruino",
     project({ "main.js": `var a = 1 ${text.replace(/^.*\n/, "")}` }),

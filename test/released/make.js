@@ -1,15 +1,20 @@
-// Has a built checkout of the release write the fixtures: node test/released/make.js CHECKOUT
+// Has a built checkout of the release write its fixtures: node test/released/make.js CHECKOUT COMMIT
 
 import fs from "node:fs";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { rollup } from "rollup";
+import { minify } from "terser";
 import * as p from "../support/packets.js";
 import { joined, rawClientOn, rawServer, tempFolder } from "../support/rig.js";
 import { converse, startServer, withFixedNonces } from "./conversation.js";
 import { fixturePath } from "./fixtures.js";
+import { linkedForKaluma, ON_KALUMA_CARD } from "./linked.js";
 import { commandsOf, declarationsOf } from "./surface.js";
 
 const root = resolve(process.argv[2]);
+const release = process.argv[3];
+const write = (name, content) => fs.writeFileSync(fixturePath(name, release), content);
 const load = (path) => import(pathToFileURL(join(root, path)));
 const obex = await load("dist/lib/host/node/index.js");
 const { simulate, VirtualTime } = await load("dist/lib/sim/index.js");
@@ -19,7 +24,7 @@ function save(name, lists) {
   const parts = Object.entries(lists).map(
     ([key, list]) => `"${key}": [\n${list.map((item) => JSON.stringify(item)).join(",\n")}\n]`,
   );
-  fs.writeFileSync(fixturePath(`${name}.json`), `{\n${parts.join(",\n")}\n}\n`);
+  write(`${name}.json`, `{\n${parts.join(",\n")}\n}\n`);
 }
 
 async function boardWith(name, options) {
@@ -89,14 +94,17 @@ async function makeWire() {
   withFixedNonces(() => (startServer(obex, server), converse(obex, client, time)));
   save("conversation", { requests: requests.map(p.toHex), replies: replies.map(p.toHex) });
 
-  const { buildFirmware } = await load("dist/lib/host/build/firmware.js");
+  const { buildFirmware } = await load("dist/lib/bundler/firmware.js");
   const parts = { checked: true, srm: true, password: true, card: true };
-  fs.writeFileSync(
-    fixturePath("espruino-uart.txt"),
-    await buildFirmware("espruino", "uart", parts),
-  );
+  write("espruino-uart.txt", await buildFirmware("espruino", "uart", parts));
+  write("espruino-ble.txt", await buildFirmware("espruino", "ble", { browse: true }));
+  write("kaluma-uart.txt", await buildFirmware("kaluma", "uart"));
   for (const name of ["obex-client", "obex-browse", "obex-checked", "obex-password"])
-    fs.copyFileSync(join(root, `dist/espruino/${name}.js`), fixturePath(`${name}.txt`));
+    write(`${name}.txt`, fs.readFileSync(join(root, `dist/espruino/${name}.js`)));
+
+  const bundle = await rollup({ input: join(root, "dist/lib/host/client/index.js") });
+  const { output } = await bundle.generate({ format: "iife", name: "released" });
+  write("client.txt", (await minify(output[0].code)).code);
 }
 
 const library = (store) =>
@@ -116,6 +124,11 @@ const ON_BOARDS = {
     (board) => [...board.sdCard.contents()],
   ],
   littlefs: ["kaluma", {}, (board) => [...board.fs.items]],
+  "Kaluma's SD card": [
+    "kaluma",
+    { code: await linkedForKaluma(ON_KALUMA_CARD, root), sdCard: 200_000 },
+    (board) => [...board.sdCard.contents()].filter(([, bytes]) => bytes),
+  ],
 };
 const OLD = "old ".repeat(10);
 const NEW = Array.from({ length: 150 }, (_, index) => index).join(" ");
@@ -149,6 +162,7 @@ async function makeStores() {
     raw.put("empty", "");
     raw.put("bytes.bin", p.sample(256));
     if (store !== "SD card") raw.put("é.txt", "é");
+    if (store === "Kaluma's SD card") for (const name of ["a:b?.", "5%"]) raw.put(name, name);
   };
 
   for (const [store, [name, options, rawFiles]] of Object.entries(ON_BOARDS)) {
@@ -218,4 +232,5 @@ async function makeKeys() {
   save("keys", { phones, lines: String(Buffer.from(board.files().get(".obex-keys"))).split("\n") });
 }
 
+fs.mkdirSync(fixturePath("", release), { recursive: true });
 for (const make of [makeNames, makeWire, makeStores, makeKeys]) await make();

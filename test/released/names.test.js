@@ -1,14 +1,17 @@
-// Every name that the release had is still there, and asks no more of its user.
+// Every name that a release had is still there, and asks no more of its user.
 
 import fs from "node:fs";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { ROOT } from "../support/processes.js";
 import { rig } from "../support/rig.js";
-import { fixture } from "./fixtures.js";
+import { fixture, RELEASES } from "./fixtures.js";
 import { commandsOf, declarationsOf } from "./surface.js";
 
-const { exports, objects, commands, firmware } = fixture("names");
+const ofAll = (key) => RELEASES.flatMap((release) => fixture("names", release)[key]);
+const [exports, objects, commands, firmware] = ["exports", "objects", "commands", "firmware"].map(
+  ofAll,
+);
 const words = (text) => text.split(" ").filter(Boolean);
 
 function breaks(label, released, today) {

@@ -1,4 +1,4 @@
-// Today's ends against the release's: recorded, and live on the model.
+// Today's ends against each release's: recorded, and live on the model.
 
 import { test } from "uvu";
 import * as assert from "uvu/assert";
@@ -7,10 +7,15 @@ import { VirtualTime } from "tiny-obex/sim";
 import * as p from "../support/packets.js";
 import { openEnd, rawServer, rejection, rig, sameBytes } from "../support/rig.js";
 import { CONTENT, converse, KEPT, PASSWORD, startServer, withFixedNonces } from "./conversation.js";
-import { fixture, fixtureText } from "./fixtures.js";
+import { fixture, fixtureText, releasedClient, releasedFirmware, RELEASES } from "./fixtures.js";
 
 const [CONNECTION_ID, SEQUENCE, CRC, BODY, END_OF_BODY] = [0xcb, 0xb7, 0xf7, 0x48, 0x49];
-const [requests, replies] = Object.values(fixture("conversation")).map((side) => side.map(p.hex));
+const conversationOf = (release) =>
+  Object.values(fixture("conversation", release)).map((side) => side.map(p.hex));
+
+function eachRelease(title, check) {
+  for (const release of RELEASES) test(`${release}: ${title}`, () => check(release));
+}
 
 /** Where the headers begin, in a request of this opcode or in its reply. */
 const startOf = (opcode, isRequest) => (opcode === 0x80 ? 7 : isRequest && opcode === 0x85 ? 5 : 3);
@@ -19,7 +24,8 @@ const startOf = (opcode, isRequest) => (opcode === 0x80 ? 7 : isRequest && opcod
  * Each packet is sealed, and has the recorded one's code and headers. It may have more headers,
  * any Connection ID, and so another share of the body.
  */
-function assertSays(packets, recorded, areRequests) {
+function assertSays(packets, recorded, requests) {
+  const areRequests = recorded === requests;
   assert.is(packets.length, recorded.length, "the number of packets");
   const bodies = [[], []];
   packets.forEach((packet, index) => {
@@ -53,7 +59,8 @@ function withConnectionId(request, id) {
   return copy;
 }
 
-test("the server answers the recorded requests as the release did", () => {
+eachRelease("the server answers the recorded requests as the release did", (release) => {
+  const [requests, replies] = conversationOf(release);
   const answers = withFixedNonces(() => {
     const { raw } = rawServer((transport) => startServer(obex, transport));
     let id;
@@ -64,10 +71,11 @@ test("the server answers the recorded requests as the release did", () => {
       return reply;
     });
   });
-  assertSays(answers, replies, false);
+  assertSays(answers, replies, requests);
 });
 
-test("the client asks as the release did, and takes the recorded replies", () => {
+eachRelease("the client asks as the release did, and takes the recorded replies", (release) => {
+  const [requests, replies] = conversationOf(release);
   const time = new VirtualTime();
   const { transport, far } = openEnd(time);
   const waiting = [...replies];
@@ -75,44 +83,47 @@ test("the client asks as the release did, and takes the recorded replies", () =>
   const { whole, rest } = withFixedNonces(() => converse(obex, transport, time));
   sameBytes(whole, CONTENT);
   sameBytes(rest, CONTENT.subarray(KEPT));
-  assertSays(far.sent, requests, true);
+  assertSays(far.sent, requests, requests);
 });
 
 const DATA = p.sample(20_000);
 const CARD = "BEGIN:VCARD\r\nFN:Owner\r\nEND:VCARD\r\n";
 const PINS = { tx: "D28", rx: "D29" };
 
-function releasedBoard() {
-  const settings = JSON.stringify({ ...PINS, password: "secret", card: CARD });
-  const code = `var OBEX_SETTINGS=${settings};\n${fixtureText("espruino-uart.txt")}`;
+function releasedBoard(release) {
+  const settings = { ...PINS, password: "secret", card: CARD };
+  const code = releasedFirmware("espruino-uart", release, settings);
   return rig("espruino", { code, storage: 100_000 });
 }
 
 for (const options of [{ checked: "required" }, { checked: false }]) {
-  test(`the client with ${JSON.stringify(options)} works the released firmware`, async () => {
-    const { time, connect, board } = await releasedBoard();
-    const refusal = await rejection(connect({ ...options, password: "wrong" }));
-    assert.is(refusal.code, obex.ResponseCodes.OBEX_HTTP_UNAUTHORIZED);
-    const client = await connect({ ...options, password: "secret" });
-    await time.drive(client.put("é.bin", DATA));
-    await time.drive(client.move("é.bin", "a.bin"));
-    const listed = await time.drive(client.list());
-    assert.equal(listed, [{ name: "a.bin", folder: false, size: DATA.length }]);
-    sameBytes(await time.drive(client.get("a.bin")), DATA);
-    await time.drive(client.remove("a.bin"));
-    assert.equal([await time.drive(client.list()), board.errors], [[], []]);
-    const guest = await connect({ ...options, password: "secret", service: "inbox" });
-    sameBytes(await time.drive(guest.pullCard()), CARD);
-  });
+  eachRelease(
+    `the client with ${JSON.stringify(options)} works the released firmware`,
+    async (release) => {
+      const { time, connect, board } = await releasedBoard(release);
+      const refusal = await rejection(connect({ ...options, password: "wrong" }));
+      assert.is(refusal.code, obex.ResponseCodes.OBEX_HTTP_UNAUTHORIZED);
+      const client = await connect({ ...options, password: "secret" });
+      await time.drive(client.put("é.bin", DATA));
+      await time.drive(client.move("é.bin", "a.bin"));
+      const listed = await time.drive(client.list());
+      assert.equal(listed, [{ name: "a.bin", folder: false, size: DATA.length }]);
+      sameBytes(await time.drive(client.get("a.bin")), DATA);
+      await time.drive(client.remove("a.bin"));
+      assert.equal([await time.drive(client.list()), board.errors], [[], []]);
+      const guest = await connect({ ...options, password: "secret", service: "inbox" });
+      sameBytes(await time.drive(guest.pullCard()), CARD);
+    },
+  );
 }
 
-test("the client resumes a PUT and a GET with the released firmware", async () => {
-  const { time, connect, board } = await releasedBoard();
+eachRelease("the client resumes a PUT and a GET with the released firmware", async (release) => {
+  const { time, connect, board } = await releasedBoard(release);
   const client = await connect({ password: "secret" });
   const traffic = () => board.uart.bytesToBoard + board.uart.bytesToHost;
   for (const transfer of [
-    () => client.put("a", DATA),
-    async () => sameBytes(await client.get("a"), DATA),
+    () => client.put("a.bin", DATA),
+    async () => sameBytes(await client.get("a.bin"), DATA),
   ]) {
     const before = traffic();
     board.uart.faults.cutAfter = before + 15_000;
@@ -154,12 +165,12 @@ const RELEASED_CLIENT = `
   }
   next();`;
 
-test("the released client modules work the server", async () => {
+eachRelease("the released client modules work the server", async (release) => {
   const printed = [];
   const modules = ["obex-client", "obex-browse", "obex-checked", "obex-password"];
   const { board, time } = await rig("espruino", {
     code: RELEASED_CLIENT,
-    files: Object.fromEntries(modules.map((name) => [name, fixtureText(`${name}.txt`)])),
+    files: Object.fromEntries(modules.map((name) => [name, fixtureText(`${name}.txt`, release)])),
     storage: 100_000,
     onPrint: (text) => printed.push(text.trim()),
   });
@@ -167,5 +178,48 @@ test("the released client modules work the server", async () => {
   time.advance(10_000);
   assert.equal([printed, board.errors], [["b 1500", "same", "done"], []]);
 });
+
+const WINDOW = 0xf9;
+const WORD_SUM = 0xf8;
+
+/** Puts, lists and gets a file, and returns the requests and the replies. */
+async function roundTrip({ ObexClient }, wire, time) {
+  const [requests, replies] = [[], []];
+  const line = wire.transport();
+  const hear = p.framer((reply) => replies.push(reply));
+  const say = p.framer((request) => requests.push(request));
+  const transport = {
+    ...line,
+    listen: (onData, onClose) => line.listen((bytes) => (hear(bytes), onData(bytes)), onClose),
+    write: (bytes, length) => (say(bytes.slice(0, length)), line.write(bytes, length)),
+  };
+  const client = await time.drive(ObexClient.connect(transport));
+  await time.drive(client.put("é.bin", DATA));
+  const [{ name, size }] = await time.drive(client.list());
+  assert.equal([name, size], ["é.bin", DATA.length]);
+  sameBytes(await time.drive(client.get("é.bin")), DATA);
+  return { requests, replies };
+}
+
+/** The word sum and the window came with cef3c6a. Each end meets the other's present form. */
+for (const [ends, library, codeOf] of [
+  ["its client", () => releasedClient("cef3c6a"), () => undefined],
+  ["its firmware", () => obex, (name) => releasedFirmware(name, "cef3c6a")],
+]) {
+  test(`cef3c6a: ${ends} still gets the word sum on Kaluma`, async () => {
+    const { board, time } = await rig("kaluma", { code: codeOf("kaluma-uart") });
+    const { requests, replies } = await roundTrip(library(), board.uart, time);
+    for (const packet of [requests.at(-1), replies.at(-1)]) assert.is(packet.at(-5), WORD_SUM);
+  });
+
+  test(`cef3c6a: ${ends} still has a window over BLE`, async () => {
+    const code = codeOf("espruino-ble");
+    const firmware = code ? { code } : { firmware: "ble", browse: true };
+    const { board, time } = await rig("espruino", { ...firmware, storage: 100_000 });
+    board.connectBle();
+    const { replies } = await roundTrip(library(), board.ble, time);
+    assert.ok(replies.some((reply) => reply[0] === 0x90 && p.headerOf(reply, WINDOW)));
+  });
+}
 
 test.run();

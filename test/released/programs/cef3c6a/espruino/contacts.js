@@ -1,0 +1,16 @@
+// Prints the contacts that are pushed to Serial1, and stores nothing.
+var obex = require("obex");
+var VCardReader = require("obex-vcard").VCardReader;
+
+function show(card) {
+  print(card.name, card.phones.length ? card.phones[0].value : "has no phone");
+}
+
+// Without this, a line that cannot be read fails the push.
+function complain(problem) {
+  print(problem.message);
+}
+
+obex.receive(obex.uart(Serial1, 115200), function () {
+  return new VCardReader(show, { onProblem: complain });
+});
