@@ -1,6 +1,6 @@
 // The parts of Espruino and Kaluma that board/ uses. The build never renames what is declared here.
 
-declare function setTimeout(callback: () => void, milliseconds: number): unknown;
+declare function setTimeout(callback: () => void, milliseconds: number): number;
 declare const console: { log(...values: unknown[]): void };
 
 /** Put in front of a firmware file by `tiny-obex flash`, and set by the simulator. */
@@ -60,6 +60,8 @@ interface EspruinoFs {
 
 declare const global: {
   [name: string]: unknown;
+  /** The interpreter's own variables. */
+  "\xff": { timers: { watch?: { state: boolean; recur: boolean } }[] };
   // Each is there on some boards only.
   USB?: EspruinoSerial;
   Serial2?: EspruinoSerial;

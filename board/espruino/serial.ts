@@ -1,8 +1,8 @@
 import { demand } from "../../src/io/error";
 import { DirectTransport, ObexTransport } from "../../src/session/ObexTransport";
-import { after } from "../timer";
 import { isNordic } from "./chip";
 import { usualPins } from "./pins";
+import { after } from "./timer";
 
 /** What a full transmit queue takes at the console's 9600 baud. */
 const DRAIN_SECONDS = 0.15;

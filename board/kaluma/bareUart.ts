@@ -1,5 +1,5 @@
 import { GuardedTransport } from "../../src/session/Part";
-import { after } from "../timer";
+import { after } from "./timer";
 import { uartWriter } from "./uartWriter";
 
 /** Overflow drops a whole ring without a word, so the ring holds two default packets and more. */

@@ -11,6 +11,7 @@ import { bendLanguage } from "./language";
 import { Repl } from "./Repl";
 import { SdCard } from "./SdCard";
 import { footprint, Storage, toBytes } from "./Storage";
+import { timerFunctions } from "./timers";
 import { Pins, Uart } from "./Uart";
 
 export interface EspruinoOptions extends ModelOptions {
@@ -179,8 +180,6 @@ export class EspruinoBoard extends Board {
     const { boardId = "PUCKJS", button = true } = this.options;
     const { usb, bluetooth, global: mark } = this.traits;
     const print = (...values: unknown[]): void => this.print(values.map(String).join(" ") + "\r\n");
-    const timer = (repeat: boolean) => (callback: () => void, delay: number) =>
-      this.startTimer(callback, this.localTime(), delay, repeat);
     const later = (action: () => void) => () => this.time.after(0, action);
     this.queue = [];
     this.watches = new Map();
@@ -202,10 +201,10 @@ export class EspruinoBoard extends Board {
       atob,
       btoa: (text: string) => btoa(text),
       getTime: () => this.readClock() / 1000,
-      setTimeout: timer(false),
-      setInterval: timer(true),
-      clearTimeout: (id: number) => this.stopTimer(id),
-      clearInterval: (id: number) => this.stopTimer(id),
+      ...timerFunctions(
+        (callback, delay, repeat) => this.startTimer(callback, this.localTime(), delay, repeat),
+        (id) => this.stopTimer(id),
+      ),
       setWatch: (callback: () => void) => this.watches.set(this.watches.size + 1, callback).size,
       clearWatch: (id: number) => void this.watches.set(id, () => {}),
       reset: later(() => this.restart()),

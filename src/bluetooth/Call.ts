@@ -72,7 +72,7 @@ export class Call {
     this.closeSearch();
     if (this.data) host.stack.rfcomm.removePort(this.data, error);
     if (!this.opened) return host.after(0, () => errand.onAnswer(error));
-    if (errand.onOver) host.after(0, errand.onOver);
+    if (errand.onOver) host.after(0, () => errand.onOver!());
     if (this.onLost) this.onLost();
   }
 

@@ -140,7 +140,7 @@ export class PhoneSession {
   /** Disconnects, after the tasks that are waiting. */
   finishUp(done?: () => void): void {
     const { line } = this;
-    if (this.closing) return done && line.after(0, done);
+    if (this.closing) return done && line.after(0, () => done());
     this.closing = true;
     this.whenIdle = () =>
       leave(!this.broken && this.client, line, undefined, () => {

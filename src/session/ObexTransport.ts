@@ -3,6 +3,7 @@ import { PacketLimits } from "../protocol/packetLimit";
 
 /** The library's only source of time. A timer is never cancelled: a stale one does nothing. */
 export interface Clock {
+  /** On Espruino, `callback` is given an argument that means nothing. */
   after(milliseconds: number, callback: () => void): void;
 }
 

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
@@ -126,5 +127,18 @@ for (const name of BOARDS) {
     });
   }
 }
+
+test("espruino: a program that clears all timers leaves the library's", async () => {
+  const code = readFileSync("test/engines/programs/clearsTimers.js", "utf8");
+  const { board, raw, time } = await rig("espruino", { code });
+  const printed = [];
+  board.onPrint = (text) => printed.push(text.trim());
+  raw.write(p.hex("020100 01"));
+  time.advance(1800);
+  assert.is(raw.put("a.txt", "a"), 0xa0);
+  time.advance(1000);
+  assert.equal(printed, ["push: The peer does not answer"]);
+  assert.not(board.awake);
+});
 
 test.run();

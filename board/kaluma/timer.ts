@@ -1,4 +1,4 @@
-/** The Clock of both runtimes. Timers are never cleared, which can halt a Kaluma board. */
+/** Kaluma's Clock. Timers are never cleared, which can halt the board. */
 export function after(milliseconds: number, callback: () => void): void {
   setTimeout(callback, milliseconds);
 }
