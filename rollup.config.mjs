@@ -1,8 +1,15 @@
 import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import { isAbsolute } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import typescript from "@rollup/plugin-typescript";
 import { declarationExtensions } from "./bundler/steps/declarations.mjs";
 import { writeWebPage } from "./bundler/steps/web.mjs";
+
+// Most of what a build runs is over before V8's optimising of it has paid.
+setFlagsFromString("--interrupt-budget=1000000");
+setFlagsFromString("--semi-space-growth-factor=16");
+
+const say = (step) => console.error(`tiny-obex: ${step}`);
 
 const sources = (...folders) =>
   folders
@@ -17,12 +24,14 @@ const artifacts = {
   name: "artifacts",
   async closeBundle() {
     const { writeBoardFiles } = await import("./dist/lib/bundler/artifacts.js");
-    await writeBoardFiles();
+    await writeBoardFiles(say);
+    say("bundling the page");
     await writeWebPage();
     writeFileSync("dist/.built", "");
   },
 };
 
+say("compiling for Node and the browser");
 rmSync("dist", { recursive: true, force: true });
 
 const input = sources("src", "bundler", "sim", "host");
@@ -40,7 +49,8 @@ export default {
     externalLiveBindings: false,
   },
   plugins: [
-    typescript({ filterRoot: ".", outDir: "dist/lib", declaration: true, noEmitOnError: true }),
+    // `npm run typecheck` checks the types.
+    typescript({ filterRoot: ".", outDir: "dist/lib", declaration: true, noCheck: true }),
     declarationExtensions,
     artifacts,
   ],

@@ -3,7 +3,7 @@ import { demand } from "../src/io/error";
 import { BoardName } from "./boards";
 import { inDist } from "./paths";
 import { Settings, withSettings } from "./settings";
-import type { Features } from "./link";
+import type { Features } from "./library/link";
 
 /** The ready-made firmware files. Each is built from board/BOARD/firmware/KIND.ts. */
 export const FIRMWARE: Record<BoardName, string[]> = {
@@ -27,12 +27,15 @@ type FirmwareFeatures = Features & Pick<FirmwareChoice, "sd">;
 
 /** A program like any other, but one with no maker's code around it that could see inside. */
 async function bundleFirmware(board: BoardName, kind: string, features: Features): Promise<string> {
-  const [{ link }, { optimise }] = await Promise.all([import("./link"), import("./optimise")]);
+  const [{ link }, { optimise }] = await Promise.all([
+    import("./library/link"),
+    import("./passes/index"),
+  ]);
   const linked = await link(`import "/board/${board}/firmware/${kind}.js";`, board, {
     ...features,
     unexplained: true,
   });
-  return (await optimise(linked, board, { read: [], set: [], spelled: [] })) + "\n";
+  return `(function(){${await optimise(linked, board, { read: [], set: [], spelled: [] }, board === "kaluma")}})();\n`;
 }
 
 const built = new Map<string, Promise<string>>();

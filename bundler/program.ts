@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { BoardName } from "./boards";
-import { CheckOptions } from "./CheckOptions";
+import { CheckOptions } from "./check/options";
 import { isLibraryModule } from "./entry/origins";
 import { scriptOf } from "./entry/script";
 import { Need } from "./entry/Survey";
@@ -66,7 +66,7 @@ export async function loadProgram(
   let program = code;
   // What only Espruino can read gets the library as modules.
   if (usesLibrary && standard) {
-    const linked = await (await import("./library")).withLibrary(code, board);
+    const linked = await (await import("./library/index")).withLibrary(code, board);
     program = linked.library + linked.program;
   }
   const names = [...requiredNames(program), ...needs.map(({ name }) => name)];

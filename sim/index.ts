@@ -2,11 +2,11 @@
 
 import vm from "node:vm";
 import { asByteString, bytesOf } from "../bundler/byteStrings";
-import { checkCode } from "../bundler/check";
-import { CheckOptions } from "../bundler/CheckOptions";
+import { checkCode } from "../bundler/check/index";
+import { CheckOptions } from "../bundler/check/options";
 import { FirmwareChoice, loadFirmware } from "../bundler/firmware";
 import { loadProgram, modulesOf, Upload } from "../bundler/program";
-import { asStored } from "../bundler/stored";
+import { asStored } from "../bundler/output/stored";
 import { EspruinoBoard, EspruinoOptions } from "./espruino/EspruinoBoard";
 import { KalumaBoard } from "./kaluma/KalumaBoard";
 import { mirrorFolder } from "./mirror";

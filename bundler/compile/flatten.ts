@@ -4,7 +4,7 @@
 
 import { AnyNode, CallExpression, FunctionExpression, parse, VariableDeclaration } from "acorn";
 import MagicString from "magic-string";
-import { propertyOf } from "../ast";
+import { propertyOf } from "../syntax/ast";
 
 /** No base class here returns another object, so `_this` is only needed by closures. */
 function withPlainThis(constructor: string): string {

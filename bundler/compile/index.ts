@@ -3,13 +3,12 @@
 
 import { relative } from "node:path";
 import ts from "typescript";
-import { Compiled, COMPILED } from "../compiled";
+import { Compiled, COMPILED } from "../library/compiled";
 import { inDist, writeInDist } from "../paths";
 import { flattenClasses } from "./flatten";
 import { Names } from "./names";
 import { qualify } from "./qualify";
 import { Shapes } from "./shapes";
-import { standaloneClasses } from "./standalone";
 
 const ROOT = inDist("..");
 const ENTRY = /^board\/(\w+\/index|espruino\/modules\/.+)\.js$/;
@@ -41,7 +40,7 @@ export function compileForBoards(): void {
     { noEmitHelpers: true },
     { ...ts.sys, onUnRecoverableConfigFileDiagnostic: console.error },
   )!;
-  const program = ts.createProgram(fileNames, { ...options, declaration: true });
+  const program = ts.createProgram(fileNames, { ...options, declaration: true, noCheck: true });
   const checker = program.getTypeChecker();
   const names = new Names(program);
   const host = ts.createCompilerHost(options);
@@ -58,7 +57,6 @@ export function compileForBoards(): void {
     modules: emit(qualified),
     entries: {},
     shapes: shapes.all,
-    standalone: standaloneClasses(program),
   };
   for (const file of program.getSourceFiles()) {
     const path = pathOf(file.fileName).replace(/\.ts$/, ".js");

@@ -3,7 +3,7 @@
 
 import MagicString from "magic-string";
 import ts from "typescript";
-import { FLAT, HOT } from "../marks";
+import { FLAT, HOT } from "../passes/marks";
 import { eachDescendant, failAt, isMarked, isMember, Names } from "./names";
 
 /** The property in `Type["name"]`, `Pick<Type, "name">`, `{ name } =` or `.name`. */
@@ -30,7 +30,6 @@ function checkMarks(node: ts.Node): void {
     const fits: Record<string, boolean | undefined> = {
       [HOT]: hasBody,
       [FLAT]: hasBody,
-      standalone: ts.isClassDeclaration(node) && !!node.heritageClauses,
       closed: ts.isInterfaceDeclaration(node),
       visible: ts.isInterfaceDeclaration(node),
     };

@@ -1,7 +1,7 @@
 // What a maker can reach from each export, so that bundling for a board needs no compiler.
 
 import ts from "typescript";
-import { Shape } from "../compiled";
+import { Shape } from "../library/compiled";
 import { Names } from "./names";
 
 function isHidden(symbol: ts.Symbol): boolean {

@@ -1,8 +1,9 @@
-import { inspect, Inspection, Problem, Remedies } from "../check";
+import { inspect, Inspection, Problem, Remedies } from "../check/index";
 import { isBuiltInModule } from "../syntax/builtIn";
-import { isSureToRun } from "../syntax/reach";
+import { isSureToRun } from "../check/reach";
 import { Request, requestsOf, requiredBy, textOf } from "../syntax/requires";
-import { memberName, Tree } from "../syntax/Tree";
+import { memberName } from "../syntax/ast";
+import { Tree } from "../syntax/Tree";
 import { isLibraryModule, Origins } from "./origins";
 import { Source } from "./Source";
 

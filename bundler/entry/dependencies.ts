@@ -8,7 +8,6 @@ import { nodeResolve } from "@rollup/plugin-node-resolve";
 import { OutputChunk, Plugin, rollup, RollupLog } from "rollup";
 
 import { oneLine } from "../syntax/oneLine";
-import { parseFor } from "../syntax/parse";
 import { requestsOf } from "../syntax/requires";
 import { Tree } from "../syntax/Tree";
 import { forEspruino } from "./forEspruino";
@@ -95,7 +94,7 @@ class Files {
 
 function requestsIn({ code }: Source): ReturnType<typeof requestsOf> {
   try {
-    return requestsOf(new Tree(parseFor(code, "espruino").program, code));
+    return requestsOf(new Tree(code));
   } catch {
     // Rollup says where it does not parse.
     return [];
@@ -150,10 +149,8 @@ function keptLines({ map }: OutputChunk): Set<string> {
  * its variable. Where such a name hides a global that the bundle uses, the bundle keeps the old one.
  */
 function wrap(code: string, names: string[]): string {
-  const { scopes } = new Tree(parseFor(code, "espruino").program, code);
-  const hidden = names.filter((name) =>
-    scopes[0].through.some((use) => use.identifier.name === name),
-  );
+  const { globalUses } = new Tree(code);
+  const hidden = names.filter((name) => globalUses.some((use) => use.identifier.name === name));
   const given = ["this", ...hidden.map((name) => `this.${name}`)];
   return `(function(${["exports", ...hidden]}){${code}\n})(${given});`;
 }

@@ -1,13 +1,12 @@
 // Rollup writes for standard engines. This mends what Espruino would take otherwise.
 
 import MagicString from "magic-string";
-import { hoistAll } from "../hoisting";
-import { parseFor } from "../syntax/parse";
+import { hoistAll } from "../passes/hoisting";
 import { Tree } from "../syntax/Tree";
 
 export function forEspruino(code: string): string {
   const result = new MagicString(code);
-  for (const node of new Tree(parseFor(code, "espruino").program, code).nodes) {
+  for (const node of new Tree(code).nodes) {
     // What is left of `var unused = sensor.value`. Espruino calls a getter only if its value is used.
     if (node.type === "ExpressionStatement" && node.expression.type === "MemberExpression")
       result.appendRight(node.start, "!");

@@ -88,11 +88,11 @@ class Rewriter {
   }
 
   private redirect(local: string, to: string): void {
-    for (const { identifier } of this.tree.topLevel.set.get(local)!.references) {
+    for (const { identifier } of this.tree.top.get(local)!.references) {
       const node = identifier as AnyNode;
       const parent = this.tree.parentOf(node);
-      // A name in `export { … }` has none, and goes with its statement.
-      if (!parent) continue;
+      // A name in `export { … }` goes with its statement.
+      if (parent.type === "ExportSpecifier") continue;
       const shorthand = parent.type === "Property" && parent.shorthand;
       this.replace(node.start, node.end, shorthand ? `${local}:${to}` : to);
     }

@@ -3,9 +3,9 @@
 import { resolve } from "node:path";
 import { BoardName } from "../boards";
 import { asByteString } from "../byteStrings";
-import { judge } from "../check";
-import { CheckOptions } from "../CheckOptions";
-import { hoistEarly } from "../hoisting";
+import { judge } from "../check/index";
+import { CheckOptions } from "../check/options";
+import { hoistEarly } from "../passes/hoisting";
 import { parseFor } from "../syntax/parse";
 import { folderModules } from "./folderModules";
 import { Origins } from "./origins";

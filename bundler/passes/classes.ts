@@ -1,7 +1,7 @@
 import { AnyNode, Identifier, MemberExpression, Property } from "acorn";
-import { propertyOf } from "../ast";
-import { isQualified } from "../marks";
-import { Script } from "../Script";
+import { propertyOf } from "../syntax/ast";
+import { isQualified } from "./marks";
+import { Tree } from "../syntax/Tree";
 
 export interface ClassMember {
   owner: string;
@@ -41,5 +41,4 @@ export function classesIn(statements: AnyNode[]): Class[] {
 }
 
 /** Its constructor. */
-export const makerOf = ({ name }: Class, script: Script): AnyNode =>
-  script.top.get(name)!.defs[0].node;
+export const makerOf = ({ name }: Class, tree: Tree): AnyNode => tree.top.get(name)!.defs[0].node;

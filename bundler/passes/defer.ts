@@ -4,27 +4,27 @@
 
 import { AnyNode } from "acorn";
 import MagicString from "magic-string";
-import { isFunction, propertyOf } from "../ast";
-import { Script } from "../Script";
+import { isFunction, propertyOf } from "../syntax/ast";
+import { Tree } from "../syntax/Tree";
 import { type Class, classesIn, makerOf } from "./classes";
 
 export function deferClasses(code: string): string {
-  const script = new Script(code);
-  const classes = classesIn(script.program.body);
+  const tree = new Tree(code);
+  const classes = classesIn(tree.program.body);
   const usesOf = ({ name, prototype }: Class): AnyNode[] =>
-    script.usesOf(script.top.get(name)!).filter(({ start }) => start !== prototype.start);
-  const makers = classes.map((one) => makerOf(one, script));
+    tree.usesOf(tree.top.get(name)!).filter(({ start }) => start !== prototype.start);
+  const makers = classes.map((one) => makerOf(one, tree));
 
   const isPassing = (use: AnyNode): boolean =>
-    script.callOf(use)?.type === "NewExpression" &&
-    !makers.includes(script.ancestorsOf(use).find(isFunction)!);
+    tree.callOf(use)?.type === "NewExpression" &&
+    !makers.includes(tree.ancestorsOf(use).find(isFunction)!);
   const heirs = classes.filter((one) => one.base && usesOf(one).every(isPassing));
   const isByHeir = (use: AnyNode): boolean =>
-    /^(call|prototype)$/.test(propertyOf(script.parentOf(use))?.name ?? "") &&
+    /^(call|prototype)$/.test(propertyOf(tree.parentOf(use))?.name ?? "") &&
     heirs.some((heir) =>
-      script
+      tree
         .ancestorsOf(use)
-        .some((outer) => outer === heir.prototype || outer === makerOf(heir, script)),
+        .some((outer) => outer === heir.prototype || outer === makerOf(heir, tree)),
     );
   const bases = classes.filter((one) => !one.base && usesOf(one).every(isByHeir));
 
@@ -33,7 +33,7 @@ export function deferClasses(code: string): string {
     for (const { start, end } of usesOf(one)) result.update(start, end, `(${one.name}$class())`);
   }
   for (const one of [...heirs, ...bases]) {
-    const [{ name, prototype }, maker] = [one, makerOf(one, script)];
+    const [{ name, prototype }, maker] = [one, makerOf(one, tree)];
     const text = [maker, prototype].map(({ start, end }) => result.slice(start, end)).join("");
     result.overwrite(maker.start, maker.end, `function ${name}$class(){${text}return ${name};}`);
     result.overwrite(prototype.start, prototype.end, "");

@@ -5,44 +5,44 @@
 import { AnyNode, Function as FunctionNode } from "acorn";
 import { Scope, Variable } from "eslint-scope";
 import MagicString from "magic-string";
-import { endWithComma, isPlain } from "../ast";
-import { Script } from "../Script";
+import { endWithComma, isPlain } from "../syntax/ast";
+import { Tree } from "../syntax/Tree";
 
 /** The arguments of each call of a function, or none if it is used in any other way too. */
-function callsOf(scope: Scope, script: Script): AnyNode[][] {
+function callsOf(scope: Scope, tree: Tree): AnyNode[][] {
   const node = scope.block as AnyNode & FunctionNode;
   if (scope.type !== "function" || scope.set.get("arguments")?.references.length) return [];
   const named = node.type === "FunctionDeclaration" && scope.upper!.set.get(node.id!.name);
-  const uses = named ? script.usesOf(named as Variable) : node.id ? [] : [node];
-  const calls = uses.flatMap((use) => script.callOf(use) ?? []);
+  const uses = named ? tree.usesOf(named as Variable) : node.id ? [] : [node];
+  const calls = uses.flatMap((use) => tree.callOf(use) ?? []);
   return calls.length === uses.length ? calls.map((call) => call.arguments) : [];
 }
 
 /** The text that could stand for `parameter` inside its function, in a call that gives it `value`. */
-function standIn(parameter: Variable, value: AnyNode | undefined, script: Script): string | false {
+function standIn(parameter: Variable, value: AnyNode | undefined, tree: Tree): string | false {
   const isIgnored = !parameter.references.length && value && isPlain(value);
-  if (!value || isIgnored || script.text(value) === "undefined") return "undefined";
-  const variable = script.variableAt(value);
-  if (!variable || !script.isConstant(variable)) return false;
-  const around = script.ancestorsOf(parameter.scope.block as AnyNode);
+  if (!value || isIgnored || tree.text(value) === "undefined") return "undefined";
+  const variable = tree.variableAt(value);
+  if (!variable || !tree.isConstant(variable)) return false;
+  const around = tree.ancestorsOf(parameter.scope.block as AnyNode);
   return around.includes(variable.scope.block as AnyNode) && variable.name;
 }
 
 function forwardOnce(code: string): string {
-  const script = new Script(code);
+  const tree = new Tree(code);
   const result = new MagicString(code);
   const needless: AnyNode[] = [];
   const gone = new Set<string>();
-  for (const scope of script.scopes) {
-    const calls = callsOf(scope, script);
+  for (const scope of tree.scopes) {
+    const calls = callsOf(scope, tree);
     const { params } = scope.block as FunctionNode;
     for (const [at, name] of calls.length ? params.entries() : []) {
-      const parameter = scope.set.get(script.text(name)) as Variable;
-      const [text, ...others] = calls.map((values) => standIn(parameter, values[at], script));
+      const parameter = scope.set.get(tree.text(name)) as Variable;
+      const [text, ...others] = calls.map((values) => standIn(parameter, values[at], tree));
       if (!text || gone.has(text) || others.some((other) => other !== text)) continue;
-      if (!script.isConstant(parameter)) continue;
+      if (!tree.isConstant(parameter)) continue;
       gone.add(parameter.name);
-      for (const { start, end } of script.usesOf(parameter)) result.update(start, end, text);
+      for (const { start, end } of tree.usesOf(parameter)) result.update(start, end, text);
       needless.push(name, ...calls.flatMap((values) => values[at] ?? []));
     }
   }

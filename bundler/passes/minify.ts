@@ -1,29 +1,14 @@
-// Runs terser, first to compress and then to shorten names, with the last passes in between.
+// The runs of terser.
 
-import { minify as terser } from "terser";
-import { BoardName } from "../boards";
-import { hoistVars } from "../hoisting";
-import { Script } from "../Script";
-import { assignFunctions, bracketParameters } from "./arrows";
-import { fenceMarked } from "./fences";
-import { hotNamesOf, namesByUse, orderNames } from "./order";
-import { nameRepeats } from "./repeats";
-import { shelveFunctions } from "./shelve";
+import { minify, MinifyOptions } from "terser";
 
-interface Style {
-  /** Allows arrows and short methods, which Espruino's ready-made files and modules do without. */
-  modern?: boolean;
-  /** Spends bytes of Storage to save JsVars. */
-  thrifty?: boolean;
+async function terser(code: string, modern: boolean, options: MinifyOptions): Promise<string> {
+  const common = { ecma: modern ? 2015 : 5, toplevel: true, mangle: false } as const;
+  return (await minify(code, { ...common, ...options })).code!;
 }
 
-/** The bytes that a repeated name must save to get a variable, by how much room there is for code. */
-const LEAST_SAVING = { tight: 5, roomy: 40 };
-
-export async function minify(code: string, board: BoardName, style: Style): Promise<string> {
-  const { modern = false, thrifty } = style;
-  const common = { ecma: modern ? 2015 : 5, toplevel: true } as const;
-  const source = new Script(code);
+/** @param modern allows short methods */
+export async function compress(code: string, modern: boolean): Promise<string> {
   // Left to itself, terser writes code that Espruino cannot run. The check is the safety net.
   const rules = {
     switches: false,
@@ -40,36 +25,24 @@ export async function minify(code: string, board: BoardName, style: Style): Prom
   };
   // If terser 5.51 collapses the variables that it has made by inlining in the same run, it can
   // lose an argument that is handed on. So each has a run of its own.
-  const inlined = await terser(fenceMarked(source, board), {
-    ...common,
-    mangle: false,
-    compress: { ...rules, passes: 2, collapse_vars: false },
-  });
-  const compressed = await terser(inlined.code!, {
-    ...common,
-    mangle: false,
-    compress: { ...rules, inline: 1 },
-  });
-  const least = board === "espruino" && !thrifty ? LEAST_SAVING.tight : LEAST_SAVING.roomy;
-  let script = new Script(nameRepeats(new Script(compressed.code!), source, board, least));
-  if (board === "espruino") script = new Script(shelveFunctions(script, source, thrifty));
-  // terser hands out the shortest names in the order of declaration, so one is put in front for it.
-  const ranking = `var ${[...namesByUse(script), "$rest"]};`;
+  code = await terser(code, modern, { compress: { ...rules, passes: 2, collapse_vars: false } });
+  return terser(code, modern, { compress: { ...rules, inline: 1 } });
+}
+
+/**
+ * @param ranking the top-level names, in the order in which they get the shortest
+ * @param modern allows arrows
+ */
+export async function mangle(code: string, ranking: string[], modern: boolean): Promise<string> {
   // Apart from the next run, which would take the ranking for the only declaration that is needed.
-  const joined = await terser(orderNames(script, hotNamesOf(source, board), board), {
-    ...common,
-    mangle: false,
+  code = await terser(code, modern, {
     compress: { defaults: false, drop_debugger: true, join_vars: true },
   });
-  const ordered = joined.code!;
-  const mangled = await terser(
-    ranking + (board === "kaluma" ? assignFunctions(ordered) : ordered),
-    {
-      ...common,
-      compress: { defaults: false, arrows: modern, unsafe_arrows: modern },
-      format: { ascii_only: true },
-    },
-  );
-  const minified = hoistVars(mangled.code!.replace(/^[^;]*;/, ""));
-  return board === "kaluma" ? bracketParameters(minified) : minified;
+  // terser hands out names in the order of declaration, so one is put in front for it.
+  code = await terser(`var ${[...ranking, "$rest"]};${code}`, modern, {
+    mangle: true,
+    compress: { defaults: false, arrows: modern, unsafe_arrows: modern },
+    format: { ascii_only: true },
+  });
+  return code.replace(/^[^;]*;/, "");
 }

@@ -4,23 +4,23 @@
 
 import { AnyNode, FunctionDeclaration } from "acorn";
 import MagicString from "magic-string";
-import { isFunction } from "../ast";
-import { directiveOf, isHot } from "../marks";
-import { Script } from "../Script";
+import { isFunction } from "../syntax/ast";
+import { directiveOf, isHot } from "./marks";
+import { Tree } from "../syntax/Tree";
 
 /** Whether this use calls the function, or returns it as a step. What is stored would live on. */
-function isPassing(use: AnyNode, script: Script): boolean {
-  const user = script.ancestorsOf(use).find(({ type }) => !/^(Conditional|Logical)/.test(type));
-  return script.callOf(use)?.type === "CallExpression" || user?.type === "ReturnStatement";
+function isPassing(use: AnyNode, tree: Tree): boolean {
+  const user = tree.ancestorsOf(use).find(({ type }) => !/^(Conditional|Logical)/.test(type));
+  return tree.callOf(use)?.type === "CallExpression" || user?.type === "ReturnStatement";
 }
 
 export function nestFunctions(code: string): string {
-  const script = new Script(code);
+  const tree = new Tree(code);
   const usesOf = new Map<AnyNode, AnyNode[]>();
-  for (const node of script.program.body) {
+  for (const node of tree.program.body) {
     if (node.type !== "FunctionDeclaration" || isHot(node)) continue;
-    const uses = script.usesOf(script.top.get(node.id.name)!);
-    if (uses.every((use) => isPassing(use, script))) usesOf.set(node, uses);
+    const uses = tree.usesOf(tree.top.get(node.id.name)!);
+    if (uses.every((use) => isPassing(use, tree))) usesOf.set(node, uses);
   }
 
   /** Where each function goes: in place of its only use, or into a function. */
@@ -28,7 +28,7 @@ export function nestFunctions(code: string): string {
   function functionsAround(node: AnyNode): AnyNode[] {
     const home = homes.get(node);
     if (home) return isFunction(home) ? [home, ...functionsAround(home)] : functionsAround(home);
-    const outer = script.ancestorsOf(node).find(isFunction);
+    const outer = tree.ancestorsOf(node).find(isFunction);
     return outer ? [outer, ...functionsAround(outer)] : [];
   }
   for (let count = -1; count < homes.size;) {
@@ -47,10 +47,10 @@ export function nestFunctions(code: string): string {
   const result = new MagicString(code);
   // With a name of its own for each variable, none can hide another from a function that has
   // moved. terser needs this as much when it moves code, since names are shortened only later.
-  const locals = script.scopes.slice(1).flatMap((scope) => scope.variables);
+  const locals = tree.scopes.slice(1).flatMap((scope) => scope.variables);
   for (const [number, variable] of locals.entries()) {
     if (!variable.defs.length) continue;
-    for (const place of new Set([...variable.identifiers, ...script.usesOf(variable)]))
+    for (const place of new Set([...variable.identifiers, ...tree.usesOf(variable)]))
       result.update(...place.range!, `${variable.name}_${number}`);
   }
   const innermostFirst = [...homes].sort(

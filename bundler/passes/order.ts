@@ -4,21 +4,20 @@
 import { AnyNode } from "acorn";
 import MagicString from "magic-string";
 import { BoardName } from "../boards";
-import { isHot } from "../marks";
-import { Script } from "../Script";
-import { REPEAT } from "./repeats";
+import { isHot } from "./marks";
+import { Tree } from "../syntax/Tree";
 
 /** The top-level names, the most used first. */
-export function namesByUse({ top }: Script): string[] {
+export function namesByUse({ top }: Tree): string[] {
   const usesOf = (name: string): number => top.get(name)!.references.length;
   return [...top.keys()].sort((a, b) => usesOf(b) - usesOf(a));
 }
 
 /** The top-level names that hot functions use, the most used first. */
-export function hotNamesOf(script: Script, board: BoardName): string[] {
-  const counts = [...script.top.values()].map((variable) => {
+export function hotNamesOf(tree: Tree, board: BoardName): string[] {
+  const counts = [...tree.top.values()].map((variable) => {
     const { node } = variable.defs[0];
-    const uses = script.usesOf(variable).filter((use) => script.ancestorsOf(use).some(isHot));
+    const uses = tree.usesOf(variable).filter((use) => tree.ancestorsOf(use).some(isHot));
     // Espruino keeps a cold function out of the list, which it would only lengthen.
     const cold = board === "espruino" && node.type === "FunctionDeclaration" && !isHot(node);
     return { name: variable.name, count: cold ? 0 : uses.length };
@@ -31,30 +30,28 @@ export function hotNamesOf(script: Script, board: BoardName): string[] {
  * Declares `names` first, in this order, and takes their bare declarations out further down.
  * @param functions follow them, and so need not be named twice
  */
-function declareFirst(script: Script, names: string[], functions: AnyNode[] = []): string {
-  const result = new MagicString(script.code);
+function declareFirst(tree: Tree, names: string[], functions: AnyNode[] = []): string {
+  const result = new MagicString(tree.code);
   for (const { start, end } of functions) result.update(start, end, ";");
-  for (const node of script.program.body) {
+  for (const node of tree.program.body) {
     if (node.type !== "VariableDeclaration") continue;
-    const kept = node.declarations.filter(
-      ({ id, init }) => init || !names.includes(script.text(id)),
-    );
-    const text = kept.length ? `var ${kept.map((one) => script.text(one))};` : ";";
+    const kept = node.declarations.filter(({ id, init }) => init || !names.includes(tree.text(id)));
+    const text = kept.length ? `var ${kept.map((one) => tree.text(one))};` : ";";
     result.update(node.start, node.end, text);
   }
-  const first = functions.map((node) => script.text(node)).join("");
+  const first = functions.map((node) => tree.text(node)).join("");
   return `${names.length ? `var ${names};` : ""}${first}${result}`;
 }
 
-export function orderNames(script: Script, hotNames: string[], board: BoardName): string {
-  const hot = hotNames.filter((name) => script.top.has(name));
+export function orderNames(tree: Tree, hotNames: string[], board: BoardName): string {
+  const hot = hotNames.filter((name) => tree.top.has(name));
   if (board === "espruino") {
-    const nodeOf = (name: string): AnyNode => script.top.get(name)!.defs[0].node;
+    const nodeOf = (name: string): AnyNode => tree.top.get(name)!.defs[0].node;
     const functions = hot.filter((name) => nodeOf(name).type === "FunctionDeclaration");
     const variables = hot.filter((name) => !functions.includes(name));
-    return declareFirst(script, variables, functions.map(nodeOf));
+    return declareFirst(tree, variables, functions.map(nodeOf));
   }
-  const all = namesByUse(script).reverse();
-  const last = [...hot, ...all.filter((name) => name.startsWith(REPEAT))].reverse();
-  return declareFirst(script, [...all.filter((name) => !last.includes(name)), ...last]);
+  const all = namesByUse(tree).reverse();
+  const last = [...hot].reverse();
+  return declareFirst(tree, [...all.filter((name) => !last.includes(name)), ...last]);
 }

@@ -4,10 +4,10 @@
 import { AnyNode } from "acorn";
 import { Reference } from "eslint-scope";
 import MagicString from "magic-string";
-import { eachNode, endWithComma, isPlain, parseProgram, propertyOf } from "../ast";
-import { Exposed } from "../Exposure";
-import { isQualified } from "../marks";
-import { Script } from "../Script";
+import { endWithComma, isPlain, propertyOf } from "../syntax/ast";
+import { Exposed } from "../library/Exposure";
+import { isQualified } from "./marks";
+import { Tree } from "../syntax/Tree";
 
 interface Store {
   name: string;
@@ -36,9 +36,9 @@ const isUnsetBy = (write: Reference): boolean =>
 
 /** The same for variables: one that is given nothing else is always undefined. */
 export function pruneVariables(code: string): string {
-  const script = new Script(code);
+  const tree = new Tree(code);
   const result = new MagicString(code);
-  for (const { defs, references } of script.scopes.flatMap((scope) => scope.variables)) {
+  for (const { defs, references } of tree.scopes.flatMap((scope) => scope.variables)) {
     const isUnset = references.every((one) => !one.isWrite() || isUnsetBy(one));
     if (defs.length !== 1 || defs[0].type !== "Variable" || !isUnset) continue;
     for (const one of references.filter((use) => use.isRead()))
@@ -48,8 +48,7 @@ export function pruneVariables(code: string): string {
 }
 
 export function pruneProperties(code: string, exposed: Exposed): string {
-  const nodes: AnyNode[] = [];
-  eachNode(parseProgram(code), (node) => nodes.push(node));
+  const { nodes } = new Tree(code);
   const stores = nodes.flatMap((node) => storeAt(node) ?? []);
   const targets = new Set(stores.map(({ node }) => (node as { left?: AnyNode }).left));
   const set = new Set<string | undefined>(exposed.set);

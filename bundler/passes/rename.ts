@@ -1,8 +1,9 @@
 import { Identifier } from "acorn";
 import MagicString from "magic-string";
-import { eachNode, parseProgram, propertyOf } from "../ast";
-import { Exposed } from "../Exposure";
-import { isQualified, plainName } from "../marks";
+import { propertyOf } from "../syntax/ast";
+import { Tree } from "../syntax/Tree";
+import { Exposed } from "../library/Exposure";
+import { isQualified, plainName } from "./marks";
 
 const LETTERS = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZ_$abcdefghijklmnopqrstuvwxyz"];
 // A capital comes first, so that none is likely to be a property of the runtime's or the maker's.
@@ -12,7 +13,7 @@ function rename(scripts: string[], choose: (byUse: string[]) => string[]): strin
   const results = scripts.map((code) => new MagicString(code));
   const uses = new Map<string, [MagicString, Identifier][]>();
   scripts.forEach((code, index) =>
-    eachNode(parseProgram(code), (node) => {
+    new Tree(code).nodes.forEach((node) => {
       const id = propertyOf(node);
       if (!id || !isQualified(id.name)) return;
       if (!uses.has(id.name)) uses.set(id.name, []);

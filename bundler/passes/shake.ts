@@ -2,10 +2,11 @@
 // A method lives if live code reads a property of its name, and can have an object that has it.
 
 import { AnyNode } from "acorn";
+import { full } from "acorn-walk";
 import MagicString from "magic-string";
-import { eachNode, endWithComma, parseProgram, propertyOf } from "../ast";
-import { compiled } from "../compiled";
-import { isQualified } from "../marks";
+import { endWithComma, propertyOf } from "../syntax/ast";
+import { parseFor } from "../syntax/parse";
+import { isQualified } from "./marks";
 import { type Class, classesIn, classMember } from "./classes";
 
 interface Piece {
@@ -39,10 +40,10 @@ class Liveness {
   /** @param borrowed what any script reads without having it, and so is another's */
   constructor(
     private readonly code: string,
-    private readonly exposed: string[],
+    exposed: string[],
     private readonly borrowed: Set<string>,
   ) {
-    this.body = parseProgram(code).body;
+    this.body = parseFor(code, "espruino").program.body;
     this.classes = classesIn(this.body);
     this.dead = new Set(this.body.flatMap(piecesOf));
     this.members = new Set([...this.dead].map(({ property }) => property));
@@ -81,10 +82,7 @@ class Liveness {
 
   /** Whether there can be an object on which a call of `property` comes to this class. */
   private isReached(name: string, property: string): boolean {
-    const isOwn = (member: string): boolean => member.startsWith(name + "$");
-    const apart =
-      compiled().standalone.includes(name) && !isOwn(property) && !this.exposed.some(isOwn);
-    if (this.values.has(name) && !apart) return true;
+    if (this.values.has(name)) return true;
     const heirs = this.classes.filter(({ base }) => base === name);
     return heirs.some(
       (heir) =>
@@ -96,7 +94,7 @@ class Liveness {
   private noteUses(root: AnyNode): void {
     const owners = new Set<AnyNode>();
     const names: (AnyNode & { name: string })[] = [];
-    eachNode(root, (node) => {
+    full(root, (node) => {
       if (node.type === "Identifier") names.push(node);
       if (node.type !== "MemberExpression") return;
       owners.add(node.object);

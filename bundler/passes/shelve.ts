@@ -4,9 +4,9 @@
 
 import { AnyNode, FunctionDeclaration } from "acorn";
 import MagicString from "magic-string";
-import { propertyOf } from "../ast";
-import { isHot } from "../marks";
-import { Script } from "../Script";
+import { propertyOf } from "../syntax/ast";
+import { isHot } from "./marks";
+import { Tree } from "../syntax/Tree";
 
 /** Each call grows by about three bytes. */
 const MOST_CALLS = 3;
@@ -38,28 +38,28 @@ export function chooser(functions: (readonly [place: number, text: string])[]): 
  * @param source the script before terser, with its marks
  * @param thrifty also shelves what is called from many places, unless one is on the data path
  */
-export function shelveFunctions(script: Script, source: Script, thrifty?: boolean): string {
+export function shelveFunctions(code: string, source: Tree, thrifty?: boolean): string {
+  const tree = new Tree(code);
   const marked = [...source.top.values()];
   const hot = marked.filter(({ defs }) => isHot(defs[0].node)).map(({ name }) => name);
   const nearHot = marked
     .filter((one) => source.usesOf(one).some((use) => source.ancestorsOf(use).some(isHot)))
     .map(({ name }) => name);
-  const usesOf = ({ id }: FunctionDeclaration): AnyNode[] =>
-    script.usesOf(script.top.get(id.name)!);
+  const usesOf = ({ id }: FunctionDeclaration): AnyNode[] => tree.usesOf(tree.top.get(id.name)!);
   const isSeldomCalled = (node: AnyNode): node is FunctionDeclaration => {
     if (node.type !== "FunctionDeclaration" || hot.includes(node.id!.name)) return false;
     const uses = usesOf(node as FunctionDeclaration);
     const isPlainCall = (use: AnyNode): boolean =>
-      (script.callOf(use)?.type === "CallExpression" ||
-        propertyOf(script.parentOf(use))?.name === "bind") &&
-      !script.isInLoop(use);
+      (tree.callOf(use)?.type === "CallExpression" ||
+        propertyOf(tree.parentOf(use))?.name === "bind") &&
+      !tree.isInLoop(use);
     const pays = uses.length <= MOST_CALLS || (thrifty && !nearHot.includes(node.id!.name));
     return !!pays && uses.every(isPlainCall);
   };
 
-  const result = new MagicString(script.code);
+  const result = new MagicString(tree.code);
   const filled = fillShelves(
-    script.program.body.filter(isSeldomCalled),
+    tree.program.body.filter(isSeldomCalled),
     ({ start, end }) => end - start + 1,
   );
   filled.forEach((shelf, number) =>

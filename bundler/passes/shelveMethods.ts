@@ -3,9 +3,9 @@
 
 import { AnyNode, Property } from "acorn";
 import MagicString from "magic-string";
-import { endWithComma, isFunction, propertyOf } from "../ast";
-import { isHot, isQualified } from "../marks";
-import { Script } from "../Script";
+import { endWithComma, isFunction, propertyOf } from "../syntax/ast";
+import { isHot, isQualified } from "./marks";
+import { Tree } from "../syntax/Tree";
 import { classesIn } from "./classes";
 import { chooser, fillShelves } from "./shelve";
 
@@ -14,12 +14,12 @@ const SELF = "$self";
 const nameOf = (node: AnyNode): string => propertyOf(node)?.name ?? "";
 
 /** Each name that can be shelved, with its methods by the names of their classes. */
-function candidates(scripts: Script[], kept: string[]): Map<string, Map<string, Property>> {
+function candidates(trees: Tree[], kept: string[]): Map<string, Map<string, Property>> {
   const found = new Map<string, Map<string, Property>>();
   const staying = new Set(kept);
-  for (const script of scripts) {
+  for (const tree of trees) {
     const shelvable = new Set<AnyNode>();
-    for (const { name: owner, methods } of classesIn(script.program.body)) {
+    for (const { name: owner, methods } of classesIn(tree.program.body)) {
       for (const method of methods) {
         const name = nameOf(method);
         // A name with no class in it may also be that of a maker's object.
@@ -29,11 +29,11 @@ function candidates(scripts: Script[], kept: string[]): Map<string, Map<string, 
       }
     }
     // A shelf gives a new function each time, and binds it to the object that was asked.
-    for (const node of script.nodes) {
+    for (const node of tree.nodes) {
       const stays =
         node.type === "MemberExpression"
-          ? script.isChanged(node) ||
-            script.parentOf(node).type === "BinaryExpression" ||
+          ? tree.isChanged(node) ||
+            tree.parentOf(node).type === "BinaryExpression" ||
             nameOf(node.object) === "prototype"
           : !shelvable.has(node);
       if (stays) staying.add(nameOf(node));
@@ -43,8 +43,8 @@ function candidates(scripts: Script[], kept: string[]): Map<string, Map<string, 
 }
 
 /** Only names that the same classes define share a shelf, so each overrides what it did before. */
-function shelvesFor(scripts: Script[], kept: string[]): string[][] {
-  const methods = candidates(scripts, kept);
+function shelvesFor(trees: Tree[], kept: string[]): string[][] {
+  const methods = candidates(trees, kept);
   const groups = new Map<string, string[]>();
   for (const [name, owners] of methods) {
     const key = [...owners.keys()].sort().join();
@@ -55,27 +55,26 @@ function shelvesFor(scripts: Script[], kept: string[]): string[][] {
   return [...groups.values()].flatMap((names) => fillShelves(names, lengthOf));
 }
 
-function rewrite(script: Script, shelves: string[][]): string {
-  const result = new MagicString(script.code);
+function rewrite(tree: Tree, shelves: string[][]): string {
+  const result = new MagicString(tree.code);
   const shelfOf = (node: AnyNode): number =>
     shelves.findIndex((shelf) => shelf.includes(nameOf(node)));
   const placeOf = (node: AnyNode): number => shelves[shelfOf(node)].indexOf(nameOf(node));
-  for (const node of script.nodes) {
+  for (const node of tree.nodes) {
     if (node.type === "MemberExpression" && shelfOf(node) >= 0)
       result.update(node.property.start, node.end, `Shelf$${shelfOf(node)}(${placeOf(node)})`);
-    const owner = node.type === "ThisExpression" && script.ancestorsOf(node).find(isFunction);
-    const method = owner && script.parentOf(owner);
+    const owner = node.type === "ThisExpression" && tree.ancestorsOf(node).find(isFunction);
+    const method = owner && tree.parentOf(owner);
     if (method && method.type === "Property" && shelfOf(method) >= 0)
       result.update(node.start, node.end, SELF);
   }
-  for (const { methods } of classesIn(script.program.body)) {
+  for (const { methods } of classesIn(tree.program.body)) {
     for (const number of shelves.keys()) {
       const own = methods.filter((method) => shelfOf(method) === number);
       if (!own.length) continue;
       own.sort((one, other) => placeOf(one) - placeOf(other));
       const texts = own.map((one) => [placeOf(one), result.slice(...one.value.range!)] as const);
-      for (const one of own.slice(1))
-        result.overwrite(one.start, endWithComma(one, script.code), "");
+      for (const one of own.slice(1)) result.overwrite(one.start, endWithComma(one, tree.code), "");
       const shelf = `Shelf$${number}:function($place){var ${SELF}=this;return ${chooser(texts)}}`;
       result.overwrite(own[0].start, own[0].end, shelf);
     }
@@ -88,7 +87,7 @@ function rewrite(script: Script, shelves: string[][]): string {
  * @param kept properties that a program may reach
  */
 export function shelveMethods(codes: string[], kept: string[]): string[] {
-  const scripts = codes.map((code) => new Script(code));
-  const shelves = shelvesFor(scripts, kept);
-  return scripts.map((script) => rewrite(script, shelves));
+  const trees = codes.map((code) => new Tree(code));
+  const shelves = shelvesFor(trees, kept);
+  return trees.map((tree) => rewrite(tree, shelves));
 }

@@ -15,7 +15,8 @@ export async function writeWebPage() {
   await page.write({
     dir: "dist/web",
     chunkFileNames: "[name].js",
-    plugins: [terser({ maxWorkers: 1 })],
+    // Compressing would take seconds, for a page that comes from this machine.
+    plugins: [terser({ maxWorkers: 1, compress: false })],
   });
   for (const file of ["index.html", "style.css"])
     copyFileSync(`host/web/${file}`, `dist/web/${file}`);

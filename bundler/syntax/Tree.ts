@@ -1,55 +1,55 @@
-import { AnyNode, Program } from "acorn";
-import { fullAncestor } from "acorn-walk";
-import { Scope, Variable } from "eslint-scope";
-import { propertyOf, scopesOf } from "../ast";
+import { AnyNode, Identifier, Program } from "acorn";
+import { analyze, Scope, Variable } from "eslint-scope";
+import { BoardName } from "../boards";
+import { isFunction, isLoop, memberName } from "./ast";
+import { parseFor, Slip } from "./parse";
+
+export type Reference = Scope["through"][number];
+export type Call = AnyNode & { callee: AnyNode; arguments: AnyNode[] };
 
 /** Methods that call their argument before they return. */
 const ITERATES = /^(forEach|map|filter|reduce|some|every|find|findIndex|sort|replace)$/;
 
-export const contains = (outer: AnyNode, inner: AnyNode): boolean =>
-  outer.start <= inner.start && inner.end <= outer.end;
-
-/** The name of the property that `node` reads, if it is written out. */
-export function memberName(node: AnyNode): string | undefined {
-  return node.type === "MemberExpression" ? propertyOf(node)?.name : undefined;
-}
-
-/** The statements that stand directly in `node`. */
-export function statementsOf(node: AnyNode): AnyNode[] {
-  if (node.type === "SwitchCase") return node.consequent;
-  return node.type === "Program" || node.type === "BlockStatement" ? node.body : [];
-}
-
-/** A syntax tree that knows each node's parent and each name's variable. */
+/** Parsed code that knows each node's parent and each name's variable. */
 export class Tree {
+  readonly program: Program;
+  /** What is not standard JavaScript, but does not stop Espruino. */
+  readonly slips: Slip[];
+  /** Inner nodes come first. */
   readonly nodes: AnyNode[] = [];
-  readonly scopes: Scope[];
   private readonly parents = new Map<AnyNode, AnyNode>();
-  private readonly variables = new Map<unknown, Variable>();
-  private readonly functions = new Map<unknown, Scope>();
+  private names?: { scopes: Scope[]; owners: Map<unknown, Variable | Scope> };
 
   constructor(
-    readonly program: Program,
     readonly code: string,
+    board: BoardName = "espruino",
   ) {
-    fullAncestor(program, (node, _state, path) => {
-      this.nodes.push(node as AnyNode);
-      this.parents.set(node as AnyNode, path.at(-2) as AnyNode);
-    });
-    this.scopes = scopesOf(program);
-    for (const scope of this.scopes) {
-      if (scope.type === "function") this.functions.set(scope.block, scope);
-      for (const variable of scope.variables)
-        for (const { identifier } of variable.references) this.variables.set(identifier, variable);
-    }
+    ({ program: this.program, slips: this.slips } = parseFor(code, board));
+    this.collect(this.program);
   }
 
-  get topLevel(): Scope {
-    return this.scopes[1];
+  /** The top level, and all within. */
+  get scopes(): Scope[] {
+    return this.resolved().scopes;
   }
 
-  parentOf(node: AnyNode): AnyNode | undefined {
-    return this.parents.get(node);
+  /** The variables of the top level. */
+  get top(): Map<string, Variable> {
+    return this.scopes[0].set as Map<string, Variable>;
+  }
+
+  /** The uses of globals that the code does not declare. */
+  get globalUses(): Reference[] {
+    return this.scopes[0].through;
+  }
+
+  text(node: AnyNode): string {
+    return this.code.slice(node.start, node.end);
+  }
+
+  /** Only the program has none. */
+  parentOf(node: AnyNode): AnyNode {
+    return this.parents.get(node)!;
   }
 
   /** Each step from `node` up to the program. */
@@ -57,13 +57,30 @@ export class Tree {
     for (let parent; (parent = this.parents.get(node)); node = parent) yield [node, parent];
   }
 
-  /** Nothing, for a global that the code does not declare. */
-  variableAt(node: AnyNode): Variable | undefined {
-    return this.variables.get(node);
+  /** From the parent outwards. */
+  ancestorsOf(node: AnyNode): AnyNode[] {
+    const found = [];
+    for (let outer = this.parentOf(node); outer; outer = this.parentOf(outer)) found.push(outer);
+    return found;
   }
 
-  scopeOfFunction(node: unknown): Scope | undefined {
-    return this.functions.get(node);
+  /** Undefined for a global that the code does not declare. */
+  variableAt(node: AnyNode): Variable | undefined {
+    return node.type === "Identifier" ? (this.resolved().owners.get(node) as Variable) : undefined;
+  }
+
+  scopeOfFunction(node: AnyNode): Scope | undefined {
+    return isFunction(node) ? (this.resolved().owners.get(node) as Scope) : undefined;
+  }
+
+  usesOf(variable: Variable): Identifier[] {
+    return variable.references.map(({ identifier }) => identifier as Identifier);
+  }
+
+  /** The call or `new` whose callee this is. */
+  callOf(node: AnyNode): Call | undefined {
+    const parent = this.parentOf(node);
+    return "callee" in parent && parent.callee === node ? parent : undefined;
   }
 
   /** Whether the function that `node` is, or names, is called on the spot. */
@@ -72,5 +89,59 @@ export class Tree {
     if (parent?.type !== "CallExpression" && parent?.type !== "NewExpression")
       return !!parent && /^(call|apply)$/.test(memberName(parent) ?? "") && this.isCalled(parent);
     return parent.callee === node || ITERATES.test(memberName(parent.callee) ?? "");
+  }
+
+  /** Whether `node` is assigned to, counted or deleted. */
+  isChanged(node: AnyNode): boolean {
+    const parent = this.parentOf(node);
+    if (parent.type === "UnaryExpression") return parent.operator === "delete";
+    const target =
+      /^(Assignment|ForIn|ForOf)/.test(parent.type) && (parent as never)["left"] === node;
+    return target || parent.type === "UpdateExpression";
+  }
+
+  /** Whether `node` lies in a loop of its own function. */
+  isInLoop(node: AnyNode): boolean {
+    const around = this.ancestorsOf(node).find((outer) => isLoop(outer) || isFunction(outer));
+    return !!around && isLoop(around);
+  }
+
+  /** Whether a variable has one value for as long as its function runs. */
+  isConstant({ defs, references }: Variable): boolean {
+    const writes = references.filter((one) => one.isWrite());
+    if (defs.length !== 1) return false;
+    const [{ type, node }] = defs;
+    if (type === "Parameter" || type === "FunctionName") return !writes.length;
+    if (type !== "Variable" || writes.length !== 1 || !writes[0].init) return false;
+    return !this.isInLoop(node as AnyNode);
+  }
+
+  private collect(node: AnyNode): void {
+    for (const value of Object.values(node)) {
+      if (Array.isArray(value)) for (const item of value) this.adopt(node, item);
+      else this.adopt(node, value);
+    }
+    this.nodes.push(node);
+  }
+
+  private adopt(parent: AnyNode, child: AnyNode | null): void {
+    if (typeof child !== "object" || !child?.type || this.parents.has(child)) return;
+    this.parents.set(child, parent);
+    this.collect(child);
+  }
+
+  /** This takes as long as parsing, and many callers do without it. */
+  private resolved(): NonNullable<Tree["names"]> {
+    if (this.names) return this.names;
+    // As a module, so that references to top-level names are resolved too, and `eval` hides none.
+    const options = { ecmaVersion: 2022, sourceType: "module", ignoreEval: true } as const;
+    const scopes: Scope[] = analyze(this.program as never, options).scopes.slice(1);
+    const owners = new Map<unknown, Variable | Scope>();
+    for (const scope of scopes) {
+      if (scope.type === "function") owners.set(scope.block, scope);
+      for (const variable of scope.variables)
+        for (const { identifier } of variable.references) owners.set(identifier, variable);
+    }
+    return (this.names = { scopes, owners });
   }
 }

@@ -2,8 +2,8 @@
 
 import { footprint } from "../../sim/espruino/Storage";
 import { asByteString, bytesOf } from "../../bundler/byteStrings";
-import { asStored } from "../../bundler/stored";
-import { detokenise } from "../../bundler/tokens";
+import { asStored } from "../../bundler/output/stored";
+import { detokenise } from "../../bundler/output/tokens";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import type { Upload } from "../../bundler/program";
 import { BOOT_CODE, BOOT_FILES, Restore } from "./backups";

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { BoardName } from "../../bundler/boards";
 import { modulesOf } from "../../bundler/program";
-import { detokenise } from "../../bundler/tokens";
+import { detokenise } from "../../bundler/output/tokens";
 import { demand } from "../../src/io/error";
 import { BOOT_CODE, BOOT_FILES, parseBackupName, Restore } from "./backups";
 

@@ -1,7 +1,7 @@
 import { makeCrc32 } from "../../src/protocol/crc32";
 import { Board, ModelOptions } from "../Board";
 import { asByteString, bytesOf, fromBytes, latin1 } from "../../bundler/byteStrings";
-import { detokenise } from "../../bundler/tokens";
+import { detokenise } from "../../bundler/output/tokens";
 import { Files, Realm } from "../runtime";
 import { Wire } from "../Wire";
 import { BoardId, pinsOf, Traits, TRAITS } from "./boards";

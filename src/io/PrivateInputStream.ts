@@ -13,7 +13,6 @@ export interface BaseStream {
 /**
  * The body of an incoming PUT or GET reply. The peer is not answered until the
  * stream is drained, so a slow reader slows the sender down.
- * @standalone
  */
 export class PrivateInputStream extends InputStream {
   /** The unread bytes are `bytes[start..end)`. A reader may use them in place, then `drain()`. */

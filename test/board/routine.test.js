@@ -2,7 +2,7 @@
 
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { withLibrary } from "../../dist/lib/bundler/library.js";
+import { withLibrary } from "../../dist/lib/bundler/library/index.js";
 import { ROUTINE_SCENARIOS } from "../engines/routineScenarios.js";
 import * as p from "../support/packets.js";
 import { rig, sameBytes } from "../support/rig.js";

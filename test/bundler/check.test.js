@@ -4,8 +4,8 @@ import fs from "node:fs";
 import { parse } from "acorn";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { assertRunnable, checkCode, findProblems } from "../../dist/lib/bundler/check.js";
-import { hoistVars } from "../../dist/lib/bundler/hoisting.js";
+import { assertRunnable, checkCode, findProblems } from "../../dist/lib/bundler/check/index.js";
+import { hoistVars } from "../../dist/lib/bundler/passes/hoisting.js";
 import {
   FAILING,
   FAILING_ON_KALUMA,

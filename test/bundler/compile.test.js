@@ -8,9 +8,8 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { Names } from "../../dist/lib/bundler/compile/names.js";
 import { qualify } from "../../dist/lib/bundler/compile/qualify.js";
-import { standaloneClasses } from "../../dist/lib/bundler/compile/standalone.js";
-import { hoistVars } from "../../dist/lib/bundler/hoisting.js";
-import { detokenise, tokenise } from "../../dist/lib/bundler/tokens.js";
+import { hoistVars } from "../../dist/lib/bundler/passes/hoisting.js";
+import { detokenise, tokenise } from "../../dist/lib/bundler/output/tokens.js";
 import * as p from "../support/packets.js";
 import { rig, sameBytes } from "../support/rig.js";
 
@@ -25,7 +24,6 @@ function compile(text) {
   const program = programOf(text);
   const checker = program.getTypeChecker();
   const qualified = qualify(program.getSourceFile("a.ts"), checker, new Names(program));
-  standaloneClasses(program);
   const [problem] = programOf(qualified).getSemanticDiagnostics();
   if (problem) throw new Error(ts.flattenDiagnosticMessageText(problem.messageText, " "));
   return qualified;
@@ -43,10 +41,6 @@ for (const [text, problem] of [
   ["interface A {\n/** @flat */ b(): void }", "@flat does not apply"],
   ["/** @closed */ class A {}", "@closed does not apply"],
   ["/** @closed */ interface I { a(): void } class A { a() {} } const i: I = new A();", "missing"],
-  [
-    "class A { a() {} }\n/** @standalone */ class B extends A {} function f(b: B): A { return b; }",
-    "used as its base class",
-  ],
 ]) {
   test(`the build fails on ${JSON.stringify(text)}`, () =>
     assert.throws(() => compile(text), new RegExp(problem)));

@@ -3,7 +3,7 @@
 import fs from "node:fs";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { withLibrary } from "../../dist/lib/bundler/library.js";
+import { withLibrary } from "../../dist/lib/bundler/library/index.js";
 import * as p from "../support/packets.js";
 import { BOARDS, demoText, inSweeps, recording, rig, sameBytes } from "../support/rig.js";
 

@@ -2,7 +2,7 @@
 
 import { posix } from "node:path";
 import { Plugin, rollup } from "rollup";
-import { BoardName } from "./boards";
+import { BoardName } from "../boards";
 import { compiled } from "./compiled";
 
 /** The flags of board/features.ts, and one of src/io/quirks.ts. */

@@ -2,11 +2,10 @@
 
 import { AnyNode } from "acorn";
 import { Scope, Variable } from "eslint-scope";
-import { isEspruinoGlobal } from "./builtIn";
+import { isEspruinoGlobal } from "../syntax/builtIn";
 import { alwaysRunBy } from "./reach";
-import { contains, memberName, statementsOf, Tree } from "./Tree";
-
-type Reference = Scope["through"][number];
+import { contains, memberName, statementsOf } from "../syntax/ast";
+import { Reference, Tree } from "../syntax/Tree";
 
 export interface EarlyUse {
   /** The name itself, or the call that leads to it. */
@@ -76,11 +75,13 @@ function runsWithin(tree: Tree, inner: Scope, outer: Scope): boolean {
 }
 
 /** What runs when `node` is called: the function itself, or a class's constructor. */
-function codeOf(node: AnyNode): unknown {
+function codeOf(node: AnyNode): AnyNode {
   if (node.type !== "ClassDeclaration" && node.type !== "ClassExpression") return node;
-  return node.body.body.flatMap((member) =>
-    member.type === "MethodDefinition" && member.kind === "constructor" ? member.value : [],
-  )[0];
+  return (
+    node.body.body.flatMap((member) =>
+      member.type === "MethodDefinition" && member.kind === "constructor" ? member.value : [],
+    )[0] ?? node
+  );
 }
 
 /** The reference and, if it calls a function, all that the call uses: each with whether it must. */
@@ -113,7 +114,7 @@ function mayExist(tree: Tree, variable: Variable, place: AnyNode): boolean {
     isEspruinoGlobal(name) ||
     defs.some(({ node }) => node.start < place.start) ||
     references.some((other) => other.isWrite() && !other.init) ||
-    tree.scopes[0].through.some(({ identifier }) => identifier.name === name) ||
+    tree.globalUses.some(({ identifier }) => identifier.name === name) ||
     new RegExp(`(global|globalThis)\\.${name.replaceAll("$", "\\$")}\\b`).test(tree.code)
   );
 }
@@ -132,7 +133,7 @@ export function earlyUses(tree: Tree): EarlyUse[] {
         variable,
         throws: must && !asks && !mayExist(tree, variable, place),
         harmless:
-          variable.scope === tree.topLevel &&
+          variable.scope === tree.scopes[0] &&
           variable.defs[0].type === "Variable" &&
           (asks || use.isWriteOnly()),
       });
@@ -156,11 +157,11 @@ export function mayBeCalledEarly(tree: Tree, variable: Variable, seen: Variable[
   if (declaration?.type !== "FunctionDeclaration" || seen.includes(variable)) return false;
   if (variable.defs[0].type !== "FunctionName") return false;
   const lastCall = (variable.scope.references as Reference[])
-    .flatMap((use) => [...tree.climb(placeOf(use))].map(([, outer]) => outer))
+    .flatMap((use) => tree.ancestorsOf(placeOf(use)))
     .filter((node) => /^(Call|New)Exp/.test(node.type) && !defers(node))
     .reduce((last, { end }) => (end <= declaration.start ? Math.max(last, end) : last), 0);
   return variable.references.some(({ identifier }) => {
-    const around = [...tree.climb(identifier as AnyNode)].map(([, outer]) => outer);
+    const around = tree.ancestorsOf(identifier as AnyNode);
     if (!lastCall || around.some(defers)) return false;
     if ((identifier as AnyNode).start < lastCall) return true;
     const host = variable.scope.variables.find(({ defs }) => around.includes(defs[0]?.node));

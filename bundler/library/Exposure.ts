@@ -2,7 +2,7 @@
 
 import { AnyNode } from "acorn";
 import { compiled, Shape } from "./compiled";
-import { plainName } from "./marks";
+import { plainName } from "../passes/marks";
 
 export interface Exposed {
   /** The program may read these, and may set these. Both keep their names. */

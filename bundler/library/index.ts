@@ -2,13 +2,14 @@
 
 import { AnyNode } from "acorn";
 import MagicString from "magic-string";
-import { propertyOf } from "./ast";
-import { BoardName } from "./boards";
+import { propertyOf } from "../syntax/ast";
+import { BoardName } from "../boards";
 import { Exposure } from "./Exposure";
 import { link } from "./link";
-import { ONCE } from "./marks";
-import { optimise } from "./optimise";
-import { Script } from "./Script";
+import { ONCE } from "../passes/marks";
+import { optimise } from "../passes/index";
+import { unqualify } from "../passes/rename";
+import { Tree } from "../syntax/Tree";
 import { findUsage, indexOf, runsAtStart, Usage, Use } from "./usage";
 
 export interface Linked {
@@ -20,25 +21,25 @@ export interface Linked {
 
 const namesOf = ({ name, exports }: Use): string[] => (name ? [name] : Object.keys(exports));
 
-function exposureOf(script: Script, { uses, mentions }: Usage): Exposure {
+function exposureOf(tree: Tree, { uses, mentions }: Usage): Exposure {
   const calls = new Set<AnyNode | undefined>(
-    uses.map(({ name, node }) => (name ? script.callOf(node) : undefined)),
+    uses.map(({ name, node }) => (name ? tree.callOf(node) : undefined)),
   );
   /** Whether a value is thrown away, or written straight into another call of the library. */
   function isLetGo(node: AnyNode): boolean {
-    let parent = script.parentOf(node);
+    let parent = tree.parentOf(node);
     if (parent.type === "ExpressionStatement") return true;
     while (/^(ArrayExpression|ObjectExpression|Property)$/.test(parent.type))
-      parent = script.parentOf(parent);
+      parent = tree.parentOf(parent);
     return calls.has(parent);
   }
 
   const exposure = new Exposure(mentions, (node) => calls.has(node));
   for (const use of uses) {
-    const call = use.name && script.callOf(use.node);
+    const call = use.name && tree.callOf(use.node);
     const spread = call && call.arguments.some(({ type }) => type === "SpreadElement");
     // As in HeaderSet.NAME, which is all that such a use can reach.
-    const spelled = use.name && propertyOf(script.parentOf(use.node));
+    const spelled = use.name && propertyOf(tree.parentOf(use.node));
     for (const shape of namesOf(use).map((name) => use.exports[name])) {
       if (call && !spread) exposure.call(shape, call.arguments, !isLetGo(call));
       else exposure.giveOut(shape, !spelled || /^(call|apply|bind|prototype)$/.test(spelled.name));
@@ -56,8 +57,8 @@ export async function withLibrary(
   board: BoardName,
   optimised = true,
 ): Promise<Linked> {
-  const script = new Script(code);
-  const usage = findUsage(script, board);
+  const tree = new Tree(code);
+  const usage = findUsage(tree, board);
   const { uses } = usage;
   const names = [...new Set(uses.flatMap(namesOf))].sort();
   let holder = "$o";
@@ -75,18 +76,18 @@ export async function withLibrary(
   }
   if (!uses.length) return { library: "", program: program.toString() };
   // What only the start needed may then be collected.
-  if (uses.every(({ node }) => runsAtStart(node, script))) program.append(`\n${holder}=0`);
+  if (uses.every(({ node }) => runsAtStart(node, tree))) program.append(`\n${holder}=0`);
 
   const once = (name: string): boolean => {
     const [use, ...others] = uses.filter((one) => namesOf(one).includes(name));
-    return (
-      !others.length && !!use.name && !!script.callOf(use.node) && runsAtStart(use.node, script)
-    );
+    return !others.length && !!use.name && !!tree.callOf(use.node) && runsAtStart(use.node, tree);
   };
   const list = names.map((name) => (optimised && once(name) ? `${ONCE}(${name})` : name));
-  const exposure = exposureOf(script, usage);
+  const exposure = exposureOf(tree, usage);
   const entry = `import {${names}} from "/${indexOf(board)}"; ${holder} = [${list}];`;
   const linked = await link(entry, board, { unexplained: optimised && !exposure.seesErrors });
-  const library = await optimise(linked, board, optimised && exposure.result(), true);
-  return { library: `var ${holder};${library}`, program: program.toString() };
+  const library = optimised
+    ? await optimise(linked, board, exposure.result(), true)
+    : unqualify(linked);
+  return { library: `var ${holder};(function(){${library}})();`, program: program.toString() };
 }

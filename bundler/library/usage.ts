@@ -1,11 +1,11 @@
 // Finds where, and how, a maker's script uses the library.
 
 import { AnyNode } from "acorn";
-import { textOf } from "./syntax/requires";
-import { BoardName } from "./boards";
+import { textOf } from "../syntax/requires";
+import { BoardName } from "../boards";
 import { compiled } from "./compiled";
-import { isFunction, isLoop, propertyOf } from "./ast";
-import { Script } from "./Script";
+import { isFunction, isLoop, propertyOf } from "../syntax/ast";
+import { Tree } from "../syntax/Tree";
 
 /** `library.name`, or with no name the library as a whole, where it goes out of sight. */
 export interface Use {
@@ -35,21 +35,21 @@ function exportsOf(name: unknown, board: BoardName): Record<string, number> | un
 }
 
 /** What a call of the runtime's `require` asks for: null if only running it can tell. */
-function requiredAt(node: AnyNode, script: Script): string | null | undefined {
-  if (node.type !== "CallExpression" || script.text(node.callee) !== "require") return undefined;
-  if (script.variableAt(node.callee)) return undefined;
+function requiredAt(node: AnyNode, tree: Tree): string | null | undefined {
+  if (node.type !== "CallExpression" || tree.text(node.callee) !== "require") return undefined;
+  if (tree.variableAt(node.callee)) return undefined;
   return textOf(node.arguments[0]) ?? null;
 }
 
 /** Whether the script can call a method whose name it does not spell. */
-function isDynamic(script: Script, board: BoardName): boolean {
-  return script.nodes.some((node) => {
+function isDynamic(tree: Tree, board: BoardName): boolean {
+  return tree.nodes.some((node) => {
     if (node.type === "Identifier") return node.name === "eval" || node.name === "Function";
     if (node.type === "MemberExpression") {
-      const indirect = /^(call|apply|bind)$/.test(propertyOf(script.parentOf(node))?.name ?? "");
-      return node.computed && (indirect || !!script.callOf(node));
+      const indirect = /^(call|apply|bind)$/.test(propertyOf(tree.parentOf(node))?.name ?? "");
+      return node.computed && (indirect || !!tree.callOf(node));
     }
-    const name = requiredAt(node, script);
+    const name = requiredAt(node, tree);
     return name !== undefined && !exportsOf(name, board) && !NATIVE.test(String(name));
   });
 }
@@ -61,40 +61,40 @@ function wordsIn(texts: unknown[]): Set<string> {
 }
 
 /** Whether this node runs one time at most, as the program starts. */
-export function runsAtStart(node: AnyNode, script: Script): boolean {
-  return script.ancestorsOf(node).every((outer) => {
-    const calledAtOnce = outer.type === "FunctionExpression" && !outer.id && script.callOf(outer);
+export function runsAtStart(node: AnyNode, tree: Tree): boolean {
+  return tree.ancestorsOf(node).every((outer) => {
+    const calledAtOnce = outer.type === "FunctionExpression" && !outer.id && tree.callOf(outer);
     return !isLoop(outer) && outer.type !== "ClassBody" && (!isFunction(outer) || calledAtOnce);
   });
 }
 
-export function findUsage(script: Script, board: BoardName): Usage {
-  const { nodes } = script;
+export function findUsage(tree: Tree, board: BoardName): Usage {
+  const { nodes } = tree;
   const strings = nodes.map((node) =>
     node.type === "Literal" ? node.value : node.type === "TemplateElement" && node.value.raw,
   );
   const words = wordsIn([...strings, ...nodes.map((node) => propertyOf(node)?.name)]);
-  const dynamic = isDynamic(script, board);
+  const dynamic = isDynamic(tree, board);
   const usage: Usage = { uses: [], bindings: [], mentions: (name) => dynamic || words.has(name) };
 
   const useAt = (node: AnyNode, exports: Use["exports"]): Use => {
-    const member = script.parentOf(node);
+    const member = tree.parentOf(node);
     const name = member.type === "MemberExpression" && propertyOf(member)?.name;
-    const known = name && Object.hasOwn(exports, name) && !script.isChanged(member);
+    const known = name && Object.hasOwn(exports, name) && !tree.isChanged(member);
     return known ? { node: member, exports, name } : { node, exports: withinReach(exports) };
   };
   // The whole library would not fit a Pico's heap, and Kaluma has no other code that could use it.
-  const named = wordsIn([script.code]);
+  const named = wordsIn([tree.code]);
   const withinReach = (exports: Use["exports"]): Use["exports"] =>
     board === "kaluma"
       ? Object.fromEntries(Object.entries(exports).filter(([name]) => named.has(name)))
       : exports;
 
   for (const node of nodes) {
-    const exports = exportsOf(requiredAt(node, script), board);
+    const exports = exportsOf(requiredAt(node, tree), board);
     if (!exports) continue;
-    const parent = script.parentOf(node);
-    const variable = parent.type === "VariableDeclarator" && script.variableAt(parent.id);
+    const parent = tree.parentOf(node);
+    const variable = parent.type === "VariableDeclarator" && tree.variableAt(parent.id);
     // Code in a string, as in setTimeout("obex.push(…)"), needs the variable itself.
     const inString = (text: unknown): boolean =>
       !!variable &&
@@ -102,7 +102,7 @@ export function findUsage(script: Script, board: BoardName): Usage {
       new RegExp(`\\b${variable.name}\\s*[.[]`).test(text);
     const spelled =
       variable && !strings.some(inString)
-        ? script.usesOf(variable).filter((use) => use !== parent.id)
+        ? tree.usesOf(variable).filter((use) => use !== parent.id)
         : undefined;
     const uses = spelled?.map((use) => useAt(use, exports));
     if (uses?.every(({ name }) => name)) {

@@ -1,8 +1,8 @@
 // What each runtime cannot parse, or runs wrongly without a word.
 
 import { AnyNode } from "acorn";
-import { isFunction } from "../ast";
-import { contains, statementsOf, Tree } from "./Tree";
+import { contains, isFunction, statementsOf } from "../syntax/ast";
+import { Tree } from "../syntax/Tree";
 
 export type Rule = (node: AnyNode, tree: Tree) => string | false | null | undefined;
 
@@ -30,7 +30,7 @@ const taggedTemplate =
   (alone: boolean): Rule =>
   (node, tree) =>
     node.type === "TaggedTemplateExpression" &&
-    alone === (tree.parentOf(node)!.type === "ExpressionStatement") &&
+    alone === (tree.parentOf(node).type === "ExpressionStatement") &&
     "a tagged template, whose tag is never called";
 
 const ON_NEITHER: Rule[] = [

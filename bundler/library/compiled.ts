@@ -1,7 +1,7 @@
 // The library as `npm run build` leaves it for the bundler.
 
 import { readFileSync } from "node:fs";
-import { inDist } from "./paths";
+import { inDist } from "../paths";
 
 export const COMPILED = "es5/compiled.json";
 
@@ -20,8 +20,6 @@ export interface Compiled {
   /** The shape of each export, for the modules that makers can import or require. */
   entries: Record<string, Record<string, number>>;
   shapes: Shape[];
-  /** The classes of compile/standalone.ts. */
-  standalone: string[];
 }
 
 let loaded: Compiled | undefined;

@@ -2,11 +2,10 @@
 
 import { AnyNode, VariableDeclaration } from "acorn";
 import { Scope, Variable } from "eslint-scope";
-import { isFunction } from "./ast";
-import { earlyUses, mayBeCalledEarly } from "./syntax/earlyUses";
-import { breaksOf, oneLine } from "./syntax/oneLine";
-import { parseFor } from "./syntax/parse";
-import { statementsOf, Tree } from "./syntax/Tree";
+import { earlyUses, mayBeCalledEarly } from "../check/earlyUses";
+import { breaksOf, oneLine } from "../syntax/oneLine";
+import { isFunction, statementsOf } from "../syntax/ast";
+import { Tree } from "../syntax/Tree";
 
 /** Replaces a range. Its text is made late, since it may hold other edits. */
 interface Edit {
@@ -38,7 +37,7 @@ function bareDeclarationsOf(variables: Variable[], tree: Tree): AnyNode[] {
   const statements = new Set(definitions.map(({ parent }) => parent as VariableDeclaration));
   return [...statements].filter(
     (statement) =>
-      statementsOf(tree.parentOf(statement)!).includes(statement) &&
+      statementsOf(tree.parentOf(statement)).includes(statement) &&
       statement.declarations.every((one) => bare.has(one)),
   );
 }
@@ -54,7 +53,7 @@ function hoist(
   choose: (variable: Variable, early: boolean, tree: Tree) => boolean,
   minified?: boolean,
 ): string {
-  const tree = new Tree(parseFor(code, "espruino").program, code);
+  const tree = new Tree(code);
   const early = new Set(earlyUses(tree).map(({ variable }) => variable));
   const edits: Edit[] = [];
   const render = (from: number, to: number): string => {
@@ -93,12 +92,11 @@ function hoist(
 /** Whether a closure can have the variable though its `var` never runs, as after a `return`. */
 function mayStayUndeclared({ defs, references, scope }: Variable, tree: Tree): boolean {
   const declaration = defs[0].parent as AnyNode;
-  const holder = tree.parentOf(declaration)!;
+  const holder = tree.parentOf(declaration);
   const inClosures = references.filter(({ from }) => (from as Scope).variableScope !== scope);
   const places = inClosures.map(({ identifier }) => (identifier as AnyNode).start);
   if (places.some((at) => at < holder.start || at >= holder.end)) return true;
-  const homeOf = (node: AnyNode): AnyNode | undefined =>
-    [...tree.climb(node)].map(([, outer]) => outer).find(isFunction);
+  const homeOf = (node: AnyNode): AnyNode | undefined => tree.ancestorsOf(node).find(isFunction);
   const returnsFirst = (node: AnyNode): boolean =>
     node.type === "ReturnStatement" &&
     node.start < declaration.start &&

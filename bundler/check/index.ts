@@ -1,16 +1,16 @@
 // Finds what a runtime cannot parse, or runs wrongly without a word.
 
 import { AnyNode } from "acorn";
-import { isFunction } from "./ast";
-import { BoardName } from "./boards";
-import { CheckOptions } from "./CheckOptions";
-import { isBuiltInModule } from "./syntax/builtIn";
-import { earlyUses } from "./syntax/earlyUses";
-import { Parsed, ParseError, parseFor, positionOf } from "./syntax/parse";
-import { isSureToRun } from "./syntax/reach";
-import { requestsOf } from "./syntax/requires";
-import { DOUBTFUL_ON_ESPRUINO, FAILS_ON_ESPRUINO, FAILS_ON_KALUMA, Rule } from "./syntax/rules";
-import { Tree } from "./syntax/Tree";
+import { isFunction } from "../syntax/ast";
+import { BoardName } from "../boards";
+import { CheckOptions } from "./options";
+import { isBuiltInModule } from "../syntax/builtIn";
+import { earlyUses } from "./earlyUses";
+import { ParseError, positionOf } from "../syntax/parse";
+import { isSureToRun } from "./reach";
+import { requestsOf } from "../syntax/requires";
+import { DOUBTFUL_ON_ESPRUINO, FAILS_ON_ESPRUINO, FAILS_ON_KALUMA, Rule } from "./rules";
+import { Tree } from "../syntax/Tree";
 
 export interface Finding {
   /** An offset in the code. */
@@ -48,7 +48,7 @@ const MOST_SHOWN = 10;
 
 const strayReturn: Rule = (node, tree) =>
   node.type === "ReturnStatement" &&
-  ![...tree.climb(node)].some(([, outer]) => isFunction(outer)) &&
+  !tree.ancestorsOf(node).some(isFunction) &&
   "return outside a function";
 
 function examine(tree: Tree, board: BoardName, remedies: Remedies): Finding[] {
@@ -86,27 +86,26 @@ function examine(tree: Tree, board: BoardName, remedies: Remedies): Finding[] {
 }
 
 export function inspect(code: string, board: BoardName, remedies: Remedies = {}): Inspection {
-  let parsed: Parsed;
+  let tree: Tree;
   try {
-    parsed = parseFor(code, board);
+    tree = new Tree(code, board);
   } catch (error) {
     const { pos, message } = error as ParseError;
     if (pos === undefined) throw error;
     const finding = { at: pos, message: message.replace(/ \(\d+:\d+\)$/, ""), certain: true };
     return { standard: false, findings: [finding] };
   }
-  const tree = new Tree(parsed.program, code);
   const findings = [
-    ...parsed.slips.map((slip) => ({ ...slip, certain: false })),
+    ...tree.slips.map((slip) => ({ ...slip, certain: false })),
     ...examine(tree, board, remedies),
   ];
-  if (!remedies.linked && parsed.program.sourceType === "module")
+  if (!remedies.linked && tree.program.sourceType === "module")
     findings.push({
       at: 0,
       message: "import or export, which only an entry may have",
       certain: true,
     });
-  return { tree, standard: !parsed.slips.length, findings: findings.sort((a, b) => a.at - b.at) };
+  return { tree, standard: !tree.slips.length, findings: findings.sort((a, b) => a.at - b.at) };
 }
 
 function problemsOf(code: string, board: BoardName): Problem[] {

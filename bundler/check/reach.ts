@@ -2,8 +2,8 @@
 
 import { AnyNode } from "acorn";
 import { recursive } from "acorn-walk";
-import { isFunction } from "../ast";
-import { statementsOf, Tree } from "./Tree";
+import { isFunction, statementsOf } from "../syntax/ast";
+import { Tree } from "../syntax/Tree";
 
 function mayLeave(statement: AnyNode): boolean {
   let found = false;
@@ -59,14 +59,14 @@ export function isSureToRun(tree: Tree, node: AnyNode, seen = new Set<AnyNode>()
   if (!owner || seen.has(owner)) return false;
   if (owner === tree.program) return true;
   seen.add(owner);
-  const parent = tree.parentOf(owner)!;
+  const parent = tree.parentOf(owner);
   const declaration = parent.type === "VariableDeclarator" ? parent : owner;
-  const statement = declaration === owner ? owner : tree.parentOf(parent)!;
-  if (tree.parentOf(statement)!.type.startsWith("Export")) return true;
+  const statement = declaration === owner ? owner : tree.parentOf(parent);
+  if (tree.parentOf(statement).type.startsWith("Export")) return true;
   const variable = tree.scopes
     .flatMap(({ variables }) => variables)
     .find(({ defs }) => defs.at(-1)?.node === declaration && defs[0].type !== "Parameter");
-  if (variable?.name === "onInit" && variable.scope === tree.topLevel) return true;
+  if (variable?.name === "onInit" && variable.scope === tree.scopes[0]) return true;
   const mentions = variable?.references.map(({ identifier }) => identifier as AnyNode) ?? [];
   return [owner, ...mentions].some(
     (use) => /^(Call|New)Exp/.test(tree.parentOf(use)?.type ?? "") && isSureToRun(tree, use, seen),
