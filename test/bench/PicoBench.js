@@ -10,8 +10,13 @@ export class Bench {
     // One false byte would end a plain transfer, and with it the measurement.
     this.pico = new Pico(program, { baud, race: false, ...settings });
     this.replies = [];
-    this.pico.onUart = p.framer((reply) => this.replies.push(reply));
+    this.listen();
     this.pico.ask("6*7", /42/);
+  }
+
+  /** Takes the UART's output, also back from a client of the library. */
+  listen() {
+    this.pico.onUart = p.framer((reply) => this.replies.push(reply));
   }
 
   exchange(request, expected) {

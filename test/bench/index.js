@@ -1,15 +1,16 @@
 // npm run bench [-- PATTERN]: speed and memory, each beside its baseline. docs/figures.md has the method.
-// PATTERN picks headings, as in: npm run bench -- "C stack|Espruino PUT"
+// PATTERN picks headings, as in: npm run bench -- "C stack|Espruino jobs"
 
 import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
 import { EVERY_PART, PASSWORD, STACK_BUDGET } from "../engines/workout.js";
-import * as p from "../support/packets.js";
 import * as espruino from "./espruino.js";
 import { heapKept } from "./espruinoLinux.js";
+import { benchJobs } from "./jobs.js";
 import { benchKaluma } from "./kaluma.js";
 import { benchBle, benchNoise } from "./models.js";
 import { heading, row } from "./report.js";
 import { ROUND } from "./round.js";
+import { benchPicoSync, benchPuckSync } from "./sync.js";
 
 const PUCK_STORAGE = 40_960;
 const NOTHING_KEPT = { must: 0, aim: 0 };
@@ -73,91 +74,20 @@ async function espruinoFootprint() {
   }
 }
 
-function workRow(title, own, bare, budget) {
-  const beside = `${Math.round(own / 1000)} against ${Math.round(bare / 1000)} kB per KiB`;
-  row(title, own / bare, "x", { ...budget, beside });
-}
-
-async function compareWork(base, cases) {
-  const bare = await espruino.workPerKibibyte(...base);
-  for (const [title, files, script, budget] of cases)
-    workRow(title, await espruino.workPerKibibyte(files, script), bare, budget);
-}
-
-const WORK = { must: 1.55, aim: 1 };
-/** Half the overhead of the first release, which took 3.95 and 5.45 times in packets of 1,024. */
-const [CHECKED_WORK, GET_WORK] = [2.47, 3.22].map((must) => ({ must, aim: 1 }));
-
-/** Espruino's own two ways, beside ours. */
-const peers = (size, count) => [
-  ["Espruino's console upload", ...espruino.consoleUpload(size, count)],
-  ["Espruino's packet upload", ...espruino.nativeUpload(size, count)],
-];
-
-async function espruinoPut(size) {
-  const { put } = espruino;
-  const options = size === 1024 ? "" : `{maxPacket:${size},onReceived:`;
-  const code = options ? MAKERS_INBOX.replace(/function.*\}/, `${options}$&}`) : MAKERS_INBOX;
-  const uart = await espruino.readyMade();
-  const inbox = await espruino.readyMade({ firmware: "inbox" });
-  await compareWork(espruino.bareReceiver(size), [
-    ["a maker's inbox", await espruino.makers(code), put(size), WORK],
-    ["ready-made inbox", inbox, put(size), WORK],
-    ["UART firmware, with a Connection ID", uart, put(size, { extra: [p.connectionId(1)] }), WORK],
-    [
-      "the same, checked",
-      await espruino.readyMade({ checked: true }),
-      put(size, { seal: p.sealed }),
-      CHECKED_WORK,
-    ],
-    ...peers(size),
-    ["ready-made inbox, a whole PUT of 4 packets", inbox, espruino.wholePut(size)],
-  ]);
-}
-
-/** A GET's work for each KiB that a longer file has more, and for each of two whole files. */
-async function workOfGets(files, size) {
-  const runs = [];
-  for (const count of [3, 9]) {
-    const [stored, script] = espruino.get(files, size, count);
-    runs.push({ bytes: script.bytes, each: await espruino.workPerKibibyte(stored, script) });
-  }
-  const [few, many] = runs;
-  const further = (many.each * many.bytes - few.each * few.bytes) / (many.bytes - few.bytes);
-  return { further, few: few.each, many: many.each };
-}
-
-async function espruinoGet() {
-  const uart = await espruino.readyMade();
-  // The firmware then takes this Espruino for too old a one to show that a file has been erased.
-  const wary = new Map([[".bootcde", uart.get(".bootcde").replace('"2v29"', '"9v99"')]]);
-  for (const size of [1024, 2048]) {
-    const [own, summed, bare] = await Promise.all(
-      [uart, wary, undefined].map((files) => workOfGets(files, size)),
-    );
-    workRow(`each further KiB, in packets of ${size}`, own.further, bare.further, GET_WORK);
-    workRow("  if each block must be summed", summed.further, bare.further);
-    workRow("  the whole of 4 packets", own.few, bare.few);
-    workRow("  the whole of 10 packets", own.many, bare.many);
-  }
-}
-
 async function espruinoHeap() {
   const kept = heapKept(await loadFirmware("espruino"), ROUND, 20, 200);
   row("kept after 1,000 transfers", kept, " JsVars", NOTHING_KEPT);
 }
 
 const ARM = ["ESPRUINO_ELFS"];
+const PICO = ["KALUMA_IMAGE", "RP2040_BOOTROM"];
 
 for (const [title, variables, measure] of [
+  ["Espruino jobs: Thumb code run", ARM, async () => benchJobs(await espruino.readyMade())],
+  ["Espruino sync, in emulated time", ARM, async () => benchPuckSync(await espruino.readyMade())],
+  ["Kaluma sync and PUT, in emulated time", PICO, benchPicoSync],
   ["Espruino C stack", ARM, espruinoStack],
   ["Espruino Storage and JsVars", ARM, espruinoFootprint],
-  ...[1024, 2048].map((size) => [
-    `Espruino PUT in packets of ${size}: Thumb code run, against a bare Storage.write handler`,
-    ARM,
-    () => espruinoPut(size),
-  ]),
-  ["Espruino GET: Thumb code run, against a bare sender", ARM, espruinoGet],
   ["Espruino heap, on the Linux build", ["ESPRUINO_BIN"], espruinoHeap],
   ["BLE, on a model: share of the link's rate", [], benchBle],
   ["A noisy line, on a model", [], benchNoise],

@@ -72,11 +72,12 @@ const PROGRAMS = {
 
 function turnRows(program, peer) {
   const turns = once(async () => longestTurns(await PROGRAMS[program](), volume(), PEERS[peer]));
-  return ["listing", "PUT", "GET"].map((job) => [
+  // No program can split such a call. Those of a GET are short.
+  return [["listing", "readdir"], ["PUT", "store"], ["GET"]].map(([job, call]) => [
     `${program}, ${peer} peer, ${job}`,
-    async () => (await turns())[job],
+    async () => Math.max((await turns())[job] - (call ? (await calls())[call] : 0), 0),
     " ms",
-    { must: 50, aim: 15 },
+    { must: 35, aim: 10 },
   ]);
 }
 
@@ -89,7 +90,7 @@ const SECTIONS = {
     ...speedRows(115_200, { must: 93, aim: 98 }, { must: 90, aim: 97 }),
     ...speedRows(FAST, { must: 70, aim: 90 }, { must: 45, aim: 80 }),
   ],
-  "Kaluma longest turn with 20 files": [
+  "Kaluma longest turn with 20 files, beyond the job's longest fs call": [
     ...Object.keys(PROGRAMS).flatMap((program) =>
       ["plain", "checked"].flatMap((peer) => turnRows(program, peer)),
     ),

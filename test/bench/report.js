@@ -3,7 +3,7 @@
 export const heading = (text) => console.log(`\n${text}`);
 
 const format = (value, unit) =>
-  value.toLocaleString("en", { maximumFractionDigits: { x: 2, "%": 1 }[unit] ?? 0 }) + unit;
+  value.toLocaleString("en", { maximumFractionDigits: { " s": 1, "%": 1 }[unit] ?? 0 }) + unit;
 
 /** A budget is a ceiling, unless it says `floor` or its aim is above its must. */
 export function row(title, value, unit, { must, aim, floor = aim > must, beside } = {}) {

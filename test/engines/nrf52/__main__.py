@@ -83,7 +83,7 @@ class Board:
         self.chip.count_work()
 
     def work_done(self):
-        return self.chip.thumb_bytes
+        return self.chip.thumb_bytes.value
 
     def _feed(self, port, data, piece):
         data = bytes.fromhex(data)

@@ -3,10 +3,13 @@
 The interpreter, its C stack, Storage, its queues and its Nordic UART code are the real ones. Interrupts
 are taken only while the firmware sleeps, waits to send or watches the clock, and on a stack of their own.
 """
+import ctypes
 import struct
 
-from unicorn import UC_ARCH_ARM, UC_HOOK_BLOCK, UC_HOOK_CODE, UC_HOOK_INTR, UC_MODE_MCLASS, UC_MODE_THUMB, Uc
+from unicorn import UC_ARCH_ARM, UC_HOOK_CODE, UC_HOOK_INTR, UC_MODE_MCLASS, UC_MODE_THUMB, Uc
 from unicorn import arm_const as arm
+
+from counter import count_into
 
 PAGE, FLASH_SIZE, APPLICATION = 4096, 0x80000, 0x1F000
 RAM, RAM_SIZE, SCRATCH, INFORMATION, SYSTEM = 0x20000000, 0x10000, 0x30000000, 0x10000000, 0xE0000000
@@ -33,7 +36,7 @@ class Chip:
         self.readers = {RTC_COUNTER: self._read_clock, **{at: lambda value=value: value for at, value in FIXED.items()}}
         self.writers = {}
         self.calls = {SLEEP: self._sleep, SET_ALARM: self._set_alarm}
-        self.thumb_bytes, self.in_interrupt = 0, False
+        self.thumb_bytes, self.in_interrupt = ctypes.c_uint64(), False
 
         self.cpu = cpu = Uc(UC_ARCH_ARM, UC_MODE_THUMB | UC_MODE_MCLASS)
         cpu.ctl_set_cpu_model(arm.UC_CPU_ARM_CORTEX_M4)
@@ -152,12 +155,8 @@ class Chip:
         return len(self.read(start, self.stack_top - start).lstrip(PAINT))
 
     def count_work(self):
-        """From now on, adds the bytes of Thumb code that run to thumb_bytes. This is slow."""
-
-        def count(_cpu, _address, size, _data):
-            self.thumb_bytes += size
-
-        self.cpu.hook_add(UC_HOOK_BLOCK, count)
+        """From now on, adds the bytes of Thumb code that run to thumb_bytes. Call it once."""
+        count_into(self.thumb_bytes, self.cpu)
         self.cpu.ctl_remove_cache(0, FLASH_SIZE)
 
     def _read_clock(self):
