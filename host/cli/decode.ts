@@ -28,7 +28,9 @@ const HEADERS = byValue({
   SEQUENCE: Checked.Sequence,
   CRC: Checked.Crc,
   OFFSET: Checked.Offset,
+  EXTENT: Checked.Extent,
   FINGERPRINT: Checked.Fingerprint,
+  LABEL: Checked.Label,
 });
 
 const hex = (bytes: Uint8Array): string =>

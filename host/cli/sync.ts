@@ -15,7 +15,7 @@ const BASES: Record<Basis, string> = {
   size: "Going by size alone: a change that keeps a file's size is not found",
   time: "The connection is not checked: going by size and time, and reading a file back where only its time differs",
   content:
-    "The connection is not checked, and the peer lists no times: going by size, and then by content, which is read back. A firmware with --checked spares that",
+    "The connection is not checked, or the firmware is old: going by size, and then by content, which is read back. A current firmware with --checked spares that",
 };
 
 const VERBS = { push: "pushed", pull: "pulled", mkdir: "created", delete: "deleted" };

@@ -1,5 +1,6 @@
 import { Fault, obexError } from "../../src/io/error";
 import { InputStream } from "../../src/io/InputStream";
+import { Checked } from "../../src/parts/checked/seal";
 import { ObjectSink } from "../../src/session/IncomingBody";
 import { ObjectInfo } from "../../src/session/ObjectInfo";
 import { Call } from "./Call";
@@ -8,8 +9,8 @@ import { PreparedBody } from "./sources";
 
 /**
  * A GET that finds out whether a file has this content. A checked peer is offered the whole of it
- * as the start of a resumed GET, and so sends nothing if it agrees. Any other peer's file is read
- * up to the first difference.
+ * as the start of a resumed GET, and so sends nothing if it agrees. The file of a peer that passes
+ * the offer over is read up to the first difference.
  */
 export class Comparison {
   private stream?: InputStream;
@@ -22,10 +23,9 @@ export class Comparison {
   ) {}
 
   readonly start: Call["start"] = (session, done, onProgress) => {
-    this.stream?.close();
-    const have = (this.stream = this.body.open().stream);
+    const have = this.openOwn();
     const size = have.available();
-    const openSink = (object: ObjectInfo): ObjectSink => this.sinkFor(object, have, size);
+    const openSink = (object: ObjectInfo): ObjectSink => this.sinkFor(object, size);
     session.get({ name: this.name, have, onProgress }, openSink, done);
   };
 
@@ -42,12 +42,20 @@ export class Comparison {
     return !this.different;
   }
 
-  private sinkFor(
-    { length, resumeAt = 0 }: ObjectInfo,
-    own: InputStream,
-    size: number,
-  ): ObjectSink {
-    this.expect((length ?? size) === size && (!this.connection.checked || resumeAt === size));
+  private openOwn(): InputStream {
+    this.stream?.close();
+    return (this.stream = this.body.open().stream);
+  }
+
+  private sinkFor({ length, headers, resumeAt = 0 }: ObjectInfo, size: number): ObjectSink {
+    const { connection } = this;
+    const offered = connection.checked && size > 0;
+    const judged = offered && headers.wire[Checked.Offset] !== undefined;
+    if (offered) connection.noteFingerprints(judged);
+    this.expect((length ?? size) === size && (!judged || resumeAt === size));
+    // The offer has used the stream up, and the content may have changed since.
+    const own = offered && !judged ? this.openOwn() : this.stream!;
+    this.expect(own.available() === size - resumeAt);
     let left = size - resumeAt;
     return {
       synchronous: true,

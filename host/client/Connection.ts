@@ -70,6 +70,7 @@ export class Connection {
   private link?: { session: ClientSession; line: WatchedLine };
   private ready = false;
   private slow = false;
+  private takesFingerprints = true;
   private agreed: { service?: Service; checked?: boolean; id?: number } = {};
   private steps: string[] = [];
   private last: { resent?: boolean; alarm?: Alarm } = {};
@@ -86,6 +87,11 @@ export class Connection {
 
   get checked(): boolean {
     return !!this.agreed.checked;
+  }
+
+  /** Whether files are compared by fingerprint. Only a comparison shows that a server is too old. */
+  get fingerprints(): boolean {
+    return this.checked && this.takesFingerprints;
   }
 
   /** Whether the server gave a Connection ID, which it forgets when it restarts. */
@@ -127,6 +133,10 @@ export class Connection {
   /** From now on only `timeout` counts, and not `stallTimeout`. */
   allowSlowness(): void {
     this.slow = true;
+  }
+
+  noteFingerprints(taken: boolean): void {
+    this.takesFingerprints = taken;
   }
 
   /** Notes a SETPATH that has succeeded: ".." is up, and "" the root. */
@@ -269,6 +279,7 @@ export class Connection {
           required: checked === "required",
           onAgreed: (agreed) => void (this.agreed.checked = agreed),
           onResend: () => void (this.last.resent = true),
+          onSummed: (bytes) => this.watchdog.summed(bytes),
         }),
       srm !== false && srmClient(),
       windowClient(),

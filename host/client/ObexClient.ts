@@ -92,6 +92,11 @@ export class ObexClient {
     return this.connection.checked;
   }
 
+  /** @internal Whether `matches` spares the content its travel, as far as is known. */
+  get fingerprints(): boolean {
+    return this.connection.fingerprints;
+  }
+
   /** The names from the root to the current folder. */
   get folder(): string[] {
     return this.connection.folder;
@@ -146,7 +151,7 @@ export class ObexClient {
     return this.fetch(name, download, options, allowance, ({ length }) => length ?? maxUndeclared);
   }
 
-  /** Whether a file has this content. On a checked connection the content does not travel. */
+  /** Whether a file has this content. On a checked connection it need not travel. */
   async matches(
     name: string,
     content: ArrayBufferView | ArrayBufferLike | string | Source,

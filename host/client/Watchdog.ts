@@ -70,9 +70,20 @@ export class Watchdog implements Traffic {
   }
 
   progressed(bytes: number): void {
+    if (bytes <= this.counts.bytes) return;
+    this.counts.bytes = bytes;
+    this.noteProgress();
+  }
+
+  /** The peer is working out a fingerprint, and has come so far. */
+  summed(bytes: number): void {
+    if (bytes <= this.counts.summed) return;
+    this.counts.summed = bytes;
+    this.noteProgress();
+  }
+
+  private noteProgress(): void {
     const { counts } = this;
-    if (bytes <= counts.bytes) return;
-    counts.bytes = bytes;
     counts.progressAt = counts.elapsed;
     counts.idleReplies = counts.idleBytes = 0;
   }
@@ -106,6 +117,7 @@ interface Counts {
   progressAt: number;
   /** Of the body. */
   bytes: number;
+  summed: number;
   /** The bytes and the packets sent since anything was heard. */
   unanswered: number;
   packets: number;
@@ -123,6 +135,7 @@ function freshCounts(): Counts {
     trafficAt: 0,
     progressAt: 0,
     bytes: 0,
+    summed: 0,
     unanswered: 0,
     packets: 0,
     idleReplies: 0,

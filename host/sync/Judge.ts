@@ -24,7 +24,8 @@ export class Judge {
 
   basis({ client }: Run, hasTimes: boolean): Basis {
     if (this.sizeOnly) return "size";
-    return client.checked ? "fingerprint" : hasTimes ? "time" : "content";
+    if (client.checked) return client.fingerprints ? "fingerprint" : "content";
+    return hasTimes ? "time" : "content";
   }
 
   /** Lets later rounds of a watch pass over a local file until it changes. */

@@ -10,6 +10,7 @@ export const XML_PROLOG = '<?xml version="1.0" encoding="UTF-8"?>\n';
 
 /** Stands for a name that cannot be said in XML or asked for, so that the peer knows of the file. */
 const UNSPEAKABLE = '<file name="&#65533;"/>\n';
+const HIDDEN_RUN = 8;
 
 export function escapeXml(text: string): string {
   text = text.split("&").join("&amp;").split('"').join("&quot;");
@@ -21,6 +22,7 @@ export function listingOf(store: ObjectStore, folder: string): InputStream {
   const names = store.names(folder);
   let head = `${XML_PROLOG}<folder-listing version="1.0">\n${folder && "<parent-folder/>\n"}`;
   let tail: string | undefined = "</folder-listing>\n";
+  let hidden = 0;
 
   function nextPiece(): string | undefined {
     const name = !head && tail && names.next();
@@ -30,9 +32,11 @@ export function listingOf(store: ObjectStore, folder: string): InputStream {
       head = "";
       return piece;
     }
-    if (isHidden(store, name)) return "";
+    // Now and then a space, which ends a board's turn, and is something to tell a waiting peer.
+    if (isHidden(store, name)) return ++hidden % HIDDEN_RUN ? "" : " ";
     const fits = storedSize(name) <= store.maxName;
-    const entry = fits && store.stat(folder ? `${folder}/${name}` : name);
+    const entry =
+      fits && (names.entry ? names.entry() : store.stat(folder ? `${folder}/${name}` : name));
     if (fits && !entry) return "";
     // On Espruino the board's own program may have made a name that is not UTF-8.
     if (!entry || !isPlainName(name) || (BYTE_STRINGS && !isUtf8(name))) return UNSPEAKABLE;

@@ -23,7 +23,7 @@ const LOWEST_CODE = 0x10;
  * The client's side of OBEX, in the states of states.ts: one reply for each packet.
  * A PUT's first packet has headers only, so a refusal or a challenge wastes no body.
  *
- *   start → write, or stop
+ *   start → open → write, or stop
  *   route → write, or take → stored → write
  */
 export class ClientMachine extends Machine implements ClientHost {
@@ -74,7 +74,7 @@ export class ClientMachine extends Machine implements ClientHost {
     this.headers[Header.ConnectionId] = this.connectionId;
     this.unsent = idsToSend(this.headers);
     this.link.watch();
-    this.run(this.write);
+    this.run(this.open);
   }
 
   addHeader(id: number, value: number): void {
@@ -112,13 +112,19 @@ export class ClientMachine extends Machine implements ClientHost {
     return obexError(code, explain(code));
   }
 
+  private open(): Next {
+    const verdict = this.stepParts((part) => part.beforeRequest && part.beforeRequest());
+    return verdict ? this.later(this.open) : this.write;
+  }
+
   /** Makes the request's next packet. */
   private write(): Next {
     const { outgoing, unsent } = this;
     const opening = this.state === Client.Opening;
     this.link.release();
     if (this.failure) return this.stop;
-    if ((opening || (outgoing && !outgoing.sent)) && this.isDelayed())
+    const bodyIsNext = !opening && outgoing && !outgoing.sent;
+    if (bodyIsNext && this.stepParts((part) => part.beforeBody && part.beforeBody()))
       return this.later(this.write);
     const writer = this.beginFull(this.current!.opcode);
     if (opening) this.writeFields(writer);

@@ -140,8 +140,11 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
     this.unscreened = undefined;
   }
 
-  protected isDelayed(): boolean | undefined {
-    return this.hooks && this.hooks.some((part) => part.delays && part.delays());
+  /** Has each part take a step, until one does not pass. */
+  protected stepParts(step: (part: Hooks) => Verdict | undefined): Verdict | undefined {
+    let verdict: Verdict | undefined;
+    if (this.hooks) this.hooks.some((part) => (verdict = step(part)));
+    return verdict;
   }
 
   /** Goes on with `step` in a later turn. */

@@ -43,8 +43,8 @@ export class OutgoingBody {
     };
   }
 
-  /** @internal Reads the stream straight into the packet, as one body header. @hot */
-  fill(writer: PacketWriter): Fill {
+  /** @internal Reads the stream straight into the packet, as one body header. If `overdue`, it need not be full. @hot */
+  fill(writer: PacketWriter, overdue?: boolean): Fill {
     const { stream } = this;
     const start = writer.written + Size.Prefix;
     const left = this.length === undefined ? Infinity : this.length - this.sent;
@@ -57,7 +57,7 @@ export class OutgoingBody {
       if (count > 0) size += count;
     } while (!SHORT_TURNS && count > 0);
     this.filled = size;
-    if (count > 0 && size < room) return Fill.Busy;
+    if (count > 0 && size < room && !overdue) return Fill.Busy;
     this.filled = 0;
     if (count === Read.End && left < Infinity) {
       throw refusal(Code.InternalError, "The source ended early");

@@ -45,8 +45,10 @@ export interface Hooks {
   onTrouble?(code: number): boolean | void;
   /** A tick of the clock. Returns true to keep it running. */
   onQuiet?(milliseconds: number): boolean | void;
-  /** Asked in each turn, before a GET's request or any body is sent, for as long as it is true. */
-  delays?(): boolean;
+  /** A step before a client's request begins. It may add headers, and take several turns. */
+  beforeRequest?(): Verdict;
+  /** A step before a body begins to leave. After `Verdict.Stop`, the part has called `reopen`. */
+  beforeBody?(): Verdict;
   /** An incoming object is about to get its sink. A server's part may supply one that it kept. */
   onObject?(object: ObjectInfo): ObjectSink | undefined;
   /** A server's PUT was cut short through no fault of its own. Returns true to keep its sink. */

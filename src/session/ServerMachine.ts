@@ -12,12 +12,15 @@ import { DEFAULT_TIMEOUT, ObexService, ServerPolicy, SessionOptions, Work } from
 import { ObexTransport } from "./ObexTransport";
 import { describe, ObjectInfo } from "./ObjectInfo";
 import { Fill } from "./OutgoingBody";
-import { ServerHost } from "./Part";
+import { ServerHost, Verdict } from "./Part";
 import { giving, taking } from "./routine";
 import { Server } from "./states";
 
 /** What a packet without body costs on top of its length. Some 20 empty ones use up the allowance. */
 const PACKET_TOLL = 128;
+
+/** After so many silent ticks, a GET that is still being worked on is answered with what there is. */
+const OVERDUE_TICKS = 2;
 
 /** Room for every reply of a server that has no objects to send and no optional parts. */
 const SHORT_REPLY = 64;
@@ -58,6 +61,8 @@ export class ServerMachine extends Machine implements ServerHost {
   private expectsTail: boolean;
   /** Whether a routine is worth a try. An operation that cannot have one finds that out once. */
   private maySettle?: boolean;
+  /** The silent ticks for which the held packet has waited. */
+  private ticksHeld = 0;
   private guest?: boolean;
   private probed?: boolean;
   private connections = 0;
@@ -109,7 +114,7 @@ export class ServerMachine extends Machine implements ServerHost {
     const { packet, heldEnd } = this.link;
     const at = packet[3] === Header.ConnectionId && this.isOwnId() ? 8 : 3;
     if (this.state !== Server.Receiving) {
-      if (!this.outgoing || packet[0] !== Op.GetFinal || heldEnd !== at)
+      if (this.state !== Server.Sending || packet[0] !== Op.GetFinal || heldEnd !== at)
         return this.unscreened || this.parse;
       return (this.maySettle && this.settleIn(at)) || this.give;
     }
@@ -173,7 +178,8 @@ export class ServerMachine extends Machine implements ServerHost {
       throw refused(Code.Unavailable);
     if (opcode === Op.Abort) this.probed = id === Obexftp.Probe;
     if (!gathering) this.checkSameObject(wire);
-    if (this.outgoing) return this.give;
+    if (this.outgoing) return this.state === Server.Sending ? this.give : this.prepare;
+    if (!gathering && operation === Op.Get) return this.openSource;
     if (gathering || link.reader.bodyEnd === link.reader.bodyStart) {
       wellFormed((this.allowance -= PACKET_TOLL + link.held) >= 0);
     }
@@ -316,18 +322,27 @@ export class ServerMachine extends Machine implements ServerHost {
   private openSource(): Next {
     const { service, outgoing } = this;
     const request = this.request!;
-    if (service.readyToGet && !service.readyToGet(request)) return this.later(this.openSource);
     this.stopWaiting();
     this.outgoing = undefined;
     if (outgoing) outgoing.cancel();
+    if (service.readyToGet && !service.readyToGet(request)) return this.goOnWith(this.openSource);
     this.outgoing = service.onGet!(request);
     return SHORT_TURNS ? this.later(this.prepare) : this.prepare;
   }
 
   private prepare(): Next {
-    if (this.isDelayed()) return this.later(this.prepare);
+    const verdict = this.stepParts((part) => part.beforeBody && part.beforeBody());
+    if (verdict) return verdict !== Verdict.Stop && this.goOnWith(this.prepare);
     this.state = Server.Sending;
     return this.give;
+  }
+
+  /** A GET's preparation goes on in the next turn or, lest the peer give up, at its next packet. */
+  private goOnWith(step: Step): Next {
+    // A peer that repeats itself leaves no tick silent.
+    if (this.ticksHeld < OVERDUE_TICKS && !this.link.behind()) return this.later(step);
+    this.ticksHeld = 0;
+    return this.reply(Code.Continue);
   }
 
   /** @hot */
@@ -337,8 +352,9 @@ export class ServerMachine extends Machine implements ServerHost {
     if (!outgoing.sent && outgoing.length !== undefined) {
       writer.putNumber(Header.Length, outgoing.length);
     }
-    const fill = outgoing.fill(writer);
+    const fill = outgoing.fill(writer, this.ticksHeld >= OVERDUE_TICKS);
     if (fill < Fill.More) return this.awaitSource(fill, this.give);
+    this.ticksHeld = 0;
     if (fill === Fill.Last) {
       writer.output[0] = Code.Success;
       this.endOperation();
@@ -396,6 +412,7 @@ export class ServerMachine extends Machine implements ServerHost {
 
   protected waited(milliseconds: number): boolean {
     const { link } = this;
+    if (link.held) this.ticksHeld++;
     const next = link.held && link.behind() && link.packet[link.held];
     // A peer that aborts or connects no longer waits for the reply that is being held up.
     const givenUp = next === Op.Abort || next === Op.Connect;
@@ -435,6 +452,7 @@ export class ServerMachine extends Machine implements ServerHost {
     if (hooks) this.screenAll();
     this.state = Server.Idle;
     this.operation = -1;
+    this.ticksHeld = 0;
     this.incoming = this.outgoing = this.work = this.gathered = this.request = undefined;
     try {
       if (hooks && cut && hooks.some((part) => part.keeps && part.keeps(incoming!))) {

@@ -9,6 +9,8 @@ export interface Entry {
 /** The names in a folder, one at a time. */
 export interface Names {
   next(): string | undefined;
+  /** What `stat` would say of the last name, from a store that would have to search for it. */
+  entry?(): Entry;
   close?(): void;
 }
 

@@ -110,6 +110,23 @@ for (const name of BOARDS) {
     }
   });
 
+  test(`${name}: like changes 512 bytes apart are neither resumed onto nor taken for the same`, async () => {
+    const twin = DATA.map((byte, at) => (at === 100 || at === 612 ? byte ^ 1 : byte));
+    const all = await roomy(name);
+    const { connect, put } = session(all);
+    connect();
+    await trafficOf(all, () => put("a.bin", DATA), 50_000);
+    all.time.advance(5000);
+    assert.equal([connect(), put("a.bin", twin)], [undefined, undefined]);
+    sameBytes(all.board.files().get("a.bin"), twin);
+    const client = await all.connect();
+    const matches = (content) => all.time.drive(client.matches("a.bin", content));
+    const traffic = await trafficOf(all, async () =>
+      assert.equal([await matches(twin), await matches(DATA)], [true, false]),
+    );
+    assert.ok(traffic < 2000, `${traffic} bytes`);
+  });
+
   test(`${name}: a GET starts again if the file has changed meanwhile`, async () => {
     const all = await roomy(name, { files: { "a.bin": DATA } });
     const changed = Buffer.from(DATA).fill(0, 10, 11);
@@ -166,6 +183,33 @@ test("the wire format: a seal on each packet, a repeat answered from memory, and
     sameBytes(raw.ask(Buffer.from(put).fill(0x62, 7, 8)), p.sealed(p.packet(0xc0), 0));
   }
   assert.equal(board.rawNames(), ["a.bin"]);
+});
+
+test("a repeat gets its old reply however late it comes, and whatever noise came first", async () => {
+  for (const name of BOARDS) {
+    const { raw, board, time } = await roomy(name);
+    raw.expect(p.sealed(p.connect(), 1), 0xa0);
+    raw.expect(p.sealed(p.packet(0x02, p.name("a.bin"), p.body("1")), 2), 0x90);
+    const last = p.sealed(p.packet(0x82, p.endOfBody("2")), 3);
+    const flipped = Buffer.from(last).fill(0x33, 6, 7);
+    raw.expect(last, 0xa0);
+    for (const noise of [[], flipped, last.subarray(0, 5), Buffer.from("ATZ\r")]) {
+      time.advance(3_600_000);
+      raw.write(Buffer.from(noise));
+      time.advance(3000);
+      raw.reset();
+      sameBytes(raw.ask(last), p.sealed(p.packet(0xa0), 3));
+    }
+    assert.equal([...board.files().keys()], ["a.bin"]);
+    // The line is free by now, so a plain peer needs no CONNECT.
+    assert.is(p.toHex(raw.ask(p.packet(0x82, p.name("b.bin"), p.endOfBody("1")))), "a00003");
+  }
+});
+
+test("a CONNECT that is repeated at once keeps its ID, and the same one later starts afresh", async () => {
+  const { raw, time } = await roomy("kaluma");
+  const id = () => p.headerOf(raw.ask(p.sealed(p.connect(), 1)), 0xcb, 7).readUInt32BE();
+  assert.equal([id(), id(), (time.advance(60_000), id())], [1, 1, 2]);
 });
 
 test("no single fault in the first CONNECT or its reply ends in a plain session", async () => {

@@ -4,8 +4,10 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import * as obex from "tiny-obex";
 import { wordSumOf } from "../../dist/lib/src/parts/checked/wordSum.js";
+import { releasedFirmware } from "../released/fixtures.js";
 import * as p from "../support/packets.js";
 import { collector, finish, rawServer, rig, sameBytes, sweep } from "../support/rig.js";
+import { IN_FULL } from "../support/sweeps.js";
 
 const [CRC, SUM, WISH] = [0xf7, 0xf8, [0xb8, 1]];
 const sumOf = (bytes) => wordSumOf(Uint8Array.from(bytes))(bytes.length, 0, 0);
@@ -34,6 +36,42 @@ test("no two flipped bits in 4,096 bytes cancel out", () => {
     bytes[bit >> 3] = 0;
   }
   assert.is(sums.size, 1 + 2 * 8 * bytes.length);
+});
+
+/** How many sets of three flipped bits, each either way, leave both sums of `size` bytes as they were. */
+function cancellingTriples(size) {
+  const mod = (value) => ((value % 65_521) + 65_521) % 65_521;
+  const changes = Array.from({ length: 32 }, (_, at) => (at & 1 ? -1 : 1) * 2 ** (at >> 1));
+  const words = size / 2;
+  let count = 0;
+  for (const first of changes) {
+    for (const second of changes) {
+      for (const third of changes.filter((third) => !mod(first + second + third))) {
+        // The second and the third lie so many words behind the first.
+        for (let near = 1 - words; near < words; near++) {
+          for (let far = 1 - words; far < words; far++) {
+            if ((second * near + third * far) % 65_521) continue;
+            const bits = [first, second, third].map(
+              (one, at) => `${[0, near, far][at]} ${Math.abs(one)}`,
+            );
+            const span = Math.max(0, near, far) - Math.min(0, near, far);
+            if (span < words && new Set(bits).size === 3) count += words - span;
+          }
+        }
+      }
+    }
+  }
+  return count / 6;
+}
+
+test("three flipped bits are missed as often as the docs say", () => {
+  const rates = { 128: 48_000, 1024: 370_000, 4096: 1_500_000 };
+  for (const size of IN_FULL ? [128, 1024, 4096] : [128]) {
+    const ways = (8 * (8 * size) * (8 * size - 1) * (8 * size - 2)) / 6;
+    assert.is(+(ways / cancellingTriples(size)).toPrecision(2), rates[size]);
+  }
+  const bytes = Buffer.from([0, 0, 2, 0, 0, 0]);
+  assert.is(sumOf(bytes), sumOf([1, 0, 0, 0, 1, 0]));
 });
 
 const CONTENTS = {
@@ -145,7 +183,8 @@ async function watched(name, boardOptions, options) {
     run((done) => client.get({ name: "a.bin" }, () => sink, done));
     return sink.data;
   }
-  return { requests, replies, spoil, put, get };
+  const connect = () => run((done) => obex.connectToFolders(client, done));
+  return { requests, replies, spoil, connect, put, get };
 }
 
 test("the client sums for Kaluma, unless told not to, and never for Espruino", async () => {
@@ -200,6 +239,49 @@ test("a body grows by a quarter with each packet, and is halved by each damage",
   receiver.spoil.reply = onLongPackets(3, 4);
   sameBytes(receiver.get(), p.sample(9000));
   assert.equal(bodySizes(receiver.replies).slice(0, 8), expected);
+});
+
+const lastChecks = ({ requests, replies }) => [requests.at(-1).at(-5), replies.at(-1).at(-5)];
+
+test("a line that keeps showing damage goes over to the CRC, until the next CONNECT", async () => {
+  const data = p.sample(30_000);
+  for (const code of [undefined, releasedFirmware("kaluma-uart", "cef3c6a")]) {
+    for (const way of ["request", "reply"]) {
+      const line = await watched("kaluma", { code, files: { "a.bin": data } });
+      const transfer = way === "request" ? () => line.put(data) : line.get;
+      // Kaluma's replies come in pieces.
+      let pieces = 0;
+      const pick = ({ length }) => length > 20 && [50, 200, 300].includes(++pieces);
+      line.spoil[way] = way === "request" ? onLongPackets(2, 5, 9) : pick;
+      transfer();
+      assert.equal(lastChecks(line), [CRC, CRC]);
+      sameBytes(line.get(), data);
+      assert.equal(lastChecks(line), [CRC, CRC]);
+      line.connect();
+      transfer();
+      assert.equal(lastChecks(line), [SUM, SUM]);
+    }
+  }
+});
+
+test("damage now and then leaves the word sum in use", async () => {
+  const line = await watched("kaluma");
+  line.spoil.request = onLongPackets(2, 3, 80, 120, 160);
+  line.put(p.sample(180_000));
+  assert.equal(lastChecks(line), [SUM, SUM]);
+});
+
+test("the board goes over to the CRC by itself, for a client that only follows", async () => {
+  const put = (number) =>
+    p.sealed(p.packet(0x82, p.name("b"), p.endOfBody("1")), number, p.wordSum);
+  const get = p.sealed(p.packet(0x83, p.name("a")), 2, p.wordSum);
+  for (const damaged of [FAULTS.flipped(put(2), 6), get]) {
+    const { raw } = await rig("kaluma", { files: { a: p.sample(900) } });
+    raw.expect(p.sealed(p.connectToFolders(), 1), 0xa0);
+    assert.is(raw.ask(get).at(-5), SUM);
+    for (let count = 0; count < 3; count++) raw.ask(damaged);
+    assert.is(raw.expect(put(3), 0xa0).at(-5), CRC);
+  }
 });
 
 test.run();

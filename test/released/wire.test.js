@@ -10,6 +10,8 @@ import { CONTENT, converse, KEPT, PASSWORD, startServer, withFixedNonces } from 
 import { fixture, fixtureText, releasedClient, releasedFirmware, RELEASES } from "./fixtures.js";
 
 const [CONNECTION_ID, SEQUENCE, CRC, BODY, END_OF_BODY] = [0xcb, 0xb7, 0xf7, 0x48, 0x49];
+/** The releases' fingerprint, and the offer that goes with it. Neither is heeded or made any more. */
+const [OFFSET, OLD_FINGERPRINT] = [0xf5, 0xf6];
 const conversationOf = (release) =>
   Object.values(fixture("conversation", release)).map((side) => side.map(p.hex));
 
@@ -33,7 +35,7 @@ function assertSays(packets, recorded, requests) {
     const [now, then] = [packet, recorded[index]].map((one, side) =>
       p.headersOf(one, start).flatMap(([id, value]) => {
         if (id === BODY || id === END_OF_BODY) bodies[side].push(value);
-        const pinned = ![CONNECTION_ID, CRC, BODY].includes(id);
+        const pinned = ![CONNECTION_ID, CRC, BODY, OFFSET, OLD_FINGERPRINT].includes(id);
         return pinned ? [`${id.toString(16)}:${id === END_OF_BODY ? "" : p.toHex(value)}`] : [];
       }),
     );
@@ -71,7 +73,11 @@ eachRelease("the server answers the recorded requests as the release did", (rele
       return reply;
     });
   });
-  assertSays(answers, replies, requests);
+  const resuming = requests.findIndex((one) => one[0] === 0x83 && p.headerOf(one, OFFSET));
+  const fresh = p.bodyOf([answers[resuming]]);
+  assert.not(p.headerOf(answers[resuming], OFFSET));
+  sameBytes(fresh, CONTENT.subarray(0, fresh.length || 1), "that GET starts afresh");
+  assertSays(...[answers, replies, requests].map((side) => side.toSpliced(resuming, 1)));
 });
 
 eachRelease("the client asks as the release did, and takes the recorded replies", (release) => {
@@ -117,20 +123,49 @@ for (const options of [{ checked: "required" }, { checked: false }]) {
   );
 }
 
-eachRelease("the client resumes a PUT and a GET with the released firmware", async (release) => {
-  const { time, connect, board } = await releasedBoard(release);
-  const client = await connect({ password: "secret" });
+/** Cuts the link after 15,000 more bytes, and returns all that the transfer then takes. */
+async function trafficWithCut({ board, time }, transfer) {
   const traffic = () => board.uart.bytesToBoard + board.uart.bytesToHost;
-  for (const transfer of [
-    () => client.put("a.bin", DATA),
-    async () => sameBytes(await client.get("a.bin"), DATA),
-  ]) {
-    const before = traffic();
-    board.uart.faults.cutAfter = before + 15_000;
-    await time.drive(transfer());
-    assert.is(board.uart.faults.cutAfter, undefined, "the link was never cut");
-    assert.ok(traffic() - before < 28_000, `it began again: ${traffic() - before} bytes`);
-  }
+  const before = traffic();
+  board.uart.faults.cutAfter = before + 15_000;
+  await time.drive(transfer());
+  assert.is(board.uart.faults.cutAfter, undefined, "the link was never cut");
+  return traffic() - before;
+}
+
+eachRelease("with its firmware, a cut PUT goes on and a cut GET starts afresh", async (release) => {
+  const all = await releasedBoard(release);
+  const client = await all.connect({ password: "secret" });
+  const put = await trafficWithCut(all, () => client.put("a.bin", DATA));
+  const get = await trafficWithCut(all, async () => sameBytes(await client.get("a.bin"), DATA));
+  assert.ok(put < 28_000 && get > 34_000, `${put} and ${get} bytes`);
+});
+
+/** The releases' fingerprint takes this for DATA, since the two changes lie 512 bytes apart. */
+const TWIN = DATA.map((byte, at) => (at === 100 || at === 612 ? byte ^ 1 : byte));
+
+eachRelease("a file on its firmware is compared by reading it back", async (release) => {
+  const { time, connect } = await releasedBoard(release);
+  const client = await connect({ password: "secret" });
+  await time.drive(client.put("a.bin", DATA));
+  const matches = (content) => time.drive(client.matches("a.bin", content));
+  assert.equal([await matches(DATA), await matches(TWIN)], [true, false]);
+  assert.equal([client.checked, client.fingerprints], [true, false]);
+});
+
+test("cef3c6a: its client's fingerprint decides nothing, and its transfers still end", async () => {
+  const { ObexClient } = releasedClient("cef3c6a");
+  const all = await rig("kaluma", { files: { "a.bin": DATA } });
+  const { board, time } = all;
+  const connect = (options) => time.drive(ObexClient.connect(board.uart.transport(), options));
+  const first = await connect({ retries: 0 });
+  assert.is(await time.drive(first.matches("a.bin", TWIN)), false);
+  await trafficWithCut(all, () => rejection(first.put("b.bin", DATA)));
+  time.advance(5000);
+  const second = await connect();
+  await trafficWithCut(all, () => second.put("b.bin", TWIN));
+  sameBytes(board.files().get("b.bin"), TWIN);
+  await trafficWithCut(all, async () => sameBytes(await second.get("a.bin"), DATA));
 });
 
 // `load` hides the names from the simulator, which would bring today's modules.

@@ -15,6 +15,8 @@ export interface CheckedOptions {
   /** Hears whether each CONNECT got a checked connection. */
   onAgreed?(checked: boolean): void;
   onResend?(): void;
+  /** @internal The server has summed so many bytes of a file, to compare them with a GET's `have`. */
+  onSummed?(bytes: number): void;
 }
 
 /** Longer than a server takes to drop a half packet. */
@@ -63,6 +65,11 @@ function checkPackets(host: ClientHost, checks: Checks, options: CheckedOptions)
     return Verdict.Stop;
   }
 
+  function resendDamaged(): Verdict {
+    if (seals.noteDamage) seals.noteDamage();
+    return resend();
+  }
+
   function agree(checked: boolean): void {
     link.setChecked(checked);
     offering = false;
@@ -108,7 +115,7 @@ function checkPackets(host: ClientHost, checks: Checks, options: CheckedOptions)
       const number = seals.verify();
       if (number === Seal.Unread) return Verdict.NextTurn;
       if (number === Seal.Broken) return takeUnsealed(tries);
-      if (number === Seal.Again) return resend();
+      if (number === Seal.Again) return resendDamaged();
       // Any other number answers a repeat that was not needed.
       if (number !== sequence) return drop();
       link.takeOff(Checked.SealSize);
@@ -137,7 +144,7 @@ function checkPackets(host: ClientHost, checks: Checks, options: CheckedOptions)
     onTrouble(code) {
       if (!link.checked || code === Fault.LinkLost || code === Fault.Timeout) return false;
       if (code === Code.TooLarge) link.discardAll();
-      else if (awaiting() && !link.held) resend();
+      else if (awaiting() && !link.held) resendDamaged();
       return true;
     },
 
@@ -156,6 +163,6 @@ function checkPackets(host: ClientHost, checks: Checks, options: CheckedOptions)
 export function checkedClientWith(checks: Checks, options?: CheckedOptions): Part<ClientSession> {
   return (session) => {
     session.plug((host) => checkPackets(host, checks, options || {}));
-    session.plug((host) => resumeClient(host, checks.crc));
+    session.plug((host) => resumeClient(host, checks.crc, options && options.onSummed));
   };
 }

@@ -1,16 +1,19 @@
 import { Fault, obexError } from "../../io/error";
 import { InputStream } from "../../io/InputStream";
-import { Op } from "../../protocol/codes";
+import { Op, Size } from "../../protocol/codes";
 import { Crc32 } from "../../protocol/crc32";
 import { Operation } from "../../session/Operation";
-import { OutgoingBody } from "../../session/OutgoingBody";
-import { ClientHost, Hooks, Layer } from "../../session/Part";
-import { Client } from "../../session/states";
+import { ClientHost, Hooks, Layer, Verdict } from "../../session/Part";
 import { Fingerprinting, fingerprinting } from "./fingerprint";
 import { Checked } from "./seal";
 
 /** Names a PUT's content so that the server can go on with it, and offers a GET's first part. */
-export function resumeClient(host: ClientHost, crc: Crc32): Hooks {
+export function resumeClient(
+  host: ClientHost,
+  crc: Crc32,
+  onSummed?: (bytes: number) => void,
+): Hooks {
+  const { link } = host;
   let operation: Operation | undefined;
   let naming: Fingerprinting | undefined;
   /** How much of a GET the server has been told that we have. */
@@ -18,49 +21,54 @@ export function resumeClient(host: ClientHost, crc: Crc32): Hooks {
 
   function begin({ opcode, request, source }: Operation): void {
     let stream: InputStream | undefined;
-    offered = opcode === Op.GetFinal && request.have ? request.have.available() : 0;
+    offered = link.checked && opcode === Op.GetFinal && request.have ? request.have.available() : 0;
     if (offered) stream = request.have;
-    else if (source && source.length! > host.link.peerLimit && source.stream.markSupported()) {
-      stream = source.stream;
-      stream.mark(source.length);
+    else if (link.checked && source && source.length! > link.peerLimit) {
+      if (source.stream.markSupported()) (stream = source.stream).mark(source.length);
     }
     naming = stream && fingerprinting(stream, offered || source!.length!, crc);
   }
 
   function offer(value: number): void {
     if (host.outgoing) host.outgoing.stream.reset();
-    if (value < 0) offered = 0;
-    if (offered) host.addHeader(Checked.Offset, offered);
-    if (value >= 0) host.addHeader(Checked.Fingerprint, value);
-  }
-
-  function skipStored(body: OutgoingBody): void {
-    const offset = host.reply.wire[Checked.Offset] as number;
-    if (!offset) return;
-    if (offset > body.length! || body.stream.skip(offset) !== offset) {
-      throw obexError(Fault.Protocol, "Cannot go on from where the peer asks");
-    }
-    body.goOnFrom(offset);
+    if (value < 0) return void (offered = 0);
+    if (offered) host.addHeader(Checked.Extent, offered);
+    else host.addHeader(Checked.Label, value);
+    host.addHeader(Checked.Fingerprint, value);
   }
 
   return {
     layer: Layer.Objects,
 
-    delays() {
-      if (!host.link.checked) return false;
-      if (host.state !== Client.Opening) skipStored(host.outgoing!);
-      else if (operation !== host.current) begin((operation = host.current!));
-      if (!naming) return false;
-      const value = naming();
-      if (value === undefined) return true;
+    beforeRequest() {
+      if (operation !== host.current) begin((operation = host.current!));
+      if (!naming) return Verdict.Pass;
+      const value = naming.advance();
+      if (value === undefined) return Verdict.NextTurn;
       naming = undefined;
       offer(value);
-      return false;
+      return Verdict.Pass;
+    },
+
+    onArrival() {
+      if (onSummed && offered && link.packet[Size.Prefix] === Checked.Extent)
+        onSummed(Math.min(link.header(Checked.Extent, Size.Prefix) as number, offered));
+      return Verdict.Pass;
+    },
+
+    beforeBody() {
+      const body = host.outgoing!;
+      const offset = link.checked && (host.reply.wire[Checked.Offset] as number);
+      if (!offset) return Verdict.Pass;
+      if (offset > body.length! || body.stream.skip(offset) !== offset) {
+        throw obexError(Fault.Protocol, "Cannot go on from where the peer asks");
+      }
+      body.goOnFrom(offset);
+      return Verdict.Pass;
     },
 
     onObject(object) {
-      const resumed = operation === host.current && offered;
-      if (resumed && object.headers.wire[Checked.Offset] === offered) object.resumeAt = offered;
+      if (offered && object.headers.wire[Checked.Offset] === offered) object.resumeAt = offered;
       return undefined;
     },
   };

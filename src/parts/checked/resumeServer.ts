@@ -8,7 +8,7 @@ import { Checked } from "./seal";
 
 /** How long an interrupted PUT keeps its place in the store. */
 const KEEP_MILLISECONDS = 300000;
-/** The Offset and Length headers of a resumed GET's first reply. */
+/** The Offset and Length headers of the reply with which a resumed GET's body begins. */
 const OFFSET_SIZE = 10;
 
 interface Upload {
@@ -34,7 +34,7 @@ export function resumeServer(crc: Crc32): (host: ServerHost) => Hooks {
     /** The request that was last looked at, and as a PUT that can be resumed, its identity. */
     let request: ObjectInfo | undefined;
     let identity: string | false = false;
-    let comparing: Fingerprinting | undefined;
+    let summing: Fingerprinting | false = false;
     /** Where the body begins, and a GET's whole length, until the peer has been told. */
     let offset: number | undefined;
     let whole: number | undefined;
@@ -82,31 +82,36 @@ export function resumeServer(crc: Crc32): (host: ServerHost) => Hooks {
         return true;
       },
 
-      delays() {
+      beforeBody() {
         const body = host.outgoing!;
         const { wire } = host.request!.headers;
-        const asked = wire[Checked.Offset] as number;
+        const extent = link.checked && (wire[Checked.Extent] as number);
         if (request !== host.request) {
-          const possible = link.checked && asked > 0 && asked <= body.length!;
           request = host.request;
-          comparing = possible ? fingerprinting(body.stream, asked, crc) : undefined;
+          summing = !!extent && extent <= body.length! && fingerprinting(body.stream, extent, crc);
         }
-        if (!comparing) return false;
-        const value = comparing();
-        if (value === undefined) return true;
-        comparing = undefined;
+        if (!summing) {
+          // Tells the peer that its offer was understood, and is wrong.
+          if (extent) offset = 0;
+          return Verdict.Pass;
+        }
+        const value = summing.advance();
+        if (value === undefined) return Verdict.NextTurn;
+        summing = false;
         if (value !== wire[Checked.Fingerprint]) {
           host.reopen();
-          return true;
+          return Verdict.Stop;
         }
-        body.goOnFrom((offset = asked));
+        body.goOnFrom((offset = extent as number));
         whole = body.length;
-        return false;
+        return Verdict.Pass;
       },
 
-      spare: () => (whole ? OFFSET_SIZE : 0),
+      spare: () => (offset === undefined ? 0 : OFFSET_SIZE),
 
       onDeparture() {
+        if (!host.outgoing) summing = false;
+        if (summing) link.writer.putNumber(Checked.Extent, summing.summed);
         if (offset === undefined) return Verdict.Pass;
         link.writer.putNumber(Checked.Offset, offset);
         if (whole) link.writer.putNumber(Header.Length, whole);

@@ -9,8 +9,11 @@ export const enum Checked {
   Wish = 0xb8,
   Crc = 0xf7,
   Sum = 0xf8,
+  Extent = 0xf3,
+  Fingerprint = 0xf4,
   Offset = 0xf5,
-  Fingerprint = 0xf6,
+  /** What the servers of 0.1.0 know a cut PUT by. Their clients fill it with a sum that proves nothing. */
+  Label = 0xf6,
   SealSize = 7,
   WishSize = 2,
 }
@@ -38,6 +41,8 @@ export interface Seals {
   /** Goes before `affix` in a CONNECT or its reply, and after `verify` in the peer's. */
   sayWish?(): void;
   hearWish?(): void;
+  /** The line has damaged a packet, in either direction. */
+  noteDamage?(): void;
 }
 
 /** How a platform checks. */

@@ -16,17 +16,24 @@ function checkPackets(host: ServerHost, checks: Checks): Hooks {
   let sequence = 0;
   /** The check of the request whose reply is still in the writer. */
   let answered = -1;
-  /** The checked peer has left or gone quiet, so a plain one may be next without a CONNECT. */
-  let vacant = true;
+  /** The checked peer has said DISCONNECT, or nothing for the timeout. Anyone may speak next. */
+  let lineIsFree = true;
 
   function setSequence(number: number): void {
     link.setChecked(number > 0);
     sequence = number;
-    vacant = !number || packet[0] === Op.Disconnect;
+    lineIsFree = !number || packet[0] === Op.Disconnect;
     answered = -1;
   }
 
+  /** However late it comes. But the same CONNECT on a free line is anyone's, and starts afresh. */
+  function isRepeat(): boolean {
+    return seals.verified === answered && !(lineIsFree && packet[0] === Op.Connect);
+  }
+
   function answerAgain(): Verdict {
+    // A short reply may only have been slow.
+    if (seals.noteDamage && writer.written > Size.MinPacket) seals.noteDamage();
     link.release();
     link.repeat();
     return Verdict.Stop;
@@ -36,7 +43,7 @@ function checkPackets(host: ServerHost, checks: Checks): Hooks {
     const opcode = packet[0];
     if (SLOW_CHECKS && seal === Seal.Unread) return Verdict.NextTurn;
     if (!sequence && opcode !== Op.Connect) return Verdict.Pass;
-    const mayBeNewPeer = vacant || opcode === Op.Connect || opcode === Op.Abort;
+    const mayBeNewPeer = lineIsFree || opcode === Op.Connect || opcode === Op.Abort;
     if (mayBeNewPeer && isPlain(link, headerOffset(opcode))) {
       setSequence(0);
       return Verdict.Pass;
@@ -51,6 +58,7 @@ function checkPackets(host: ServerHost, checks: Checks): Hooks {
     // The last reply must survive, in case it was that which got lost.
     const length = writer.written;
     const head = copyOf(writer.output, 0, Size.Prefix + Checked.SealSize);
+    if (seals.noteDamage) seals.noteDamage();
     writer.begin(Code.BadRequest);
     seals.affix(Seal.Again, 0);
     link.write();
@@ -67,7 +75,7 @@ function checkPackets(host: ServerHost, checks: Checks): Hooks {
     onArrival() {
       const number = seals.verify();
       if (number <= 0) return takeUnsealed(number);
-      if (number === sequence && seals.verified === answered) return answerAgain();
+      if (number === sequence && isRepeat()) return answerAgain();
       setSequence(number);
       link.takeOff(Checked.SealSize);
       if (seals.hearWish && packet[0] === Op.Connect) seals.hearWish();
@@ -88,25 +96,20 @@ function checkPackets(host: ServerHost, checks: Checks): Hooks {
     },
 
     onTrouble(code) {
+      if (code === Fault.LinkLost) setSequence(0);
       const damage = code === Code.BadRequest || code === Code.TooLarge || code === Fault.Protocol;
-      if (vacant || !damage) {
-        if (code === Fault.LinkLost || vacant) setSequence(0);
-        answered = -1;
-        return false;
-      }
+      if (!sequence || !damage) return false;
       // Behind a held packet, it was a repeat that found no room.
       if (link.held) return true;
       if (code === Code.TooLarge) link.discardAll();
-      else askAgain();
+      // Half a packet gets no answer from a plain server, and a checked peer repeats it unasked.
+      else if (code === Code.BadRequest || !lineIsFree) askAgain();
       return true;
     },
 
     onQuiet(milliseconds) {
-      if (milliseconds >= host.timeout) {
-        vacant = true;
-        answered = -1;
-      }
-      return !vacant;
+      if (milliseconds >= host.timeout) lineIsFree = true;
+      return !lineIsFree;
     },
   };
 }

@@ -12,12 +12,19 @@ import { Tally } from "./Tally";
 
 const CHECK_SIZE = 4;
 
+/** A damaged packet adds to a count, and a sound one takes 1 off. The word sum ends at the limit. */
+const enum Noise {
+  PerDamage = 32,
+  Limit = 64,
+}
+
 function sealsOf(link: PacketLink, crc: Crc32): Seals {
   const { packet, writer, transport } = link;
   /** We seal as the peer did last, or as it has wished. */
   let method = Checked.Crc;
   const incoming = new Tally(packet, crc);
   const outgoing = new Tally(writer.output, crc);
+  let noise = 0;
   let arrival = -1;
   /** How much of the writer's packet has been sent. */
   let sent = 0;
@@ -59,7 +66,10 @@ function sealsOf(link: PacketLink, crc: Crc32): Seals {
       if (at < Size.Prefix || packet[at] !== Checked.Sequence || !known) return Seal.Broken;
       if (!checkIncoming(by, at + 3)) return Seal.Unread;
       if (incoming.check !== readUint32(packet, at + 3)) return Seal.Broken;
-      method = by;
+      if (noise <= Noise.Limit) {
+        method = by;
+        if (noise) noise--;
+      }
       seals.verified = incoming.check;
       return packet[at + 1];
     },
@@ -88,7 +98,13 @@ function sealsOf(link: PacketLink, crc: Crc32): Seals {
     },
 
     hearWish() {
+      noise = 0;
       if (link.header(Checked.Wish, Size.ConnectPrefix) === 1) method = Checked.Sum;
+    },
+
+    // The peer follows, since it seals as we did last.
+    noteDamage() {
+      if ((noise += Noise.PerDamage) > Noise.Limit) method = Checked.Crc;
     },
   };
   return seals;
