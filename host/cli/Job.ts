@@ -4,7 +4,7 @@ import { ClientError, isLinkFault, Remedy } from "../client/faults";
 import { ObexClient } from "../client/ObexClient";
 import { findAdapter } from "../node/serialPorts";
 import { isSerial, openTransport, parsePort } from "../node/transports";
-import { expandAll } from "../tree/glob";
+import { expandAll, ExpandOptions } from "../tree/glob";
 import { RemoteTree } from "../tree/RemoteTree";
 import { ends, enter, Run, runOf } from "../tree/Run";
 import { Exit } from "./exit";
@@ -139,9 +139,10 @@ export class Job implements Run {
     tree: RemoteTree,
     patterns: string[],
     work: (path: string, matched: boolean) => Promise<void>,
+    options?: ExpandOptions,
   ): Promise<void> {
     const typed = new Set(patterns);
-    for (const path of await expandAll(this, tree, patterns))
+    for (const path of await expandAll(this, tree, patterns, options))
       await this.attempt(path, () => work(path, !typed.has(path)));
   }
 

@@ -7,6 +7,7 @@ import { RemoteEntry } from "../client/listings";
 import { downloadInto } from "../node/files";
 import { sourceOf, withSpool } from "../node/spool";
 import { expandAll } from "../tree/glob";
+import { Peer } from "../tree/Peer";
 import { RemoteTree } from "../tree/RemoteTree";
 import { afterColon, meansFolder, stepsOf } from "../tree/Run";
 import { fetchInto } from "../tree/transfers";
@@ -64,7 +65,11 @@ class Copy {
       throw new Error(`${target} has just been copied from ${this.written.get(target)}`);
     if (there && !this.flags.force) throw new Error(`${target} exists: add --force to replace it`);
     // A peer's own copy never replaces a file, and deleting that first could lose it.
-    if (there || !(await this.onPeer(from, to))) await this.relay(from, entry, to);
+    if (there || !(await this.onPeer(from, to))) {
+      if (!there && (await new Peer(job).findAny(to)))
+        throw new Error(`${target} exists under another spelling: use that one`);
+      await this.relay(from, entry, to);
+    }
     this.written.set(target, source);
     job.report(`copied ${source} to ${target}`, { path: source, to: target });
   }
@@ -124,7 +129,7 @@ async function toBoard(
       const steps = into && name ? [...to, name] : to;
       if (fromBoard) return copy.path(stepsOf(path), steps);
       if (!flags.recursive && isLocalFolder(path)) throw new Error(NEEDS_RECURSIVE);
-      await push.path(path, steps, true);
+      await push.path(path, steps);
     });
   }
 }

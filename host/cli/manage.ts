@@ -59,7 +59,7 @@ function moveAll(from: string, to: string, flags: JobFlags): Promise<void> {
   return Job.run(flags, "files", (job) =>
     job.attempt(from, async () => {
       const [tree, taken] = [new RemoteTree(job), new Set<string>()];
-      const sources = await expand(job, tree, from);
+      const sources = await expand(job, tree, from, { takesAway: true });
       if (sources.length > 1 && !(await tree.entryAt(stepsOf(to)))?.folder)
         throw new Error(`That matches ${sources.length} names, and ${to} is no folder`);
       for (const path of sources) await job.attempt(path, () => move(job, tree, path, to, taken));
@@ -70,11 +70,12 @@ function moveAll(from: string, to: string, flags: JobFlags): Promise<void> {
 function removeAll(paths: string[], flags: JobFlags & { recursive?: boolean }): Promise<void> {
   return Job.run(flags, "files", (job) => {
     const tree = new RemoteTree(job);
-    return job.eachMatch(tree, paths, async (path, matched) => {
+    const removeOne = async (path: string, matched: boolean): Promise<void> => {
       // It may have gone with a folder that the same pattern matched.
       if (matched && !(await tree.entryAt(stepsOf(path)))) return;
       await remove(job, tree, path, flags.recursive);
-    });
+    };
+    return job.eachMatch(tree, paths, removeOne, { takesAway: true });
   });
 }
 

@@ -4,7 +4,9 @@ import { Command, InvalidArgumentError } from "commander";
 import { demand } from "../../src/io/error";
 import { sourceOf, withSpool } from "../node/spool";
 import { isStaged, StagedFile } from "../node/StagedFile";
-import { meansFolder, stepsOf } from "../tree/Run";
+import { IgnoreFiles, pointingToIgnoreFile } from "../tree/IgnoreFiles";
+import { Namesakes } from "../tree/Namesakes";
+import { meansFolder, stepsOf, Unfit } from "../tree/Run";
 import { sendFile } from "../tree/transfers";
 import { clientCommand, Job, JobFlags } from "./Job";
 import { withExamples } from "./options";
@@ -16,6 +18,14 @@ interface PushFlags extends JobFlags {
   type?: string;
 }
 
+/** A path that the user gave. */
+interface Top {
+  local: string;
+  /** How many steps its place on the board has. */
+  depth: number;
+  ignoreFiles: IgnoreFiles;
+}
+
 const STANDARD_INPUT = "-";
 /** What a Length header can say. */
 const MOST_BYTES = 2 ** 32 - 1;
@@ -23,27 +33,21 @@ const MOST_BYTES = 2 ** 32 - 1;
 export class Push {
   /** The local path of each file that this command has stored on the board. */
   private readonly stored = new Map<string, string>();
+  private readonly namesakes: Namesakes;
 
   constructor(
     private readonly job: Job,
     private readonly flags: Pick<PushFlags, "type">,
-  ) {}
+  ) {
+    this.namesakes = new Namesakes(job);
+  }
 
-  /** @param named whether the user gave this path, in which case a link is followed */
-  path(local: string, steps: string[], named: boolean): Promise<void> {
-    return this.job.attempt(local, async () => {
-      const stats = (named ? fs.statSync : fs.lstatSync)(local, { throwIfNoEntry: false });
-      if (stats?.isDirectory()) return this.folder(local, steps);
-      if (stats?.isFile()) return this.file(local, steps);
-      // A link could lead in a circle, or to something that was not meant to be sent.
-      if (stats?.isSymbolicLink()) throw new Error("Skipped, as it is a link: name it to send it");
-      if (stats) throw new Error("That is not a plain file");
-      throw new Error(
-        basename(local).includes("\ufffd")
-          ? "Its name is not UTF-8: rename it"
-          : "There is no such file",
-      );
-    });
+  /** For a path that the user gave, which may be a link. */
+  path(local: string, steps: string[]): Promise<void> {
+    const top: Top = { local, depth: steps.length, ignoreFiles: new IgnoreFiles(local) };
+    return this.job.attempt(local, () =>
+      this.item(local, steps, top, fs.statSync(local, { throwIfNoEntry: false })),
+    );
   }
 
   async spooled(spool: StagedFile, steps: string[]): Promise<void> {
@@ -60,12 +64,34 @@ export class Push {
     this.report(steps.join("/"), spool.size);
   }
 
-  private async folder(local: string, remote: string[]): Promise<void> {
-    if (!this.job.client.browsing)
-      throw new Error("An inbox has no folders: name the files instead");
-    await this.job.enter(remote, true);
-    for (const name of fs.readdirSync(local).sort())
-      if (!isStaged(name)) await this.path(join(local, name), [...remote, name], false);
+  private async item(local: string, steps: string[], top: Top, stats?: fs.Stats): Promise<void> {
+    if (stats?.isDirectory()) return this.folder(local, steps, top);
+    if (stats?.isFile()) return this.file(local, steps);
+    // A link could lead in a circle, or to something that was not meant to be sent.
+    if (stats?.isSymbolicLink()) throw new Unfit("Skipped, as it is a link: name it to send it");
+    if (stats) throw new Unfit("That is not a plain file");
+    throw new Error(
+      basename(local).includes("\ufffd")
+        ? "Its name is not UTF-8: rename it"
+        : "There is no such file",
+    );
+  }
+
+  private async folder(local: string, remote: string[], top: Top): Promise<void> {
+    const { job } = this;
+    if (!job.client.browsing) throw new Error("An inbox has no folders: name the files instead");
+    if (remote.length) await this.namesakes.guard(local, remote, () => job.enter(remote, true));
+    const entries = fs.readdirSync(local, { withFileTypes: true });
+    for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
+      const [path, steps] = [join(local, entry.name), [...remote, entry.name]];
+      const isIgnored = top.ignoreFiles.ignores(steps.slice(top.depth), entry.isDirectory());
+      if (isIgnored || isStaged(entry.name)) continue;
+      await job.attempt(path, () =>
+        this.item(path, steps, top, fs.lstatSync(path, { throwIfNoEntry: false })).catch((error) =>
+          Promise.reject(pointingToIgnoreFile(error, top.local)),
+        ),
+      );
+    }
   }
 
   private async file(local: string, steps: string[]): Promise<void> {
@@ -74,9 +100,12 @@ export class Push {
     const other = this.stored.get(path) ?? local;
     if (resolve(other) !== resolve(local))
       throw new Error(`${path} has just been pushed from ${other}: use another --to`);
-    const size = await job.withProgress(steps.at(-1)!, (onProgress) =>
-      sendFile(job, local, steps, { type: this.flags.type, onProgress }),
-    );
+    const send = (): Promise<number> =>
+      job.withProgress(steps.at(-1)!, (onProgress) =>
+        sendFile(job, local, steps, { type: this.flags.type, onProgress }),
+      );
+    // An inbox numbers its duplicates.
+    const size = await (job.client.browsing ? this.namesakes.guard(local, steps, send) : send());
     if (job.client.browsing) this.stored.set(path, local);
     this.report(path, size);
   }
@@ -129,11 +158,10 @@ function pushAll(paths: string[], flags: PushFlags): Promise<void> {
   if (!piped) {
     return run(async (push) => {
       for (const path of paths)
-        await push.path(
-          path,
-          [...folder, ...(as ? named : [basename(resolve(path))].filter(Boolean))],
-          true,
-        );
+        await push.path(path, [
+          ...folder,
+          ...(as ? named : [basename(resolve(path))].filter(Boolean)),
+        ]);
     });
   }
   // All of it first: the file then has a Length and can be resumed, and "cat | push" can share a port.

@@ -3,12 +3,15 @@ import { checkSync, sync } from "../sync/index";
 import { Basis } from "../sync/Judge";
 import { SyncChange, SyncOptions, SyncResult } from "../sync/options";
 import { clientCommand, Job, JobFlags } from "./Job";
-import { withExamples } from "./options";
+import { integer, withExamples } from "./options";
 import { ProgressBar } from "./ProgressBar";
 import { formatSize, say, warn } from "./terminal";
 
 type SyncFlags = JobFlags &
-  Pick<SyncOptions, "dryRun" | "delete" | "exclude" | "sizeOnly" | "watch">;
+  Pick<
+    SyncOptions,
+    "dryRun" | "delete" | "deleteBefore" | "maxDelete" | "exclude" | "sizeOnly" | "watch"
+  >;
 
 const BASES: Record<Basis, string> = {
   fingerprint: "",
@@ -26,13 +29,14 @@ function describe({ action, path, size, kept }: SyncChange, dryRun?: boolean): s
   return `${verb} ${path}${size === undefined ? "" : ` (${formatSize(size)}${rest})`}`;
 }
 
-function summaryOf({ changes, unchanged, failed }: SyncResult, dryRun?: boolean): string {
+function summaryOf({ changes, unchanged, unproven, failed }: SyncResult, dryRun?: boolean): string {
   const count = (...actions: string[]): number =>
     changes.filter(({ action }) => actions.includes(action)).length;
   return [
     `${count("push", "pull")} ${dryRun ? "to copy" : "copied"}`,
     count("delete") && `${count("delete")} ${dryRun ? "to delete" : "deleted"}`,
     `${unchanged} unchanged`,
+    unproven.length && `${unproven.length} kept`,
     failed && `${failed} failed`,
   ]
     .filter(Boolean)
@@ -43,6 +47,7 @@ function summaryOf({ changes, unchanged, failed }: SyncResult, dryRun?: boolean)
 function reporter(job: Job, flags: SyncFlags): SyncOptions & { clear(): void } {
   let current: { path: string; bar: ProgressBar } | undefined;
   let [rounds, failures, told] = [0, 0, ""];
+  let kept = new Set<string>();
   const clear = (): void => (current = void current?.bar.clear());
   return {
     clear,
@@ -66,6 +71,9 @@ function reporter(job: Job, flags: SyncFlags): SyncOptions & { clear(): void } {
       const first = !rounds++;
       // A watch ends as its last round did.
       if (!result.failed) process.exitCode = 0;
+      const lines = result.unproven.map(({ path, reason }) => `kept ${path}, as ${reason}`);
+      for (const line of lines) if (!kept.has(line)) warn(line);
+      kept = new Set(lines);
       if (!first && !result.changes.length && !failures) return;
       failures = 0;
       if (result.spared) warn(`Nothing was deleted, as something failed (${result.spared} left)`);
@@ -95,9 +103,15 @@ export function addSync(program: Command): void {
   withExamples(command, "sync site :www --delete --exclude '*.map'", "sync :logs backup --watch")
     .option("-n, --dry-run", "say what would be done, and change nothing")
     .option("--delete", "delete what only <to> has, unless a listing or a transfer has failed")
+    .option("--delete-before", "delete first, which makes room for the copies")
+    .option(
+      "--max-delete <count>",
+      "delete nothing, and fail, if there is more to delete",
+      integer(0),
+    )
     .option(
       "--exclude <pattern>",
-      "neither copy nor delete these; may be given several times",
+      "neither copy nor delete these, like those in .obexignore; may be given several times",
       (pattern, others: string[] = []) => [...others, pattern],
     )
     .option("--size-only", "take files of one size for the same")

@@ -156,7 +156,7 @@ function unless(codes: string[], action: () => void): boolean {
 }
 
 /** The plain file at `path`, if any. Throws if what is there must stay: a rename would not ask. */
-function replaceable(path: string): fs.Stats | undefined {
+export function replaceable(path: string): fs.Stats | undefined {
   const old = fs.lstatSync(path, { throwIfNoEntry: false });
   if (!old || old.isSymbolicLink()) return undefined;
   if (!old.isFile()) throw obexError(Code.Conflict, `${path} is in the way: it is not a file`);

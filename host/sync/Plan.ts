@@ -1,13 +1,15 @@
-import { Run } from "../tree/Run";
-import { IsExcluded } from "./exclusions";
+import { Run, Unfit } from "../tree/Run";
+import { Filter, Place } from "./Filter";
+import { SyncResult } from "./options";
+import { Listing, Match, Pairing } from "./Pairing";
 import { Item, Side } from "./Side";
 
 /** Something at the source, with what the target has of that name and kind. */
-export interface Pair {
-  steps: string[];
+export interface Pair extends Place, Pick<Match, "target" | "rival"> {
   source: Item;
-  target?: Item;
   children: Pair[];
+  /** It is a folder with something in it, all of which is left out. */
+  hollow?: boolean;
 }
 
 /** Something that only the target has. */
@@ -19,72 +21,129 @@ export interface Extra {
   stays?: boolean;
 }
 
-/** What FAT, macOS and Windows take for one name. */
-const fold = ({ name }: Item): string => name.normalize().toLowerCase();
+/** A file that takes a folder's place, or a folder that takes a file's. */
+export interface Swap {
+  pair: Pair;
+  obstacle: Extra;
+  /** A free path beside the obstacle. */
+  aside: string[];
+}
+
+const below = ({ from, to }: Place, name: string, toName = name): Place => ({
+  from: [...from, name],
+  to: [...to, toName],
+});
 
 /** Lists both sides in full, before anything is changed. */
 export class Plan {
   readonly extras: Extra[] = [];
-  /** These can be copied only once an extra has made way. */
-  readonly waiting: Pair[] = [];
+  readonly swaps: Swap[] = [];
+  readonly unproven: SyncResult["unproven"] = [];
 
   constructor(
     private readonly run: Run,
     private readonly from: Side,
     private readonly to: Side,
-    private readonly rules: { isExcluded: IsExcluded; deleting: boolean },
+    private readonly filter: Filter,
+    private readonly deleting: boolean,
   ) {}
 
-  async pair(steps: string[], source: Item, target?: Item): Promise<Pair> {
-    const pair: Pair = { steps, source, target, children: [] };
-    if (source.odd) throw new Error(`Skipped, as ${source.odd}`);
+  async pair(place: Place, source: Item, match: Pick<Match, "target" | "rival">): Promise<Pair> {
+    const pair: Pair = { ...place, source, target: match.target, rival: match.rival, children: [] };
     if (source.folder) await this.fill(pair);
     return pair;
   }
 
-  private async fill({ steps, target, children }: Pair): Promise<void> {
-    const { isExcluded, deleting } = this.rules;
-    const sources = await this.from.list(steps);
-    const targets = target ? await this.to.list(steps) : [];
-    const sourceNames = new Set(sources.map(({ name }) => name));
-    const byName = new Map(targets.map((item) => [item.name, item]));
-    const unwanted = targets.filter(
-      ({ name, folder }) =>
-        deleting && !sourceNames.has(name) && !isExcluded([...steps, name], folder),
-    );
-    // Where case is ignored, deleting "a" after copying "A" would delete the copy.
-    const twins = new Set(unwanted.map(fold));
+  private async fill(folder: Pair): Promise<void> {
+    const { run, filter } = this;
+    const sources = await this.from.list(folder.from);
+    const targets = folder.target ? await this.to.list(folder.to) : [];
+    const from: Listing = { side: this.from, steps: folder.from, items: sources };
+    const to: Listing = { side: this.to, steps: folder.to, items: targets };
+    const pairing = new Pairing(run, from, to, this.deleting);
+    const all = [...sources, ...targets];
+    const excluded: Item[] = [];
+    let leftOut = 0;
     for (const source of sources) {
-      const path = [...steps, source.name];
-      const there = byName.get(source.name);
-      if (isExcluded(path, source.folder)) continue;
-      await this.run.attempt(this.from.label(path), async () => {
-        const blocked = !!there && (!!there.odd || there.folder !== source.folder);
-        const pair = await this.pair(path, source, blocked ? undefined : there);
-        if (blocked) await this.makeWay(path, there);
-        (blocked || (!there && twins.has(fold(source))) ? this.waiting : children).push(pair);
+      const place = below(folder, source.name);
+      if (await filter.excludes(place, source.folder)) excluded.push(source);
+      else {
+        await run.attempt(this.from.label(place.from), async () => {
+          if (source.odd) throw new Unfit(`Skipped, as ${source.odd}`);
+          if (!(await this.add(folder, source, await pairing.match(source), all))) leftOut++;
+        });
+      }
+    }
+    folder.hollow = sources.length > 0 && excluded.length + leftOut === sources.length;
+    for (const source of excluded) await pairing.shield(source);
+    for (const item of this.deleting ? pairing.unmatched() : []) {
+      const place = below(folder, item.name);
+      if (await filter.excludes(place, item.folder)) continue;
+      const path = this.to.label(place.to);
+      await run.attempt(path, async () => {
+        const reason = await pairing.doubtAbout(item);
+        if (reason) this.unproven.push({ path, reason });
+        else this.extras.push(await this.extra(place, item));
       });
     }
-    for (const item of unwanted) await this.addExtra([...steps, item.name], item, this.extras);
   }
 
-  private async makeWay(steps: string[], item: Item): Promise<void> {
-    const { isExcluded, deleting } = this.rules;
-    if (deleting && !isExcluded(steps, item.folder)) return this.addExtra(steps, item, this.extras);
-    const kind = item.odd ?? `it is a ${item.folder ? "folder" : "file"}`;
-    const advice = deleting ? "" : ". With --delete it is replaced";
-    throw new Error(`${this.to.label(steps)} is in the way: ${kind}${advice}`);
+  /** Returns false if there is nothing to do about it after all. */
+  private async add(folder: Pair, source: Item, match: Match, siblings: Item[]): Promise<boolean> {
+    const place = below(folder, source.name, match.name);
+    const { target } = match;
+    const there = below(folder, target?.name ?? match.name);
+    if (target && (target.odd || target.folder !== source.folder)) {
+      const pair = await this.pair(place, source, {});
+      const obstacle = await this.obstacle(there, target);
+      this.extras.push(obstacle);
+      this.swaps.push({ pair, obstacle, aside: [...folder.to, this.freeName(siblings)] });
+      return true;
+    }
+    const isRespelled = target && target.name !== source.name;
+    if (isRespelled && (await this.filter.excludes(there, target.folder))) return false;
+    const pair = await this.pair(place, source, match);
+    if (pair.hollow && !(await this.to.holdsFolders())) return false;
+    folder.children.push(pair);
+    return true;
   }
 
-  private addExtra(steps: string[], item: Item, siblings: Extra[]): Promise<void> {
-    return this.run.attempt(this.to.label(steps), async () => {
-      const extra: Extra = { steps, item, children: [] };
-      for (const child of item.folder && !item.odd ? await this.to.list(steps) : []) {
-        const path = [...steps, child.name];
-        if (this.rules.isExcluded(path, child.folder)) extra.stays = true;
-        else await this.addExtra(path, child, extra.children);
+  /** Throws unless all of it may be deleted. */
+  private async obstacle(place: Place, item: Item): Promise<Extra> {
+    const refuse = (more: string): never => {
+      const kind = item.odd ?? `it is a ${item.folder ? "folder" : "file"}`;
+      throw new Unfit(`${this.to.label(place.to)} is in the way: ${kind}${more}`);
+    };
+    if (await this.filter.excludes(place, item.folder)) refuse(", and excluded");
+    if (item.folder && !(await this.from.holdsFolders())) refuse(", which the board cannot have");
+    if (!this.deleting) refuse(". With --delete it is replaced");
+    const extra = await this.extra(place, item);
+    return extra.stays ? refuse(", and holds something that is excluded") : extra;
+  }
+
+  private async extra(place: Place, item: Item): Promise<Extra> {
+    const extra: Extra = { steps: place.to, item, children: [] };
+    for (const child of item.folder && !item.odd ? await this.to.list(place.to) : []) {
+      const inside = below(place, child.name);
+      if (await this.filter.excludes(inside, child.folder)) extra.stays = true;
+      else {
+        await this.run.attempt(this.to.label(inside.to), async () => {
+          extra.children.push(await this.extra(inside, child));
+        });
       }
-      siblings.push(extra);
-    });
+    }
+    extra.stays ||= extra.children.some(({ stays }) => stays);
+    return extra;
+  }
+
+  /** Short enough for any store. */
+  private freeName(items: Item[]): string {
+    const names = [
+      ...items.map(({ name }) => name),
+      ...this.swaps.map(({ aside }) => aside.at(-1)!),
+    ];
+    const taken = new Set(names.map((name) => name.toLowerCase()));
+    for (let number = 0; ; number++)
+      if (!taken.has(`sync${number}.tmp`)) return `sync${number}.tmp`;
   }
 }

@@ -1,14 +1,19 @@
-import fs from "node:fs";
 import { basename, resolve, sep } from "node:path";
+import { Code } from "../../src/protocol/codes";
+import { ClientError, clientError } from "../client/faults";
 import { ObexClient } from "../client/ObexClient";
 import { localPath } from "../node/files";
-import { afterColon, meansFolder, Run, runOf, stepsOf } from "../tree/Run";
-import { fetchFile, sendFile } from "../tree/transfers";
+import { IgnoreFiles, pointingToIgnoreFile } from "../tree/IgnoreFiles";
+import { takenFor } from "../tree/Namesakes";
+import { afterColon, meansFolder, Run, runOf, stepsOf, Unfit, unlessRefused } from "../tree/Run";
 import { IsExcluded } from "./exclusions";
-import { Copies, Judge } from "./Judge";
+import { Filter } from "./Filter";
+import { localForecast, RemoteForecast } from "./forecasts";
+import { Judge } from "./Judge";
 import { SyncChange, SyncOptions, SyncResult } from "./options";
-import { Extra, Pair, Plan } from "./Plan";
+import { Extra, Pair, Plan, Swap } from "./Plan";
 import { Item, LocalSide, RemoteSide, Side } from "./Side";
+import { Ends, localWriter, remoteWriter, Writer } from "./writers";
 
 /** What all rounds of one sync share. */
 export interface Task {
@@ -19,6 +24,8 @@ export interface Task {
   judge: Judge;
 }
 
+type Note = (change: SyncChange) => void;
+
 const countOf = (extras: Extra[]): number =>
   extras.reduce((sum, { stays, children }) => sum + +!stays + countOf(children), 0);
 
@@ -28,16 +35,17 @@ export class Round {
   private readonly up: boolean;
   private readonly from: Side;
   private to: Side;
+  private plan?: Plan;
+  private writer!: Writer;
+  private isOfFolders = false;
+  private readonly gone = new Set<Extra>();
   private readonly result = { changes: [] as SyncChange[], unchanged: 0, failed: 0, spared: 0 };
 
   constructor(
     private readonly task: Task,
     private readonly options: SyncOptions,
   ) {
-    this.run = runOf(task.client, options.signal, (path, error) => {
-      this.result.failed++;
-      options.onFailure!(path, error);
-    });
+    this.run = runOf(task.client, options.signal, (path, error) => this.fail(path, error));
     this.up = afterColon(task.to) !== undefined;
     [this.from, this.to] = [task.from, task.to].map((place) => {
       const path = afterColon(place);
@@ -45,32 +53,27 @@ export class Round {
     });
   }
 
-  private get local(): LocalSide {
-    return (this.up ? this.from : this.to) as LocalSide;
-  }
-
-  private get remote(): RemoteSide {
-    return (this.up ? this.to : this.from) as RemoteSide;
+  private get ends(): Ends {
+    const [local, remote] = this.up ? [this.from, this.to] : [this.to, this.from];
+    return { run: this.run, local: local as LocalSide, remote: remote as RemoteSide };
   }
 
   async play(): Promise<SyncResult> {
-    const { run, result, options } = this;
+    const { run, options, task } = this;
     const [source, target] = await this.tops();
-    const rules = { isExcluded: this.task.isExcluded, deleting: !!options.delete };
-    const plan = new Plan(run, this.from, this.to, rules);
-    const top = await plan.pair([], source, target);
-    const comparedBy = this.task.judge.basis(run, this.remote.hasTimes);
-    options.onListed?.(comparedBy);
-    await this.copy(top);
-    if (result.failed) result.spared = countOf(plan.extras);
-    else for (const extra of plan.extras) await this.remove(extra);
-    const cleared = !result.failed;
-    for (const pair of plan.waiting) {
-      const blocked = (): Promise<void> =>
-        Promise.reject(new Error("Skipped, as what is in its way has not been deleted"));
-      await (cleared ? this.copy(pair) : run.attempt(this.from.label(pair.steps), blocked));
-    }
-    return { ...result, comparedBy };
+    const { local, remote } = this.ends;
+    this.isOfFolders = source.folder;
+    this.writer = this.chooseWriter();
+    const ignoreFiles = new IgnoreFiles(local.label([]));
+    const filter = new Filter(task.isExcluded, ignoreFiles, remote.peer, this.up ? "from" : "to");
+    const deleting = !!(options.delete || options.deleteBefore);
+    const plan = (this.plan = new Plan(run, this.from, this.to, filter, deleting));
+    const top = await plan.pair({ from: [], to: [] }, source, { target });
+    options.onListed?.(task.judge.basis(run, remote.hasTimes));
+    this.checkLimit(countOf(plan.extras));
+    await (options.deleteBefore ? this.deleteThenCopy(plan, top) : this.copyThenDelete(plan, top));
+    const comparedBy = task.judge.basis(run, remote.hasTimes);
+    return { ...this.result, unproven: plan.unproven, comparedBy };
   }
 
   /** A single file goes into the target if that is a folder, and else takes its name. */
@@ -78,6 +81,7 @@ export class Round {
     const { from, to } = this.task;
     const source = await this.from.top();
     if (!source) throw new Error(`There is no file or folder ${from}`);
+    if (source.odd) throw new Error(`Skipped, as ${source.odd}`);
     let target = await this.to.top();
     const intoFolder = target
       ? target.folder
@@ -92,75 +96,142 @@ export class Round {
     throw new Error(`${this.to.label([])} is in the way: it is not a ${kind}`);
   }
 
-  private copy(pair: Pair): Promise<void> {
-    const { steps, source, target, children } = pair;
-    return this.run.attempt(this.from.label(steps), async () => {
-      const { dryRun } = this.options;
-      if (source.folder && !target) {
-        if (!dryRun) await this.to.makeFolder(steps);
-        this.note({ action: "mkdir", path: this.to.label(steps) });
+  private chooseWriter(): Writer {
+    const { ends, up } = this;
+    if (this.options.dryRun) return up ? new RemoteForecast(ends) : localForecast(ends);
+    return up ? remoteWriter(ends) : localWriter(ends);
+  }
+
+  private checkLimit(count: number): void {
+    const { maxDelete = Infinity } = this.options;
+    if (count <= maxDelete) return;
+    const message = `There is more to delete than --max-delete allows: ${count}, not ${maxDelete}`;
+    this.fail(this.to.label([]), new Error(message));
+  }
+
+  private async deleteThenCopy({ extras, swaps }: Plan, top: Pair): Promise<void> {
+    await this.removeAll(extras);
+    await this.copy(top);
+    for (const { pair, obstacle } of swaps) {
+      if (this.gone.has(obstacle)) await this.copy(pair);
+      else this.skip(pair);
+    }
+  }
+
+  /** What has something in its way is copied beside that, so that it too succeeds before any deleting. */
+  private async copyThenDelete({ extras, swaps }: Plan, top: Pair): Promise<void> {
+    const { result } = this;
+    await this.copy(top);
+    const staged = new Map<Swap, SyncChange[]>();
+    let failed: Swap | undefined;
+    for (const swap of result.failed ? [] : swaps) {
+      staged.set(swap, []);
+      await this.copy(swap.pair, swap.aside, (change) => staged.get(swap)!.push(change));
+      if (!result.failed) continue;
+      failed = swap;
+      break;
+    }
+    await this.removeAll(extras);
+    for (const swap of swaps) {
+      if (this.gone.has(swap.obstacle)) await this.putInPlace(swap, staged.get(swap)!);
+      else {
+        if (staged.has(swap)) await this.discard(swap.pair, swap.aside);
+        if (swap !== failed) this.skip(swap.pair);
       }
-      if (!this.up && !dryRun && (source.folder || !steps.length))
-        this.local.prepare(steps, source);
-      if (!source.folder) await this.copyFile(pair);
-      for (const child of children) await this.copy(child);
+    }
+  }
+
+  private async putInPlace({ pair, aside }: Swap, changes: SyncChange[]): Promise<void> {
+    const moving = this.writer.move(aside, pair.to).then(() => true);
+    if (await unlessRefused(this.run, moving)) return changes.forEach(this.note);
+    // Not every peer can rename, and no card can rename a folder.
+    await this.discard(pair, aside);
+    await this.copy(pair);
+  }
+
+  /** Takes back as much of a copy as was made. */
+  private async discard({ source, children }: Pair, steps: string[]): Promise<void> {
+    for (const child of children) await this.discard(child, [...steps, child.to.at(-1)!]);
+    await unlessRefused(this.run, this.writer.remove(steps, source));
+  }
+
+  private skip({ from }: Pair): void {
+    const message = "Skipped, as what is in its way has not been deleted";
+    this.fail(this.from.label(from), new Error(message));
+  }
+
+  private copy(pair: Pair, steps = pair.to, note: Note = this.note): Promise<void> {
+    const { writer } = this;
+    const { source, target, rival, children } = pair;
+    return this.run.attempt(this.from.label(pair.from), async () => {
+      if (rival && (await writer.isTaken(steps))) throw takenFor(this.to.title, rival);
+      if (source.folder && !target) {
+        await writer.makeFolder(steps);
+        note({ action: "mkdir", path: this.to.label(pair.to) });
+      }
+      writer.prepare?.(steps, source.folder);
+      if (!source.folder) await this.copyFile(pair, steps, note);
+      for (const child of children) await this.copy(child, [...steps, child.to.at(-1)!], note);
     });
   }
 
-  private async copyFile({ steps, source, target }: Pair): Promise<void> {
-    const { run, up, options } = this;
-    const { judge } = this.task;
-    const [local, remote] = up ? [source, target] : [target, source];
-    const places = { path: this.local.label(steps), steps: this.remote.path(steps) };
-    const path = this.to.label(steps);
-    const onProgress = options.onProgress?.bind(options, path);
-    if (local && remote && (await judge.areSame(run, { ...places, local, remote }))) {
+  private async copyFile(pair: Pair, steps: string[], note: Note): Promise<void> {
+    const { up, options, writer } = this;
+    if (await this.isUnchanged(pair)) {
       this.result.unchanged++;
-      if (!up && !options.dryRun) adoptTime({ ...places, local, remote });
-    } else if (options.dryRun) {
-      return this.note({ action: up ? "push" : "pull", path, size: source.size });
-    } else if (up) {
-      const size = await sendFile(run, places.path, places.steps, { onProgress });
-      this.note({ action: "push", path, size });
+      // A later run may go by the time, so only a copy whose content was compared gets it.
+      if (!options.sizeOnly) writer.adoptTime?.(pair);
     } else {
-      // Also at one size: a log may have grown since it was listed.
-      const resume = run.client.checked && !!target && (source.size ?? Infinity) >= target.size!;
-      const fetching = { listed: source, overwrite: !!target, resume, onProgress };
-      this.note({
-        action: "pull",
-        path,
-        ...(await fetchFile(run, places.steps, places.path, fetching)),
-      });
+      const path = this.to.label(pair.to);
+      const written = await writer.write(pair, steps, options.onProgress?.bind(options, path));
+      note({ action: up ? "push" : "pull", path, ...written });
     }
-    if (up) judge.noteSent(places.path, source);
+    if (up && !options.dryRun) this.task.judge.noteSent(this.from.label(pair.from), pair.source);
   }
 
-  /** Returns whether it has gone. */
-  private async remove({ steps, item, children, stays }: Extra): Promise<boolean> {
-    let [empty, gone] = [!stays, false];
-    for (const child of children) if (!(await this.remove(child))) empty = false;
-    if (!empty) return false;
+  private async isUnchanged({ from, to, source, target }: Pair): Promise<boolean> {
+    if (!target) return false;
+    const { run, ...sides } = this.ends;
+    const [local, remote] = this.up ? [source, target] : [target, source];
+    const [here, there] = this.up ? [from, to] : [to, from];
+    const places = { path: sides.local.label(here), steps: sides.remote.path(there) };
+    return this.task.judge.areSame(run, { ...places, local, remote });
+  }
+
+  private async removeAll(extras: Extra[]): Promise<void> {
+    if (this.result.failed) this.result.spared = countOf(extras);
+    else for (const extra of extras) await this.remove(extra);
+  }
+
+  private async remove(extra: Extra): Promise<void> {
+    const { steps, item, children, stays } = extra;
+    for (const child of children) await this.remove(child);
+    if (stays || !children.every((child) => this.gone.has(child))) return;
     const path = this.to.label(steps);
     await this.run.attempt(path, async () => {
-      if (!this.options.dryRun) await this.to.remove(steps, item);
+      await this.writer.remove(steps, item).catch((error: ClientError) => {
+        if (error.code !== Code.PreconditionFailed) throw error;
+        throw new Unfit("Not deleted, as it holds something that the board does not list");
+      });
       this.note({ action: "delete", path });
-      gone = true;
+      this.gone.add(extra);
     });
-    return gone;
   }
 
-  private note(change: SyncChange): void {
+  private readonly note: Note = (change) => {
     this.result.changes.push(change);
     this.options.onChange?.(change);
-  }
-}
+  };
 
-/** Gives an unchanged local copy the peer's time, so that the next comparison may go by that. */
-function adoptTime({ path, local, remote: { modified } }: Copies): void {
-  if (!modified || Math.abs(+modified - +local.modified!) < 1000) return;
-  try {
-    fs.utimesSync(path, new Date(), modified);
-  } catch (_notOurs) {
-    // The content is right, which is what counts.
+  private fail(path: string, error: ClientError | Error): void {
+    this.result.failed++;
+    this.options.onFailure!(path, this.withAdvice(error as ClientError));
+  }
+
+  private withAdvice(error: ClientError): Error {
+    const couldMakeRoom = !this.options.deleteBefore && this.plan?.extras.length;
+    if (error.code === Code.StoreFull && couldMakeRoom)
+      return clientError(error.code, `${error.message}. --delete-before makes room first`);
+    return this.isOfFolders ? pointingToIgnoreFile(error, this.ends.local.label([])) : error;
   }
 }

@@ -1,13 +1,16 @@
-// The two ends of a sync. Steps count from the path that the user gave for that end.
+// The two ends of a sync, to be read. Steps count from the path that the user gave for that end.
 
 import fs from "node:fs";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
+import { storedSize } from "../../src/protocol/text";
 import { isPlainName } from "../../src/stores/names";
 import { RemoteEntry } from "../client/listings";
 import { isPortableName } from "../node/files";
-import { isStaged, prepareFolder } from "../node/StagedFile";
+import { isStaged } from "../node/StagedFile";
+import { KeyOf, Peer } from "../tree/Peer";
 import { RemoteTree } from "../tree/RemoteTree";
-import { enter, Run } from "../tree/Run";
+import { Run } from "../tree/Run";
+import { isAscii, Lookalikes, STAND_IN } from "../tree/spellings";
 
 export interface Item extends RemoteEntry {
   /** Why it cannot be copied, if it is no plain file or folder. */
@@ -17,14 +20,23 @@ export interface Item extends RemoteEntry {
 }
 
 export interface Side {
+  /** For messages. */
+  readonly title: string;
+  /** Whether its listings have every name, as it was given. */
+  readonly listsAll: boolean;
   /** As a user would type it. */
   label(steps: string[]): string;
   /** The same side, from one of its names on. */
   below(name: string): Side;
   top(): Promise<Item | undefined>;
   list(steps: string[]): Promise<Item[]>;
-  makeFolder(steps: string[]): Promise<void>;
-  remove(steps: string[], item: Item): Promise<void>;
+  /** What the side takes a name for, listed or not. Throws if it will not say. */
+  find(steps: string[], folder: boolean): Promise<Item | undefined>;
+  /** Undefined where only `find` can tell which names are one. */
+  keyOf(): Promise<KeyOf | undefined>;
+  holdsFolders(): Promise<boolean>;
+  /** Why a path's absence from the listing would say nothing, if that is known without asking. */
+  blindTo(steps: string[], folder: boolean): Promise<string | undefined>;
 }
 
 function itemOf(name: string, stats: fs.Stats): Item {
@@ -43,6 +55,9 @@ function itemOf(name: string, stats: fs.Stats): Item {
 }
 
 export class LocalSide implements Side {
+  readonly title = "this computer";
+  readonly listsAll = true;
+
   constructor(private readonly root: string) {}
 
   label(steps: string[]): string {
@@ -68,28 +83,28 @@ export class LocalSide implements Side {
     });
   }
 
-  async makeFolder(steps: string[]): Promise<void> {
-    // Below the top this must fail if the name is taken, as it may be by a link.
-    fs.mkdirSync(this.label(steps), { recursive: !steps.length });
+  async find(steps: string[], folder: boolean): Promise<Item | undefined> {
+    const stats = fs.lstatSync(this.label(steps), { throwIfNoEntry: false });
+    return stats?.isDirectory() === folder ? itemOf(steps.at(-1)!, stats) : undefined;
   }
 
-  async remove(steps: string[], { folder }: Item): Promise<void> {
-    const path = this.label(steps);
-    if (!folder) return fs.unlinkSync(path);
-    prepareFolder(path);
-    fs.rmdirSync(path);
+  async keyOf(): Promise<undefined> {}
+
+  async holdsFolders(): Promise<boolean> {
+    return true;
   }
 
-  /** Makes sure of the folder that files are about to arrive in. */
-  prepare(steps: string[], { folder }: Item): void {
-    prepareFolder(folder ? this.label(steps) : dirname(this.label(steps)));
-  }
+  async blindTo(): Promise<undefined> {}
 }
 
 export class RemoteSide implements Side {
+  readonly title = "the board";
+  readonly listsAll = false;
+
   constructor(
     private readonly run: Run,
     private readonly root: string[],
+    readonly peer = new Peer(run),
     private readonly tree = new RemoteTree(run),
   ) {}
 
@@ -106,14 +121,14 @@ export class RemoteSide implements Side {
   }
 
   below(name: string): RemoteSide {
-    return new RemoteSide(this.run, this.path([name]), this.tree);
+    return new RemoteSide(this.run, this.path([name]), this.peer, this.tree);
   }
 
   async top(): Promise<Item | undefined> {
     // A step at a time, so that a folder that is missing is told from a listing that fails.
     for (let depth = 1; depth < this.root.length; depth++)
-      if (!(await this.tree.entryAt(this.root.slice(0, depth)))?.folder) return undefined;
-    return this.tree.entryAt(this.root);
+      if (!(await this.entryAt(this.root.slice(0, depth)))?.folder) return undefined;
+    return this.entryAt(this.root);
   }
 
   async list(steps: string[]): Promise<Item[]> {
@@ -126,14 +141,36 @@ export class RemoteSide implements Side {
     });
   }
 
-  makeFolder(steps: string[]): Promise<void> {
-    return enter(this.run, this.path(steps), true);
+  find(steps: string[], folder: boolean): Promise<Item | undefined> {
+    return this.peer.find(this.path(steps), folder);
   }
 
-  async remove(steps: string[], { odd }: Item): Promise<void> {
-    if (odd) throw new Error(`Not deleted, as ${odd}`);
-    const { client, signal } = this.run;
-    await enter(this.run, this.path(steps).slice(0, -1));
-    await client.remove(steps.at(-1)!, { signal });
+  keyOf(): Promise<KeyOf | undefined> {
+    return this.peer.keyOf();
+  }
+
+  async holdsFolders(): Promise<boolean> {
+    return (await this.peer.store()) !== "Storage";
+  }
+
+  async blindTo(steps: string[], folder: boolean): Promise<string | undefined> {
+    const [store, facts] = [await this.peer.store(), await this.peer.facts()];
+    if (store === "Storage" && folder) return "the board has no folders";
+    if (store === "Espruino's card" && storedSize(this.path(steps).join("/")) > facts!.maxName!)
+      return "its path is too long for the board";
+    // A computer can give such a name, and Kaluma can then neither open nor find the file.
+    if (store === "Kaluma's card" && !isAscii(steps.at(-1)!))
+      return "the board cannot see all names beyond ASCII on its card";
+    return undefined;
+  }
+
+  /** The listing may have another spelling of what the user typed. */
+  private async entryAt(path: string[]): Promise<Item | undefined> {
+    const listed = await this.tree.entryAt(path);
+    if (listed) return listed;
+    const siblings = new Lookalikes(await this.tree.entriesOf(path.slice(0, -1)));
+    // Some servers enter any folder, and one that is missing must not pass for empty.
+    const isLikely = [path.at(-1)!, STAND_IN].some((name) => siblings.closeTo(name).length);
+    return isLikely ? this.peer.findAny(path) : undefined;
   }
 }

@@ -16,6 +16,8 @@ export interface SyncResult {
   failed: number;
   /** How many files and folders would have been deleted, had nothing failed. */
   spared: number;
+  /** What only the target has, and `delete` has left because the board could not have listed it. */
+  unproven: { path: string; reason: string }[];
   comparedBy: Basis;
 }
 
@@ -24,7 +26,11 @@ export interface SyncOptions {
   dryRun?: boolean;
   /** Deletes what only the target has, unless a listing or a transfer has failed. */
   delete?: boolean;
-  /** Patterns for what is neither copied nor deleted. */
+  /** Like `delete`, but before the copies, which makes room for them. */
+  deleteBefore?: boolean;
+  /** If there are more files and folders to delete, none is deleted, and that is a failure. */
+  maxDelete?: number;
+  /** Patterns for what is neither copied nor deleted, besides those in `.obexignore`. */
   exclude?: string[];
   /** Takes files of one size for the same. */
   sizeOnly?: boolean;

@@ -2,36 +2,52 @@
 
 import { createHash } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
+import { IGNORE_FILE, IgnoreFiles } from "../tree/IgnoreFiles";
 import { afterColon } from "../tree/Run";
+import { Judge } from "./Judge";
 import { SyncOptions, SyncResult } from "./options";
 import { Round, Task } from "./Round";
 import { Item, LocalSide } from "./Side";
 
 const LOCAL_MILLISECONDS = 250;
 const REMOTE_MILLISECONDS = 2000;
+/** What has failed is tried again after a pause that doubles, since each try may wear the flash. */
+const [FIRST_RETRY_MILLISECONDS, LAST_RETRY_MILLISECONDS] = [1000, 10_000];
 /** Looking at a large tree takes at most one part in this many of the time. */
 const REST_FACTOR = 10;
 
 async function digestOf({ from, isExcluded }: Task): Promise<string> {
-  const side = new LocalSide(from);
+  const [side, ignoreFiles] = [new LocalSide(from), new IgnoreFiles(from)];
+  const counts = (steps: string[], { name, folder }: Item): boolean =>
+    name === IGNORE_FILE || !(isExcluded(steps, folder) || ignoreFiles.ignores(steps, folder));
   const hash = createHash("sha256");
   async function add(steps: string[], item?: Item): Promise<void> {
     hash.update(JSON.stringify([steps, item?.version, item?.folder]));
-    // The round reports a folder that cannot be read.
-    for (const child of item?.folder ? await side.list(steps).catch(() => []) : []) {
-      const path = [...steps, child.name];
-      if (!isExcluded(path, child.folder)) await add(path, child);
+    try {
+      for (const child of item?.folder ? await side.list(steps) : []) {
+        const path = [...steps, child.name];
+        if (counts(path, child)) await add(path, child);
+      }
+    } catch (_unreadable) {
+      // The round reports it.
     }
   }
   await add([], await side.top().catch(() => undefined));
   return hash.digest("hex");
 }
 
-async function untilChanged(task: Task, digest: string, signal?: AbortSignal): Promise<void> {
+/** @param patience the milliseconds after which it returns without a change */
+async function untilChanged(
+  task: Task,
+  digest: string,
+  patience: number,
+  signal?: AbortSignal,
+): Promise<void> {
+  const end = performance.now() + patience;
   for (let pause = LOCAL_MILLISECONDS, changed = false; ;) {
     // One more pause after a change lets an editor or a build finish its writing.
     await sleep(pause, undefined, { signal });
-    if (changed) return;
+    if (changed || performance.now() >= end) return;
     const start = performance.now();
     changed = (await digestOf(task)) !== digest;
     pause = Math.max(LOCAL_MILLISECONDS, changed ? 0 : REST_FACTOR * (performance.now() - start));
@@ -43,6 +59,7 @@ export async function watch(task: Task, options: SyncOptions): Promise<SyncResul
   const { signal } = options;
   let last: SyncResult | undefined;
   let told = new Set<string>();
+  let retry = 0;
   for (;;) {
     const [before, failures] = [told, (told = new Set())];
     // A failure that lasts is told once.
@@ -60,10 +77,15 @@ export async function watch(task: Task, options: SyncOptions): Promise<SyncResul
       // The board may be plugged in again, or the folder come back.
       onFailure(task.from, error as Error);
       digest = false;
+      // It may be another board that comes back.
+      task = { ...task, judge: new Judge(!!options.sizeOnly) };
     }
+    retry = failures.size
+      ? Math.min(2 * retry || FIRST_RETRY_MILLISECONDS, LAST_RETRY_MILLISECONDS)
+      : 0;
     try {
       await (digest
-        ? untilChanged(task, digest, signal)
+        ? untilChanged(task, digest, retry || Infinity, signal)
         : sleep(REMOTE_MILLISECONDS, undefined, { signal }));
     } catch (error) {
       if (signal?.aborted) return last;

@@ -1,5 +1,6 @@
 // Work on many of a peer's files, by paths from its root.
 
+import { demand } from "../../src/io/error";
 import { isLinkFault } from "../client/faults";
 import { ObexClient } from "../client/ObexClient";
 
@@ -20,8 +21,19 @@ export class FinalError extends Error {
   }
 }
 
+/** An item that will fail in each run, until it is renamed or left out. */
+export class Unfit extends Error {}
+
 export function ends({ signal }: Pick<Run, "signal">, error: unknown): boolean {
   return !!signal?.aborted || isLinkFault(error) || error instanceof FinalError;
+}
+
+/** Undefined if the work fails in a way that does not end the run. */
+export function unlessRefused<T>(
+  run: Pick<Run, "signal">,
+  work: Promise<T>,
+): Promise<T | undefined> {
+  return work.catch((error) => (ends(run, error) ? Promise.reject(error) : undefined));
 }
 
 export function runOf(
@@ -73,6 +85,12 @@ export async function returning<T>(
 
 /** A path on the board as its steps. It is always from the root. */
 export function stepsOf(path: string): string[] {
+  demand(!path.includes("\\"), `Write a path on the board with "/", not with a backslash`);
+  return patternStepsOf(path);
+}
+
+/** The same, but a backslash may be an escape. */
+export function patternStepsOf(path: string): string[] {
   const steps: string[] = [];
   for (const step of path.split("/")) {
     if (step === ".." && !steps.pop()) throw new Error("That is above the board's root");

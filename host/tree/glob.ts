@@ -5,7 +5,7 @@ import { isPlainName } from "../../src/stores/names";
 import { RemoteEntry } from "../client/listings";
 import { CallOptions, ObexClient } from "../client/ObexClient";
 import { RemoteTree } from "./RemoteTree";
-import { ends, meansFolder, returning, Run, runOf, stepsOf } from "./Run";
+import { ends, meansFolder, patternStepsOf, returning, Run, runOf, stepsOf } from "./Run";
 
 const isPattern = (text: string): boolean => /[*?[{]/.test(text);
 
@@ -51,15 +51,42 @@ class Search {
 }
 
 async function search(run: Run, tree: RemoteTree, pattern: string): Promise<string[][]> {
-  const steps = stepsOf(pattern);
+  // Any other backslash is a separator from Windows, and as an escape would match other names.
+  stepsOf(pattern.replace(/\\[[\]{}()*?!,]/g, "x"));
+  const steps = patternStepsOf(pattern);
   if (!steps.length) return [steps];
   const search = new Search(run, tree, meansFolder(pattern));
   await search.below([], steps);
   return [...search.found.keys()].sort().map((path) => search.found.get(path)!);
 }
 
+/** Browsers and people write "scan[1].txt" and "photos [2019]". Ranges and negations are rare in names. */
+const looksLikeName = (step: string): boolean =>
+  !/[*?]/.test(step) && /(^|[^\\])\[(?![!^]|(\w-\w)+\]|[[\]{]\])[^\]]+\]/.test(step);
+
+/** Throws if what may be the name of something that has gone would be taken for a pattern. */
+function checkNamed(typed: string[], found: string[][]): void {
+  const name = typed.find(
+    (step) => looksLikeName(step) && !found.every((path) => path.includes(step)),
+  );
+  if (name)
+    throw new Error(
+      `Nothing is called "${name}". If it is a pattern, write a range such as [1-3], or {1,2}`,
+    );
+}
+
+export interface ExpandOptions {
+  /** The command deletes or moves what is found, so a doubtful pattern is refused. */
+  takesAway?: boolean;
+}
+
 /** The paths that a command's argument means. A name that exists as it is typed means itself. */
-export async function expand(run: Run, tree: RemoteTree, path: string): Promise<string[]> {
+export async function expand(
+  run: Run,
+  tree: RemoteTree,
+  path: string,
+  { takesAway }: ExpandOptions = {},
+): Promise<string[]> {
   if (!isPattern(path)) return [path];
   const tail = meansFolder(path) ? "/" : "";
   const found = await search(run, tree, path).catch((error) => {
@@ -67,16 +94,27 @@ export async function expand(run: Run, tree: RemoteTree, path: string): Promise<
     if (ends(run, error) || path.includes("*")) throw error;
     return [stepsOf(path)];
   });
-  if (!found.length) throw new Error("Nothing on the board matches that");
-  if (found.length === 1 && found[0].join("/") === stepsOf(path).join("/")) return [path];
+  const hint = path.includes("\\") ? `. A path on the board is written with "/"` : "";
+  if (!found.length) throw new Error(`Nothing on the board matches that${hint}`);
+  const typed = patternStepsOf(path);
+  if (found.length === 1 && found[0].join("/") === typed.join("/")) return [path];
+  if (takesAway) checkNamed(typed, found);
   return found.map((steps) => steps.join("/") + tail);
 }
 
 /** All at once, as in a shell, so that work on one path does not change what the next one means. */
-export async function expandAll(run: Run, tree: RemoteTree, patterns: string[]): Promise<string[]> {
+export async function expandAll(
+  run: Run,
+  tree: RemoteTree,
+  patterns: string[],
+  options?: ExpandOptions,
+): Promise<string[]> {
   const found: string[][] = [];
   for (const pattern of patterns)
-    await run.attempt(pattern, async () => void found.push(await expand(run, tree, pattern)));
+    await run.attempt(
+      pattern,
+      async () => void found.push(await expand(run, tree, pattern, options)),
+    );
   return found.flat();
 }
 

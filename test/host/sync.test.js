@@ -175,7 +175,7 @@ test("neither a peer's name nor a link leads out of the folder", async () => {
   const { connect, drive } = scripted({ list, files: { "link/secret": "x", "../out": "x" } });
   const options = noting({ delete: true });
   await drive(sync(await connect(), ":", join(here, "in"), options));
-  assert.match(options.failures.join("\n"), /not safe\n.*has not been deleted/);
+  assert.match(options.failures.join("\n"), /not safe.*\n.*has not been deleted/);
   assert.equal([fs.readdirSync(here), contentOf(outside)], [["in"], { secret: "s" }]);
 
   const peer = await peerWith("serve", { "link/secret": "theirs" });
@@ -188,12 +188,12 @@ test("neither a peer's name nor a link leads out of the folder", async () => {
   );
 });
 
-test("a name that has only changed its case is deleted before it is copied", async () => {
+test("a name that has only changed its case is copied before the old one is deleted", async () => {
   const { client, drive } = await peerWith("serve", { "readme.txt": "1" });
   const result = await drive(
     sync(client, folderWith({ "README.txt": "1" }), ":", { delete: true }),
   );
-  assert.equal(done(result), ["delete :readme.txt", "push :README.txt"]);
+  assert.equal(done(result), ["push :README.txt", "delete :readme.txt"]);
 });
 
 test("times go there and back", async () => {
