@@ -71,7 +71,9 @@ declare const global: {
 };
 declare const Serial1: EspruinoSerial;
 declare const Bluetooth: EspruinoSerial;
-declare const process: { env: { BOARD: string; VERSION: string } };
+declare const process: {
+  env: { BOARD: string; VERSION: string; MODULES: string; SPIFLASH?: number };
+};
 declare function getTime(): number;
 declare const BTN1: unknown;
 declare const Modules: { getCached(): string[] };
@@ -96,6 +98,8 @@ declare function setWatch(
 ): number;
 declare function clearWatch(id: number): void;
 declare function require(name: "Storage"): EspruinoStorage;
+declare function require(name: "crypto"): { SHA256?(text: string): ArrayBuffer };
+declare function btoa(data: string | ArrayBuffer): string;
 
 // Kaluma
 

@@ -1,5 +1,6 @@
 // import … from "tiny-obex/sim": boards to test against, with the library's firmware or your own.
 
+import { createHash } from "node:crypto";
 import vm from "node:vm";
 import { asByteString, bytesOf } from "../bundler/byteStrings";
 import { checkCode } from "../bundler/check/index";
@@ -50,6 +51,9 @@ function makeRealm(): Realm {
   };
 }
 
+const sha256 = (bytes: Uint8Array): ArrayBuffer =>
+  Uint8Array.from(createHash("sha256").update(bytes).digest()).buffer;
+
 async function uploadFor(name: BoardName, options: SimulatorOptions): Promise<Upload> {
   if (options.entry) return loadProgram(name, options.entry, options);
   if (options.code === undefined)
@@ -81,6 +85,7 @@ export async function simulate<Name extends BoardName>(
     program,
     stored,
     makeRealm,
+    sha256,
     time: options.time ?? new RealTime(),
   });
   for (const [path, code] of modules) board.setFile(path, bytesOf(asStored(code)));

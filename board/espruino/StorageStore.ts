@@ -196,12 +196,12 @@ export class StorageStore implements ObjectStore {
   }
 
   open(name: string): AutoCloseInputStream {
-    let log = logOf(name);
+    const log = logOf(name);
     if (!log && STRINGS_FOLLOW_FILES) return flashStream(name);
-    return steadyStream(log ? log.getLength() : sizeOf(name), (position, length) => {
-      if (!log) return Storage.read(name, position, length);
-      if (!position) log = Storage.open(name, "r");
-      return log.read(length);
+    return steadyStream(log ? log.getLength() : sizeOf(name), () => {
+      const cursor = log && Storage.open(name, "r");
+      return (position, length) =>
+        cursor ? cursor.read(length) : Storage.read(name, position, length);
     });
   }
 

@@ -3,10 +3,8 @@
 import { AutoCloseInputStream, FileDescriptor } from "../../src/io/AutoCloseInputStream";
 import { obexError } from "../../src/io/error";
 import { Code } from "../../src/protocol/codes";
-import { BLOCK, changed, steadyStream } from "./steadyStream";
+import { BLOCK, changed, SHARE, steadyStream, sumOf } from "./steadyStream";
 
-/** Above this size, reading a whole file twice more would keep the peer waiting too long. */
-const MOST_TO_SUM = 0x8000;
 const SAMPLES = 16;
 
 const fs = require<EspruinoFs>("fs");
@@ -40,12 +38,13 @@ export function streamOfCardFile(path: string): AutoCloseInputStream {
     const sums = [];
     for (let count = 0; count <= SAMPLES; count++) {
       const position = Math.floor((count * (size - BLOCK)) / SAMPLES);
-      sums.push(E.CRC32(read(position, BLOCK)));
+      sums.push(sumOf(read(position, BLOCK)));
     }
     return sums.join();
   }
 
-  if (size <= MOST_TO_SUM) return steadyStream(size, read, close);
+  // A card is slow, and its files can be huge: reading a large one twice more would cost too much.
+  if (size <= SHARE) return steadyStream(size, () => read, close);
   const original = sample();
   const readAt: FileDescriptor["readAt"] = (position, buffer, offset, length) => {
     const piece = read(position, length);

@@ -3,22 +3,37 @@ import { isNordic } from "./chip";
 import { changed } from "./steadyStream";
 import { Storage } from "./storageModule";
 
-/** Whether a string that Storage has given moves with its file, and turns to null when that is erased. */
-export const STRINGS_FOLLOW_FILES = isNordic() && process.env.VERSION >= "2v29";
+/** In a variable, or the Web IDE would try to fetch it for a board that lacks it. */
+const CRYPTO = "crypto" as string;
+
+/**
+ * Whether a string that Storage has given moves with its file, and turns to null when that is
+ * erased; and whether SHA-256 can read it where it lies, which is as quick as Espruino's CRC.
+ */
+export const STRINGS_FOLLOW_FILES =
+  isNordic() &&
+  process.env.VERSION >= "2v29" &&
+  !process.env.SPIFLASH &&
+  process.env.MODULES.indexOf(CRYPTO) >= 0 &&
+  !!require(CRYPTO as "crypto").SHA256;
+
+function digestOf(text: string): string {
+  return btoa(require(CRYPTO as "crypto").SHA256!(text));
+}
 
 /**
  * A file of Storage as it is now, where strings follow their files. All that can then happen unseen
- * is that erased bytes are filled, and that cannot be undone: a checksum at each end finds it.
+ * is that erased bytes are filled, and that cannot be undone: a digest at each end finds it.
  */
 export function flashStream(name: string): AutoCloseInputStream {
   let text = Storage.read(name) || "";
   const size = text.length;
-  const original = E.CRC32(text);
+  const original = digestOf(text);
 
   /** Takes the file afresh. It must have `least` bytes, and begin as it did. */
   function check(least: number): void {
     text = Storage.read(name) || "";
-    if (text.length < least || E.CRC32(text.substr(0, size)) !== original) throw changed();
+    if (text.length < least || digestOf(text.substr(0, size)) !== original) throw changed();
   }
 
   /** @hot */

@@ -17,6 +17,8 @@ import { Pins, Uart } from "./Uart";
 export interface EspruinoOptions extends ModelOptions {
   /** Whose console and pins to model. By default it is a Puck.js that also has USB. */
   boardId?: BoardId;
+  /** @internal For `require("crypto")`. A browser has none that answers at once. */
+  sha256?(bytes: Uint8Array): ArrayBuffer;
   /** False for a board without USB. */
   usb?: boolean;
   /** False for a board without BTN1. */
@@ -194,12 +196,18 @@ export class EspruinoBoard extends Board {
       ...pinsOf(this.traits),
       global: realm.evaluate("this"),
       process: {
-        env: { BOARD: boardId, VERSION: "2v29", MODULES: this.sdCard ? "Storage,fs" : "Storage" },
+        env: {
+          BOARD: boardId,
+          VERSION: "2v29",
+          MODULES: ["Storage", this.sdCard && "fs", this.sha256 && "crypto"].filter(Boolean).join(),
+          SPIFLASH: this.traits.spiFlash ? 0x800000 : undefined,
+        },
       },
       print,
       console: { log: print },
       atob,
-      btoa: (text: string) => btoa(text),
+      btoa: (data: string | ArrayBuffer) =>
+        btoa(typeof data === "string" ? data : latin1(new Uint8Array(data))),
       getTime: () => this.readClock() / 1000,
       ...timerFunctions(
         (callback, delay, repeat) => this.startTimer(callback, this.localTime(), delay, repeat),
@@ -210,6 +218,10 @@ export class EspruinoBoard extends Board {
       reset: later(() => this.restart()),
       load: later(() => super.boot()),
     });
+  }
+
+  private get sha256(): EspruinoOptions["sha256"] {
+    return this.traits.sha256 ? this.options.sha256 : undefined;
   }
 
   private utilities(): object {
@@ -241,9 +253,11 @@ export class EspruinoBoard extends Board {
       const last = (body as (...values: unknown[]) => unknown).call(first, first, module);
       return module.exports === first ? last : module.exports;
     };
+    const { sha256 } = this;
     const load = (name: string): unknown => {
       if (name === "Storage") return this.storage.api();
       if (name === "fs" && this.sdCard) return this.sdCard.api();
+      if (name === "crypto" && sha256) return { SHA256: (data: unknown) => sha256(toBytes(data)) };
       const onCard = this.sdCard?.contents().get(`node_modules/${name}.js`);
       const code = this.storage.read(name) ?? (onCard && latin1(onCard));
       if (!code) throw new Error(`Module "${name}" not found`);

@@ -4,6 +4,10 @@ export interface Traits {
   fallback: "Serial1" | "Bluetooth";
   /** An nRF52, whose UART has no default pins. */
   nordic?: boolean;
+  /** It has `require("crypto").SHA256`. */
+  sha256?: boolean;
+  /** Storage lies on a chip of its own. */
+  spiFlash?: boolean;
   usb?: boolean;
   bluetooth?: boolean;
   /** A global that only this kind of board has. */
@@ -14,12 +18,12 @@ const NRF52 = { fallback: "Serial1", nordic: true, bluetooth: true } as const;
 
 /** By `process.env.BOARD`. */
 export const TRAITS = {
-  PUCKJS: NRF52,
-  MDBT42Q: NRF52,
+  PUCKJS: { ...NRF52, sha256: true },
+  MDBT42Q: { ...NRF52, sha256: true },
   PIXLJS: NRF52,
   MICROBIT2: NRF52,
   JOLTJS: { ...NRF52, fallback: "Bluetooth", usb: true },
-  BANGLEJS2: { ...NRF52, fallback: "Bluetooth", global: "Bangle" },
+  BANGLEJS2: { ...NRF52, fallback: "Bluetooth", global: "Bangle", sha256: true, spiFlash: true },
   PICO_R1_3: { fallback: "Serial1", usb: true },
   ESP32: { fallback: "Serial1", bluetooth: true, global: "ESP32" },
   ESP8266_4MB: { fallback: "Serial1", global: "ESP8266" },

@@ -27,6 +27,31 @@ for (const [name, scenario] of Object.entries(STORAGE_SCENARIOS)) {
   }
 }
 
+test("a large file is read a share at a time, and a rewrite anywhere still fails the GET", async () => {
+  const old = p.sample(200_001);
+  const { peer, board, run } = await start({ boardId: "PICO_R1_3", storage: 1e6 });
+  run(`var S = require("Storage"), read = S.read, bytes = 0;
+    S.read = function (name, at, length) { bytes += length || 0; return read(name, at, length); }`);
+  const turn = board.turn.bind(board);
+  let most = 0;
+  board.turn = (action) => [turn(action), (most = Math.max(most, run("[bytes, bytes = 0][0]")))][0];
+  board.setFile("a.bin", old);
+  sameBytes(await peer.get("a.bin"), old);
+  assert.ok(most > 0 && most < 40_000, `${most} bytes in one turn`);
+  const swapped = Buffer.concat([
+    old.subarray(0, 1),
+    old.subarray(513, 1025),
+    old.subarray(1, 513),
+    old.subarray(1025),
+  ]);
+  const flipped = (at) => Buffer.from(old).fill(old[at] ^ 1, at, at + 1);
+  for (const version of [swapped, flipped(0), flipped(100_000), flipped(200_000)]) {
+    board.setFile("a.bin", old);
+    const between = Object.assign([], { 150: () => board.setFile("a.bin", version) });
+    assert.is(await peer.get("a.bin", ...between), 0xc9);
+  }
+});
+
 test("a log is copied and moved, an inbox goes round it, and a script's log stays hidden", async () => {
   const { peer, run, raw, board } = await start();
   const long = "n".repeat(23) + ".csv";

@@ -112,6 +112,23 @@ export const STORAGE_SCENARIOS = {
     }
   },
 
+  async "a table of records that end in their own CRC-32 is not sent as a mix of two"(peer, run) {
+    await run(
+      `(table = function (first, count) {
+      ${S}.erase("a.bin");
+      for (var n = 0; n < count; n++) {
+        var record = new Uint8Array(32), crc = E.CRC32(record.fill(first + n).subarray(0, 28));
+        record.set([crc, crc >> 8, crc >> 16, crc >> 24], 28);
+        ${S}.write("a.bin", record, 32 * n, 32 * count);
+      }
+    }, 0)`.replace(/\s+/g, " "),
+    );
+    for (const count of [96, 97]) {
+      await run("[table(1, 96)]");
+      assert.is(await peer.get("a.bin", () => run(`[table(0, ${count})]`)), CONFLICT);
+    }
+  },
+
   async "what the board may run is not changed, but is still listed and fetched"(peer, run) {
     const names = ["Sensor", "clock.info", "setting.json"];
     for (const name of names) await run(`${S}.write("${name}","exports.a=1")`);
