@@ -64,9 +64,10 @@ export class Baseband {
   }
 
   /** Calls back once the link is encrypted, after pairing if need be. A failure ends the link. */
-  secure(onEncrypted: () => void): void {
+  secure(onEncrypted: () => void, mayPair?: (address: string) => boolean): void {
     if (this.encrypted) return onEncrypted();
     const underWay = this.onEncrypted;
+    if (mayPair && !underWay) this.security.askAlso(mayPair);
     this.onEncrypted = () => {
       if (underWay) underWay();
       onEncrypted();

@@ -21,10 +21,13 @@ export interface Errand {
   lacking: string;
   /** Keeps the link up, however long it is silent. */
   staying?: boolean;
+  mayPair?: (address: string) => boolean;
   onAnswer: Connected;
   /** A call that was answered is over. */
   onOver?(): void;
 }
+
+const TURNED_AWAY = ": it may not allow access, or be serving another device";
 
 /** One channel to a peer's service: ask SDP, pair, open RFCOMM. */
 export class Call {
@@ -92,7 +95,7 @@ export class Call {
     }
     if (!record) return this.end(obexError(Code.NotFound, this.errand.lacking));
     const { channel } = record;
-    this.host.stack.baseband.secure(() => this.openChannel(channel));
+    this.host.stack.baseband.secure(() => this.openChannel(channel), this.errand.mayPair);
   }
 
   private openChannel(serverChannel: number): void {
@@ -108,9 +111,7 @@ export class Call {
       onReady: () => this.answer(),
       onBytes: (chunk) => this.onData && this.onData(chunk),
       onHungUp: (error) =>
-        this.end(
-          this.opened ? error : obexError(error.code, error.message + ": it may not allow access"),
-        ),
+        this.end(this.opened ? error : obexError(error.code, error.message + TURNED_AWAY)),
     });
   }
 

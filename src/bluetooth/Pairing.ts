@@ -23,6 +23,8 @@ export class Pairing {
   private permitted = false;
   /** The newest key of this link, in case the file cannot keep it. */
   private ownKey?: Bytes;
+  /** The last word of the call that is having the link secured. */
+  private callPermits?: (address: string) => boolean;
 
   constructor(
     private readonly asker: Controller,
@@ -36,7 +38,12 @@ export class Pairing {
 
   forgetPeer(): void {
     this.keyIsStale = this.permitted = this.reported = false;
-    this.ownKey = undefined;
+    this.ownKey = this.callPermits = undefined;
+  }
+
+  /** Lets a call turn down a pairing on this link, before the peer's user sees anything of it. */
+  askAlso(permits: (address: string) => boolean): void {
+    this.callPermits = permits;
   }
 
   /** The peer has lost its key. Returns false if that was known already. */
@@ -95,7 +102,7 @@ export class Pairing {
   private permit(address: string, rightWay: boolean): boolean {
     // Only `true` counts: a promise from an async function must not pass for a yes.
     this.permitted = rightWay && this.safely(() => this.permits(address)) === true;
-    if (this.permitted) return true;
+    if (this.permitted) return (this.permitted = !this.callPermits || this.callPermits(address));
     const why = rightWay ? this.whyNot : this.pinBytes ? "it must use the PIN" : "it needs a PIN";
     this.reportFailure(obexError(Code.Forbidden, "Refused to pair with " + address + ": " + why));
     return false;

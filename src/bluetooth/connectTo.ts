@@ -16,6 +16,8 @@ export interface CallOptions {
   choose?(records: ServiceRecord[]): ServiceRecord | undefined;
   /** Keeps the link up however long it is silent. */
   stay?: boolean;
+  /** @internal Asked when the call is about to begin a pairing that the host allows. */
+  mayPair?: (address: string) => boolean;
 }
 
 const POLL_MILLISECONDS = 250;
@@ -41,6 +43,7 @@ export function errandOf(options: CallOptions, onAnswer: Connected): Errand {
         ? "The peer has no inbox: it offers no Object Push over RFCOMM"
         : `The peer offers no suitable service ${name} over RFCOMM`,
     staying: options.stay,
+    mayPair: options.mayPair,
     onAnswer,
   };
 }
