@@ -14,11 +14,18 @@ const BOARDS = {
 const PYTHON = "/usr/bin/python3";
 const STORAGE_END = 118 * 4096;
 
-function findElf(ending) {
+/** The subfolders of ESPRUINO_ELFS, each of which holds another version than the last release. */
+export function otherVersions() {
   const folder = process.env.ESPRUINO_ELFS;
+  const entries = folder ? readdirSync(folder, { withFileTypes: true }) : [];
+  return entries.filter((entry) => entry.isDirectory()).map(({ name }) => name);
+}
+
+function findElf(ending, version = "") {
+  const folder = join(process.env.ESPRUINO_ELFS, version);
   // A build leaves its bootloader beside the firmware.
   const name = readdirSync(folder).find((file) => file.endsWith(ending) && !/^boot/.test(file));
-  if (!name) throw new Error(`ESPRUINO_ELFS has no *${ending}`);
+  if (!name) throw new Error(`${folder} has no *${ending}`);
   return join(folder, name);
 }
 
@@ -41,10 +48,11 @@ export class Nrf52 {
   #listeners = {};
   #heard = { uart: [], ble: [] };
 
-  constructor(name) {
+  /** @param version one of `otherVersions()` */
+  constructor(name, version) {
     const { file, tx, rx } = BOARDS[name];
     const program = join(ROOT, "test/engines/nrf52");
-    this.#child = start(PYTHON, ["-B", program, findElf(file), tx, rx]);
+    this.#child = start(PYTHON, ["-B", program, findElf(file, version), tx, rx]);
     createInterface(this.#child.stdout).on("line", (line) => this.#hear(JSON.parse(line)));
     this.#child.ended.then((code) => {
       if (code === "SIGKILL") return;
@@ -67,6 +75,12 @@ export class Nrf52 {
   /** Starts to count the bytes of Thumb code that run, which `workDone` gives. */
   countWork = () => this.#call("count_work");
   workDone = () => this.#call("work_done");
+  /** `powered`, `uartOn`, whether the receive queue has `overflowed`, and the `erases` of pages so far. */
+  status = () => this.#call("status");
+  /** The power fails once so many more erases and writes of flash are done. */
+  losePowerAfter = (operations) => this.#call("lose_power_after", operations);
+  /** As on a Bangle.js whose battery is low: `Storage.compact()` does nothing from now on. */
+  breakCompaction = () => this.#call("make_return", "jsfBankCompact");
   stop = () => this.#child.kill("SIGKILL");
 
   /** Sends bytes on "uart" or "ble", and returns those that come back there. */
@@ -83,6 +97,21 @@ export class Nrf52 {
       "pile_up_ble",
       packets.map((packet) => packet.toString("hex")),
     );
+    return Buffer.concat(heard);
+  }
+
+  /** The same for the UART, where an event of another device may be waiting ahead of the bytes. */
+  async exchangeStalledUart(bytes, behindEvent) {
+    const heard = (this.#heard.uart = []);
+    await this.#call("pile_up_uart", Buffer.from(bytes).toString("hex"), behindEvent);
+    return Buffer.concat(heard);
+  }
+
+  /** Passes these writes to the board, runs it for an interval, and returns what it has notified. */
+  async connectionEvent(writes, milliseconds, stalled) {
+    const heard = (this.#heard.ble = []);
+    const hex = writes.map((bytes) => Buffer.from(bytes).toString("hex"));
+    await this.#call("connection_event", hex, milliseconds / 1000, stalled);
     return Buffer.concat(heard);
   }
 

@@ -9,7 +9,7 @@ import { stripVTControlCharacters } from "node:util";
 import { RealTime, simulate } from "tiny-obex/sim";
 import { pty, start, tcpPipe, until } from "../support/processes.js";
 import { tempFolder } from "../support/rig.js";
-import { Nrf52 } from "./Nrf52.js";
+import { Nrf52, otherVersions } from "./Nrf52.js";
 import { Pico } from "./Pico.js";
 
 /** `connect` gets the two functions that carry bytes from the board. */
@@ -73,8 +73,8 @@ async function realEspruino(fromConsole, fromUart) {
 }
 
 /** Its console is on Bluetooth, where a central stays connected. */
-const armEspruino = (name) => async (fromConsole, fromUart) => {
-  const chip = Object.assign(new Nrf52(name), { onBle: fromConsole, onUart: fromUart });
+const armEspruino = (name, version) => async (fromConsole, fromUart) => {
+  const chip = Object.assign(new Nrf52(name, version), { onBle: fromConsole, onUart: fromUart });
   await chip.setBaud(115200);
   await chip.connectBle();
   await chip.followRealTime();
@@ -151,6 +151,18 @@ export const MODELS = [
 ];
 export const LINUX = target("real Espruino", "espruino", realEspruino, "ESPRUINO_BIN");
 export const PUCK = target("Puck.js firmware", "espruino", armEspruino("Puck.js"), "ESPRUINO_ELFS");
+/** The last release, and each other version that is there. */
+export const PUCKS = [
+  PUCK,
+  ...otherVersions().map((version) =>
+    target(
+      `Puck.js firmware ${version}`,
+      "espruino",
+      armEspruino("Puck.js", version),
+      "ESPRUINO_ELFS",
+    ),
+  ),
+];
 export const MDBT42Q = target(
   "MDBT42Q firmware",
   "espruino",

@@ -48,6 +48,41 @@ class Board:
             self.radio.receive(bytes.fromhex(packet))
         self._run()
 
+    def pile_up_uart(self, data, behind_event):
+        """The bytes come one at a time while the program cannot run, perhaps behind another device's event."""
+        if behind_event:
+            self.radio.other_event()
+        for byte in bytes.fromhex(data):
+            self.uart.receive(bytes([byte]))
+        self._run()
+
+    def connection_event(self, writes, interval, stalled):
+        """One event of the radio, and the time until the next. A stalled program takes only interrupts."""
+        chip = self.chip
+        if not chip.timed:
+            chip.keep_time()
+            self.next_event = chip.seconds
+        for data in writes:
+            self.radio.receive(bytes.fromhex(data))
+        self.radio.serve()
+        self.next_event += interval
+        if stalled:
+            chip.seconds = max(chip.seconds, self.next_event)
+        else:
+            chip.run_until(self.next_event)
+        self._report()
+
+    def lose_power_after(self, operations):
+        """So many more erases and writes of flash are done. None keeps the power on."""
+        self.radio.operations_left = operations
+
+    def make_return(self, function):
+        self.chip.make_return(function)
+
+    def status(self):
+        chip = self.chip
+        return {"powered": chip.powered, "overflowed": chip.overflowed(), "erases": self.radio.erases, "uartOn": self.uart.is_on()}
+
     def connect(self):
         self.radio.connect()
         self._run()
@@ -64,8 +99,7 @@ class Board:
         chip = self.chip
         end = chip.seconds + seconds
         while chip.alarm is not None and chip.alarm <= end:
-            chip.seconds, chip.alarm = max(chip.seconds, chip.alarm), None
-            chip.wake()
+            chip.ring_alarm()
             self._run()
         chip.seconds = max(chip.seconds, end)
 
@@ -92,10 +126,14 @@ class Board:
             self._run()
 
     def _run(self):
+        self.chip.timed = False
         while not self.chip.is_idle():
             self.chip.step()
             while self.uart.serve() | self.radio.serve():
                 pass
+        self._report()
+
+    def _report(self):
         for name, port in (("uart", self.uart), ("ble", self.radio)):
             if heard := port.take():
                 say(**{name: heard.hex()})

@@ -1,7 +1,8 @@
 """An nRF52832 in Unicorn, running Espruino's own firmware.
 
 The interpreter, its C stack, Storage, its queues and its Nordic UART code are the real ones. Interrupts
-are taken only while the firmware sleeps, waits to send or watches the clock, and on a stack of their own.
+are taken on a stack of their own, and only while the firmware sleeps, waits to send or watches the clock.
+After keep_time(), instructions take time, and an interrupt may come between any two.
 """
 import ctypes
 import struct
@@ -23,6 +24,8 @@ FIXED = {0x40000100: 1, 0x40000104: 1, 0x4001E400: 1, 0x50000510: 0xFFFFFFFE}
 SLEEP, SET_ALARM, RETURNED = 0x3E, 0xFE, 0xFF
 RETURN_ADDRESS = 0x100
 TRANSMIT_QUEUE = 128
+# At 64 MHz and 1.5 cycles each. So many run between two looks at the time.
+INSTRUCTION_SECONDS, SLICE = 1.5 / 64e6, 20_000
 
 
 def supervisor_call(number):
@@ -36,7 +39,8 @@ class Chip:
         self.readers = {RTC_COUNTER: self._read_clock, **{at: lambda value=value: value for at, value in FIXED.items()}}
         self.writers = {}
         self.calls = {SLEEP: self._sleep, SET_ALARM: self._set_alarm}
-        self.thumb_bytes, self.in_interrupt = ctypes.c_uint64(), False
+        self.thumb_bytes, self.in_interrupt, self.timed = ctypes.c_uint64(), False, False
+        self.had_event = self.at.get("jshHadEventDuringSleep") or self.at["hadEvent"]  # in 2v20
 
         self.cpu = cpu = Uc(UC_ARCH_ARM, UC_MODE_THUMB | UC_MODE_MCLASS)
         cpu.ctl_set_cpu_model(arm.UC_CPU_ARM_CORTEX_M4)
@@ -62,11 +66,12 @@ class Chip:
         self.write(RETURN_ADDRESS, supervisor_call(RETURNED))
         self.write(self.at["app_timer_start"], supervisor_call(SET_ALARM))
         for name in ("app_timer_stop", "nrf_delay_us"):
-            self.write(self.at[name], b"\0\x20\x70\x47")  # return 0
+            self.make_return(name)
 
     def reset(self):
         """Power comes on. Only flash is as it was."""
         self.registers, self.seconds, self.alarm, self.asleep = {}, 0.0, None, False
+        self.powered = True
         self.cpu.context_restore(self.fresh)
         self.write(RAM, bytes(RAM_SIZE))
         self.write(SYSTEM, bytes(0x10000))
@@ -74,6 +79,10 @@ class Chip:
         self.stack_top, self.pc = self.unpack("<II", APPLICATION)
         self.cpu.reg_write(arm.UC_ARM_REG_SP, self.stack_top)
         self.forget_stack()
+
+    def lose_power(self):
+        self.powered, self.alarm = False, None
+        self.cpu.emu_stop()
 
     def read(self, address, size):
         return bytes(self.cpu.mem_read(address, size))
@@ -99,17 +108,46 @@ class Chip:
 
         self.cpu.hook_add(UC_HOOK_CODE, check, begin=self.at[function], end=self.at[function])
 
-    def step(self):
+    def step(self, count=0):
         """Runs until the firmware sleeps, or a peripheral has work to do."""
         self.asleep = False
-        self.cpu.emu_start(self.pc | 1, 0)
+        self.cpu.emu_start(self.pc | 1, 0, count=count)
         self.pc = self.cpu.reg_read(arm.UC_ARM_REG_PC)
 
+    def keep_time(self):
+        self.timed = True
+        self.cpu.ctl_remove_cache(0, FLASH_SIZE)
+
+    def run_until(self, end):
+        """Runs until that time, and leaves the firmware where it can take an interrupt."""
+        while self.seconds < end and not self._waits_to_send():
+            if not self.is_idle():
+                self._run_for(SLICE)
+            elif self.alarm is not None and self.alarm < end:
+                self.ring_alarm()
+            else:
+                break
+        while self.cpu.reg_read(arm.UC_ARM_REG_BASEPRI):
+            self._run_for(100)
+        self.seconds = max(self.seconds, end)
+
+    def _run_for(self, count):
+        self.step(count)
+        if not self.asleep:
+            self.seconds += count * INSTRUCTION_SECONDS
+
+    def _waits_to_send(self):
+        return self.pc == self.at["jsiSetBusy"] and self.queued() == TRANSMIT_QUEUE - 1
+
+    def ring_alarm(self):
+        self.seconds, self.alarm = max(self.seconds, self.alarm), None
+        self.wake()
+
     def wake(self):
-        self.write(self.at["jshHadEventDuringSleep"], b"\1")
+        self.write(self.had_event, b"\1")
 
     def is_idle(self):
-        return self.asleep and self.read(self.at["jshHadEventDuringSleep"], 1) == b"\0"
+        return not self.powered or (self.asleep and self.read(self.had_event, 1) == b"\0")
 
     def interrupt(self, function, *values):
         """Calls a function of the firmware as an interrupt would. Bytes are passed by their address."""
@@ -124,7 +162,8 @@ class Chip:
         cpu.reg_write(arm.UC_ARM_REG_LR, RETURN_ADDRESS | 1)
         cpu.reg_write(arm.UC_ARM_REG_XPSR, THUMB_STATE)
         self.in_interrupt = True
-        cpu.emu_start(self.at[function] | 1, 0)
+        # Unicorn forgets its translated code whenever it stops counting.
+        cpu.emu_start(self.at[function] | 1, 0, count=1 << 30 if self.timed else 0)
         self.in_interrupt = False
         result = self.argument(0)
         cpu.context_restore(context)
@@ -146,6 +185,15 @@ class Chip:
         self.write(self.at["txTail"], bytes([tail]))
         return taken
 
+    def overflowed(self):
+        """Whether the receive queue has dropped anything since power came on."""
+        return bool(self.read(self.at["jsErrorFlags"], 1)[0] & 1)
+
+    def make_return(self, function):
+        """From now on, this function of the firmware does nothing and returns 0."""
+        self.write(self.at[function], b"\0\x20\x70\x47")
+        self.cpu.ctl_remove_cache(0, FLASH_SIZE)
+
     def forget_stack(self):
         self.write(self.at["end"], PAINT * (self.cpu.reg_read(arm.UC_ARM_REG_SP) - self.at["end"]))
 
@@ -161,7 +209,7 @@ class Chip:
 
     def _read_clock(self):
         # Each look takes a moment, so that a program can wait for the clock.
-        self.seconds += 0.0002
+        self.seconds += 0 if self.timed else 0.0002
         return int(self.seconds * RTC_HERTZ) & 0xFFFFFF
 
     def _sleep(self):

@@ -7,7 +7,7 @@ from chip import PAGE
 ERASE_PAGE, WRITE_FLASH, RANDOM_COUNT, RANDOM, NEXT_SYSTEM_EVENT = 0x28, 0x29, 0x2F, 0x30, 0x48
 NEXT_BLE_EVENT, ADD_CHARACTERISTIC, NOTIFY = 0x61, 0xA2, 0xA6
 SENT, CONNECTED, DISCONNECTED, WRITTEN = 0x01, 0x10, 0x11, 0x50
-NOT_FOUND, TOO_LONG = 5, 12
+NOT_FOUND, TOO_LONG, UNUSED_HANDLE = 5, 12, 200
 ERASE_SECONDS, WORD_SECONDS = 0.085, 67.5e-6
 PERIPHERAL, WRITE_COMMAND, CLOSED_BY_PEER = 1, 2, 0x13
 # The short UUIDs of the Nordic UART service's characteristics, and what the smallest MTU holds.
@@ -29,9 +29,11 @@ class SoftDevice:
                 NOTIFY: self._notify,
             }
         )
+        self.erases = 0
 
     def reset(self):
         self.events, self.handles, self.heard, self.connected = [], {}, bytearray(), False
+        self.operations_left = None
 
     def connect(self):
         """A central connects, and subscribes."""
@@ -51,6 +53,11 @@ class SoftDevice:
             for start in range(0, len(data), PAYLOAD):
                 self._queue_write(self.handles[TO_BOARD], data[start : start + PAYLOAD])
             self._deliver()
+
+    def other_event(self):
+        """A write that is no data, so that Espruino's queue gets an event of another kind."""
+        self._queue_write(UNUSED_HANDLE, b"\0")
+        self._deliver()
 
     def serve(self):
         """A radio event, in which Espruino may notify. Returns whether it did."""
@@ -97,11 +104,23 @@ class SoftDevice:
             self.heard += self.chip.read(data_at, length)
         self._queue(SENT, b"\0\0\1")
 
+    def _has_power(self):
+        if self.operations_left == 0:
+            self.chip.lose_power()
+        elif self.operations_left:
+            self.operations_left -= 1
+        return self.chip.powered
+
     def _erase_page(self):
+        if not self._has_power():
+            return
+        self.erases += 1
         self.chip.write(self.chip.argument(0) * PAGE, b"\xff" * PAGE)
         self._finish_flash(ERASE_SECONDS)
 
     def _write_flash(self):
+        if not self._has_power():
+            return
         chip = self.chip
         target, source, words = map(chip.argument, range(3))
         # Programming can only clear bits.

@@ -26,9 +26,17 @@ class Uart:
         self.started, self.sent_at, self.heard, self.device = {}, None, bytearray(), None
 
     def receive(self, data):
-        if self._carries("rx", RX_PIN, self.rx):
+        if not self._carries("rx", RX_PIN, self.rx):
+            return
+        if "jshPushIOCharEvents" in self.chip.at:
             self.chip.interrupt("jshPushIOCharEvents", self._device(), data, len(data))
-            self.chip.wake()
+        else:  # up to 2v25
+            for byte in data:
+                self.chip.interrupt("jshPushIOCharEvent", self._device(), byte)
+        self.chip.wake()
+
+    def is_on(self):
+        return self.chip.registers.get(ENABLE) == ENABLED
 
     def serve(self):
         """Sends what is waiting. Returns whether there was anything."""
@@ -70,7 +78,7 @@ class Uart:
     def _carries(self, way, selector, pin):
         registers = self.chip.registers
         return (
-            registers.get(ENABLE) == ENABLED
+            self.is_on()
             and self.started.get(way)
             and registers.get(selector) == pin
             and abs(self._rate() / self.baud - 1) < TOLERANCE
