@@ -2,7 +2,7 @@
 
 import { BluetoothHost, BluetoothOptions } from "../src/bluetooth/BluetoothHost";
 import { ObexError } from "../src/io/error";
-import { KeyFile } from "../src/bluetooth/linkKeys";
+import { KeyFile } from "../src/bluetooth/hci/linkKeys";
 import { ObexTransport } from "../src/session/ObexTransport";
 
 /** No store shows a name with this prefix to a peer, or lets one write to it. */

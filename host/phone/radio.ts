@@ -6,7 +6,7 @@ import { dirname, join } from "node:path";
 import { BluetoothHost } from "../../src/bluetooth/BluetoothHost";
 import { bonds } from "../../src/bluetooth/bonds";
 import { Device, discover } from "../../src/bluetooth/discover";
-import { KeyFile } from "../../src/bluetooth/linkKeys";
+import { KeyFile } from "../../src/bluetooth/hci/linkKeys";
 import { demand, Fault, obexError } from "../../src/io/error";
 import { Exit } from "../cli/exit";
 import { warn } from "../cli/terminal";

@@ -1,19 +1,19 @@
 import { Fault, ObexError, obexError } from "../io/error";
 import { ObexTransport } from "../session/ObexTransport";
-import { AclStream } from "./AclStream";
-import { Baseband } from "./Baseband";
+import { AclStream } from "./hci/AclStream";
+import { Baseband } from "./hci/Baseband";
 import { Command, HciEvent, Psm } from "./codes";
-import { Controller, ControllerListener } from "./Controller";
-import { DataChannel, Port } from "./DataChannel";
-import { Channel, L2cap, Verdict } from "./L2cap";
-import { KeyFile, keysInMemory } from "./linkKeys";
+import { Controller, ControllerListener } from "./hci/Controller";
+import { DataChannel, Port } from "./rfcomm/DataChannel";
+import { Channel, L2cap, Verdict } from "./l2cap/L2cap";
+import { KeyFile, keysInMemory } from "./hci/linkKeys";
 import { BluetoothOptions, classOption, policyOption, textOption } from "./options";
-import { Pairing } from "./Pairing";
-import { Rfcomm } from "./Rfcomm";
-import { SdpReader } from "./SdpReader";
-import { inboxRecord, Service } from "./sdpRecord";
-import { answerSdp } from "./sdpServer";
-import { checkStillSetUp, Identity, setUp } from "./setUp";
+import { Pairing } from "./hci/Pairing";
+import { Rfcomm } from "./rfcomm/Rfcomm";
+import { SdpReader } from "./sdp/SdpReader";
+import { inboxRecord, Service } from "./sdp/record";
+import { answerSdp } from "./sdp/server";
+import { checkStillSetUp, Identity, setUp } from "./hci/setUp";
 
 const enum Scan {
   Off = 0,

@@ -3,10 +3,10 @@ import { Code } from "../protocol/codes";
 import { ObexTransport } from "../session/ObexTransport";
 import { BluetoothHost } from "./BluetoothHost";
 import { Psm, Room, Ticks } from "./codes";
-import { DataChannel } from "./DataChannel";
+import { DataChannel } from "./rfcomm/DataChannel";
 import { Bytes } from "./fields";
-import { Channel } from "./L2cap";
-import { askForRecords, ServiceRecord } from "./sdpClient";
+import { Channel } from "./l2cap/L2cap";
+import { askForRecords, ServiceRecord } from "./sdp/client";
 
 export interface CallTransport extends ObexTransport {
   close(): void;

@@ -1,5 +1,5 @@
 import { Fault, ObexError, obexError } from "../io/error";
-import { Caller } from "./Baseband";
+import { Caller } from "./hci/Baseband";
 import { BluetoothHost } from "./BluetoothHost";
 import { Call, Errand } from "./Call";
 

@@ -1,5 +1,5 @@
 import { BluetoothHost } from "./BluetoothHost";
-import { addressesIn } from "./linkKeys";
+import { addressesIn } from "./hci/linkKeys";
 
 /** The addresses of the devices that have paired, the newest first. */
 export function bonds(host: BluetoothHost): string[] {

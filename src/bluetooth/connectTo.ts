@@ -5,7 +5,7 @@ import { BluetoothHost } from "./BluetoothHost";
 import { Connected, Errand } from "./Call";
 import { Calls } from "./Calls";
 import { Uuid } from "./codes";
-import { searchFor, ServiceRecord } from "./sdpClient";
+import { searchFor, ServiceRecord } from "./sdp/client";
 
 export interface CallOptions {
   /** A 16-bit service class, or a whole UUID as text. Object Push by default. */

@@ -4,10 +4,10 @@ import { toUtf8 } from "../protocol/text";
 import { BluetoothHost } from "./BluetoothHost";
 import { CallTransport } from "./Call";
 import { Inbox, Room } from "./codes";
-import { DataChannel, Port } from "./DataChannel";
+import { DataChannel, Port } from "./rfcomm/DataChannel";
 import { join } from "./fields";
 import { textOption } from "./options";
-import { Service } from "./sdpRecord";
+import { Service } from "./sdp/record";
 
 export interface OfferOptions {
   /** A 16-bit service class. */

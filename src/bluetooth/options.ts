@@ -2,7 +2,7 @@ import { isCount } from "../io/bytes";
 import { demand, ObexError } from "../io/error";
 import { toUtf8 } from "../protocol/text";
 import { Bytes, bytesOfText } from "./fields";
-import { KeyFile } from "./linkKeys";
+import { KeyFile } from "./hci/linkKeys";
 
 export interface BluetoothOptions {
   /** What phones list the board as: up to 64 bytes of UTF-8. "tiny-obex" by default. */

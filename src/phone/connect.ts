@@ -3,7 +3,7 @@
 import { BluetoothHost } from "../bluetooth/BluetoothHost";
 import { bonds } from "../bluetooth/bonds";
 import { CallOptions, connectTo } from "../bluetooth/connectTo";
-import { ServiceRecord } from "../bluetooth/sdpClient";
+import { ServiceRecord } from "../bluetooth/sdp/client";
 import { obexError } from "../io/error";
 import { Mailbox, openMailbox } from "../profiles/Mailbox";
 import { openPhoneBook, PhoneBook } from "../profiles/PhoneBook";

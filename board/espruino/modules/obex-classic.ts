@@ -1,7 +1,7 @@
 // require("obex-classic"): Bluetooth Classic through a controller on a serial port.
 
 import { BluetoothHost, BluetoothOptions } from "../../../src/bluetooth/BluetoothHost";
-import { KeyFile } from "../../../src/bluetooth/linkKeys";
+import { KeyFile } from "../../../src/bluetooth/hci/linkKeys";
 import { ObexTransport } from "../../../src/session/ObexTransport";
 import { KEY_FILE, startHost } from "../../bluetooth";
 

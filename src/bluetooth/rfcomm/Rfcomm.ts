@@ -1,11 +1,11 @@
-import { Fault, ObexError, obexError } from "../io/error";
-import { AclStream } from "./AclStream";
-import { Room } from "./codes";
+import { Fault, ObexError, obexError } from "../../io/error";
+import { AclStream } from "../hci/AclStream";
+import { Room } from "../codes";
 import { DataChannel, Multiplexer, Port } from "./DataChannel";
-import { Bytes, bytesAt, expectOfPeer, join } from "./fields";
+import { Bytes, bytesAt, expectOfPeer, join } from "../fields";
 import { frameCheck } from "./frameCheck";
-import { Channel, ChannelUser } from "./L2cap";
-import { Frame, Message, Modem } from "./rfcommCodes";
+import { Channel, ChannelUser } from "../l2cap/L2cap";
+import { Frame, Message, Modem } from "./codes";
 
 /** The link's one RFCOMM session, in either role. Either side may open data channels in it. */
 export class Rfcomm implements Multiplexer {

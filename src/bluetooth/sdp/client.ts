@@ -1,11 +1,11 @@
 // Asks a peer on which RFCOMM channels it has a service.
 
-import { demand, ObexError } from "../io/error";
-import { isCount } from "../io/bytes";
-import { AclStream } from "./AclStream";
-import { Uuid } from "./codes";
-import { big, Bytes, bytesAt, bytesOfHex, expectOfPeer, join } from "./fields";
-import { Channel, ChannelUser } from "./L2cap";
+import { demand, ObexError } from "../../io/error";
+import { isCount } from "../../io/bytes";
+import { AclStream } from "../hci/AclStream";
+import { Uuid } from "../codes";
+import { big, Bytes, bytesAt, bytesOfHex, expectOfPeer, join } from "../fields";
+import { Channel, ChannelUser } from "../l2cap/L2cap";
 import { Kind, Pdu, SdpReader, Tag } from "./SdpReader";
 
 /** One of a peer's records. */

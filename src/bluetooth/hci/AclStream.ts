@@ -1,6 +1,6 @@
-import { H4, Room } from "./codes";
+import { H4, Room } from "../codes";
 import { Controller } from "./Controller";
-import { Bytes, expectOfPeer, join, little, readLittle } from "./fields";
+import { Bytes, expectOfPeer, join, little, readLittle } from "../fields";
 
 const enum Boundary {
   Continuing = 0x10,

@@ -1,8 +1,8 @@
 // The SDP server. It keeps no state.
 
-import { big, Bytes, join } from "./fields";
+import { big, Bytes, join } from "../fields";
 import { Kind, Pdu, SdpReader } from "./SdpReader";
-import { handleOf, hasUuid, recordOf, sequence, Service } from "./sdpRecord";
+import { handleOf, hasUuid, recordOf, sequence, Service } from "./record";
 
 const enum Refusal {
   Handle = 2,

@@ -1,5 +1,5 @@
-import { hexByte } from "../io/bytes";
-import { bytesAt, expectOfPeer } from "./fields";
+import { hexByte } from "../../io/bytes";
+import { bytesAt, expectOfPeer } from "../fields";
 
 export const enum Pdu {
   Error = 1,

@@ -1,6 +1,6 @@
-import { InputStreamBuffer } from "../io/InputStreamBuffer";
-import { ObexTransport } from "../session/ObexTransport";
-import { H4, Room } from "./codes";
+import { InputStreamBuffer } from "../../io/InputStreamBuffer";
+import { ObexTransport } from "../../session/ObexTransport";
+import { H4, Room } from "../codes";
 
 /** Cuts the controller's bytes into H4 packets, each of which starts at slot 0. */
 export class H4Reader {

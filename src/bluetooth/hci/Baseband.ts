@@ -1,9 +1,9 @@
-import { hexByte } from "../io/bytes";
-import { Fault, ObexError, obexError } from "../io/error";
+import { hexByte } from "../../io/bytes";
+import { Fault, ObexError, obexError } from "../../io/error";
 import { AclStream } from "./AclStream";
-import { Command, HciEvent, Status, Ticks } from "./codes";
+import { Command, HciEvent, Status, Ticks } from "../codes";
 import { Controller } from "./Controller";
-import { addressAt, addressBytes, Bytes, bytesAt, join, little, readLittle } from "./fields";
+import { addressAt, addressBytes, Bytes, bytesAt, join, little, readLittle } from "../fields";
 import { Pairing } from "./Pairing";
 
 const ACL_LINK = 1;

@@ -1,7 +1,7 @@
-import { Fault, ObexError, obexError } from "../io/error";
-import { AclStream, FrameReader } from "./AclStream";
-import { Room } from "./codes";
-import { Bytes, bytesAt, expectOfPeer, join, little, readLittle } from "./fields";
+import { Fault, ObexError, obexError } from "../../io/error";
+import { AclStream, FrameReader } from "../hci/AclStream";
+import { Room } from "../codes";
+import { Bytes, bytesAt, expectOfPeer, join, little, readLittle } from "../fields";
 
 const enum Signal {
   Reject = 1,

@@ -1,8 +1,8 @@
 // The keys of paired devices, as text. docs/bluetooth.md describes the format.
 
-import { hexByte } from "../io/bytes";
-import { demand } from "../io/error";
-import { Bytes, bytesOfHex } from "./fields";
+import { hexByte } from "../../io/bytes";
+import { demand } from "../../io/error";
+import { Bytes, bytesOfHex } from "../fields";
 
 /** Where link keys are kept. Whoever reads them can pose as either device. */
 export interface KeyFile {

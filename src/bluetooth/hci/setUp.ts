@@ -1,8 +1,8 @@
 // What the controller is told after each reset.
 
-import { Command, Room, Uuid } from "./codes";
+import { Command, Room, Uuid } from "../codes";
 import { Answered, Controller } from "./Controller";
-import { Bytes, join, little, readLittle } from "./fields";
+import { Bytes, join, little, readLittle } from "../fields";
 
 export interface Identity {
   nameBytes: Bytes;

@@ -1,7 +1,7 @@
-import { Fault, ObexError, obexError } from "../io/error";
-import { ObexTransport } from "../session/ObexTransport";
-import { Command, H4, HciEvent, Room, Ticks } from "./codes";
-import { Bytes, join, little, readLittle } from "./fields";
+import { Fault, ObexError, obexError } from "../../io/error";
+import { ObexTransport } from "../../session/ObexTransport";
+import { Command, H4, HciEvent, Room, Ticks } from "../codes";
+import { Bytes, join, little, readLittle } from "../fields";
 import { H4Reader } from "./H4Reader";
 
 /** Gets a command's status, and the event, whose return values begin at byte 7. */

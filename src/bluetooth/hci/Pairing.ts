@@ -1,8 +1,8 @@
-import { Code } from "../protocol/codes";
-import { ObexError, obexError } from "../io/error";
-import { Command, HciEvent, Status } from "./codes";
+import { Code } from "../../protocol/codes";
+import { ObexError, obexError } from "../../io/error";
+import { Command, HciEvent, Status } from "../codes";
 import { Controller } from "./Controller";
-import { addressAt, Bytes, bytesAt, join } from "./fields";
+import { addressAt, Bytes, bytesAt, join } from "../fields";
 import { findKey, keepKey, KeyFile } from "./linkKeys";
 
 const enum Security {

@@ -1,7 +1,7 @@
 // What the board tells others about one of its OBEX services.
 
-import { Inbox, Uuid } from "./codes";
-import { big, Bytes, bytesOfText, join } from "./fields";
+import { Inbox, Uuid } from "../codes";
+import { big, Bytes, bytesOfText, join } from "../fields";
 import { Tag } from "./SdpReader";
 
 export interface Service {

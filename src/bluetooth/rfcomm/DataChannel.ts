@@ -1,10 +1,10 @@
-import { ObexError } from "../io/error";
-import { AclStream } from "./AclStream";
-import { Room } from "./codes";
-import { Bytes, expectOfPeer, join, little, readLittle } from "./fields";
+import { ObexError } from "../../io/error";
+import { AclStream } from "../hci/AclStream";
+import { Room } from "../codes";
+import { Bytes, expectOfPeer, join, little, readLittle } from "../fields";
 import { frameCheck } from "./frameCheck";
-import { Channel } from "./L2cap";
-import { Credits, Frame, Message, Modem } from "./rfcommCodes";
+import { Channel } from "../l2cap/L2cap";
+import { Credits, Frame, Message, Modem } from "./codes";
 
 const DEFAULT_FRAME = 127;
 
