@@ -16,18 +16,35 @@ const LAYERS = [
   ["sim"],
   ["host"],
 ];
-const layering = LAYERS.slice(0, -1).flatMap((row, index) =>
-  row.map((folder) => {
-    const barred = LAYERS.slice(index).flat();
-    const names = barred.filter((other) => other !== folder).map((other) => basename(other));
-    const regex = `^(\\.\\./)+(src/)?(${names.join("|")})/`;
-    const message = `${folder} may import only from the layers below it.`;
-    return {
-      files: [`${folder}/**`],
-      rules: { "no-restricted-imports": ["error", { patterns: [{ regex, message }] }] },
-    };
-  }),
-);
+const HOST_LAYERS = [
+  ["host/client"],
+  ["host/browser", "host/process"],
+  ["host/ble", "host/disk", "host/flash"],
+  ["host/tree"],
+  ["host/sync"],
+  ["host/node"],
+  ["host/phone"],
+  ["host/cli", "host/web"],
+];
+
+/** @param between what may stand between an import's last "../" and a folder's name */
+function layering(layers, between = "") {
+  return layers.flatMap((row, index) =>
+    row.flatMap((folder) => {
+      const barred = layers.slice(index).flat();
+      const names = barred.filter((other) => other !== folder).map((other) => basename(other));
+      if (!names.length) return [];
+      const regex = `^(\\.\\./)+${between}(${names.join("|")})/`;
+      const message = `${folder} may import only from the layers below it.`;
+      const selector = `ImportExpression[source.value=/${regex.replaceAll("/", "\\x2f")}/]`;
+      const rules = {
+        "no-restricted-imports": ["error", { patterns: [{ regex, message }] }],
+        "no-restricted-syntax": ["error", { selector, message }],
+      };
+      return { files: [`${folder}/**`], rules };
+    }),
+  );
+}
 
 export default ts.config(
   { ignores: ["dist"] },
@@ -46,7 +63,8 @@ export default ts.config(
       ],
     },
   },
-  ...layering,
+  ...layering(LAYERS, "(src/)?"),
+  ...layering(HOST_LAYERS),
   // On a board, require() is the runtime's own.
   { files: ["board/**"], rules: { "@typescript-eslint/no-require-imports": "off" } },
   {

@@ -1,4 +1,4 @@
-import { atTheEnd } from "../node/atTheEnd";
+import { atTheEnd } from "../process/atTheEnd";
 import { loadNoble, Noble, Peripheral } from "./noble";
 
 const START_MILLISECONDS = 5000;

@@ -7,11 +7,11 @@ import { isSerial, openTransport, parsePort } from "../node/transports";
 import { expandAll, ExpandOptions } from "../tree/glob";
 import { RemoteTree } from "../tree/RemoteTree";
 import { ends, enter, Run, runOf } from "../tree/Run";
-import { Exit } from "./exit";
+import { Exit } from "../process/exit";
 import { integer, passwordOption, withTap } from "./options";
 import { ProgressBar } from "./ProgressBar";
-import { Tap, TapOptions } from "./Tap";
-import { say, sayJson, warn } from "./terminal";
+import { Tap, TapOptions } from "../process/Tap";
+import { say, sayJson, warn } from "../process/terminal";
 
 export { FinalError, stepsOf } from "../tree/Run";
 

@@ -1,4 +1,4 @@
-import { formatSize, printable } from "./terminal";
+import { formatSize, printable } from "../process/terminal";
 
 const BAR_WIDTH = 20;
 const REDRAW_MILLISECONDS = 100;

@@ -3,14 +3,14 @@ import { demand, obexError } from "../../src/io/error";
 import { Code } from "../../src/protocol/codes";
 import { ObjectSink } from "../../src/session/IncomingBody";
 import { Download } from "../client/downloads";
-import { withSpool } from "../node/spool";
-import { StagedFile } from "../node/StagedFile";
+import { withSpool } from "../disk/spool";
+import { StagedFile } from "../disk/StagedFile";
 import { RemoteTree } from "../tree/RemoteTree";
 import { stepsOf } from "../tree/Run";
 import { fetchInto } from "../tree/transfers";
 import { clientCommand, Job, JobFlags } from "./Job";
 import { withExamples } from "./options";
-import { printable } from "./terminal";
+import { printable } from "../process/terminal";
 
 const PIECE = 65536;
 

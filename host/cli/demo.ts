@@ -8,7 +8,7 @@ import { ObexClient } from "../client/ObexClient";
 import { streamTransport } from "../node/transports";
 import { withExamples } from "./options";
 import { ProgressBar } from "./ProgressBar";
-import { say } from "./terminal";
+import { say } from "../process/terminal";
 
 const BAUD = 921600;
 /** Up to this size the line is throttled, so that there is something to watch. */

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { Command } from "commander";
 import { loadFirmware } from "../../bundler/firmware";
 import { firmwareChoice, FirmwareFlags, withExamples, withReadyFirmware } from "./options";
-import { formatSize, say } from "./terminal";
+import { formatSize, say } from "../process/terminal";
 
 async function write(flags: FirmwareFlags & { out?: string }): Promise<void> {
   const code = await loadFirmware(flags.board, firmwareChoice(flags));

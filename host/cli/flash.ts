@@ -17,7 +17,7 @@ import { openTransport } from "../node/transports";
 import { addFirmware } from "./firmware";
 import { firmwareChoice, FirmwareFlags, integer, withExamples, withFirmware } from "./options";
 import { ProgressBar } from "./ProgressBar";
-import { formatSize, say, warn } from "./terminal";
+import { formatSize, say, warn } from "../process/terminal";
 
 interface FlashFlags extends FirmwareFlags {
   port?: string;

@@ -6,7 +6,7 @@ import { RemoteTree } from "../tree/RemoteTree";
 import { stepsOf } from "../tree/Run";
 import { clientCommand, Job, JobFlags } from "./Job";
 import { withExamples } from "./options";
-import { formatSize } from "./terminal";
+import { formatSize } from "../process/terminal";
 
 const TIME_WIDTH = "YYYY-MM-DD HH:MM".length;
 

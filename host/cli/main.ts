@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { inDist } from "../../bundler/paths";
 import { addDemo } from "./demo";
-import { Exit, exitCodeOf } from "./exit";
+import { Exit, exitCodeOf } from "../process/exit";
 import { addFlash } from "./flash";
 import { addManagement } from "./manage";
 import { addPhoneCommands } from "./phone";
@@ -11,7 +11,7 @@ import { addPull } from "./pull";
 import { addPush } from "./push";
 import { addServe } from "./serve";
 import { addSim } from "./sim";
-import { warn } from "./terminal";
+import { warn } from "../process/terminal";
 import { addWeb } from "./web";
 
 export async function main(argv: string[]): Promise<void> {

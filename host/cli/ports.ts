@@ -3,7 +3,7 @@ import { scanBle } from "../ble/devices";
 import { describePort, listPorts } from "../node/serialPorts";
 import { cannotOpen } from "../client/Connection";
 import { integer, withExamples } from "./options";
-import { say, sayJson, warn } from "./terminal";
+import { say, sayJson, warn } from "../process/terminal";
 
 interface PortsFlags {
   ble?: boolean;

@@ -5,8 +5,8 @@ import { demand } from "../../src/io/error";
 import { Code } from "../../src/protocol/codes";
 import { ClientError } from "../client/faults";
 import { RemoteEntry } from "../client/listings";
-import { localPath } from "../node/files";
-import { prepareFolder } from "../node/StagedFile";
+import { localPath } from "../disk/files";
+import { prepareFolder } from "../disk/StagedFile";
 import { expand } from "../tree/glob";
 import { RemoteTree } from "../tree/RemoteTree";
 import { stepsOf } from "../tree/Run";
@@ -14,7 +14,7 @@ import { fetchFile } from "../tree/transfers";
 import { cat } from "./cat";
 import { clientCommand, Job, JobFlags } from "./Job";
 import { withExamples } from "./options";
-import { formatSize } from "./terminal";
+import { formatSize } from "../process/terminal";
 
 interface PullOptions {
   out: string;

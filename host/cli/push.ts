@@ -2,15 +2,15 @@ import fs from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { Command, InvalidArgumentError } from "commander";
 import { demand } from "../../src/io/error";
-import { sourceOf, withSpool } from "../node/spool";
-import { isStaged, StagedFile } from "../node/StagedFile";
+import { sourceOf, withSpool } from "../disk/spool";
+import { isStaged, StagedFile } from "../disk/StagedFile";
 import { IgnoreFiles, pointingToIgnoreFile } from "../tree/IgnoreFiles";
 import { Namesakes } from "../tree/Namesakes";
 import { meansFolder, stepsOf, Unfit } from "../tree/Run";
 import { sendFile } from "../tree/transfers";
 import { clientCommand, Job, JobFlags } from "./Job";
 import { withExamples } from "./options";
-import { formatSize } from "./terminal";
+import { formatSize } from "../process/terminal";
 
 interface PushFlags extends JobFlags {
   to: string;

@@ -7,8 +7,8 @@ import { withCard } from "../../src/profiles/objects";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { ServerOptions, ServerSession } from "../../src/session/ServerSession";
 import { passwordServer } from "../client/password";
-import { folderServices } from "../node/folderServices";
-import { FolderStore } from "../node/FolderStore";
+import { folderServices } from "../disk/folderServices";
+import { FolderStore } from "../disk/FolderStore";
 import {
   formatAddress,
   listen,
@@ -17,10 +17,10 @@ import {
   parsePort,
   streamTransport,
 } from "../node/transports";
-import { Exit } from "./exit";
+import { Exit } from "../process/exit";
 import { integer, passwordOption, readCard, withExamples, withTap } from "./options";
-import { Tap, TapOptions } from "./Tap";
-import { formatSize, say, sayJson, warn } from "./terminal";
+import { Tap, TapOptions } from "../process/Tap";
+import { formatSize, say, sayJson, warn } from "../process/terminal";
 
 interface ServeFlags extends TapOptions {
   listen: string;

@@ -5,7 +5,7 @@ import type { Hooks } from "../../sim/Outlet";
 import type { EspruinoBoard } from "../../sim/espruino/EspruinoBoard";
 import { demand } from "../../src/io/error";
 import { formatAddress, listen, openStream } from "../node/transports";
-import { Exit } from "./exit";
+import { Exit } from "../process/exit";
 import {
   firmwareChoice,
   FirmwareFlags,
@@ -15,8 +15,8 @@ import {
   withFirmware,
   withTap,
 } from "./options";
-import { Tap, TapOptions } from "./Tap";
-import { say, warn } from "./terminal";
+import { Tap, TapOptions } from "../process/Tap";
+import { say, warn } from "../process/terminal";
 
 interface SimFlags extends FirmwareFlags, TapOptions, LineFaults {
   listen: string;

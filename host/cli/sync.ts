@@ -5,7 +5,7 @@ import { SyncChange, SyncOptions, SyncResult } from "../sync/options";
 import { clientCommand, Job, JobFlags } from "./Job";
 import { integer, withExamples } from "./options";
 import { ProgressBar } from "./ProgressBar";
-import { formatSize, say, warn } from "./terminal";
+import { formatSize, say, warn } from "../process/terminal";
 
 type SyncFlags = JobFlags &
   Pick<

@@ -6,7 +6,7 @@ import { buildFirmware, loadFirmware } from "../../bundler/firmware";
 import { formatAddress, listen } from "../node/transports";
 import { inDist } from "../../bundler/paths";
 import { withExamples } from "./options";
-import { say } from "./terminal";
+import { say } from "../process/terminal";
 
 const TYPES: Record<string, string> = {
   ".html": "text/html",

@@ -13,8 +13,8 @@ import {
   PhoneBook,
   PullOptions,
 } from "../../src/profiles/PhoneBook";
-import { Exit } from "../cli/exit";
-import { say, sayJson, warn } from "../cli/terminal";
+import { Exit } from "../process/exit";
+import { say, sayJson, warn } from "../process/terminal";
 import { columns, listOut } from "./output";
 import { promised } from "./promised";
 import { PhoneFlags, visit } from "./visit";

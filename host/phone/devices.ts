@@ -1,7 +1,7 @@
 // tiny-obex devices
 
 import { bonds } from "../../src/bluetooth/bonds";
-import { say, sayJson } from "../cli/terminal";
+import { say, sayJson } from "../process/terminal";
 import { columns } from "./output";
 import { RadioFlags, search, withRadio } from "./radio";
 

@@ -7,7 +7,7 @@ import { demand } from "../../src/io/error";
 import { mailboxCall } from "../../src/phone/connect";
 import { watchMessages } from "../../src/phone/watchMessages";
 import { checkHandle, Mailbox, Mark, openMailbox } from "../../src/profiles/Mailbox";
-import { say, sayJson, warn } from "../cli/terminal";
+import { say, sayJson, warn } from "../process/terminal";
 import { columns, listOut } from "./output";
 import { promised } from "./promised";
 import { findPhone, withRadio } from "./radio";

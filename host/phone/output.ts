@@ -1,5 +1,5 @@
 import { Done } from "../../src/io/error";
-import { say, sayJson } from "../cli/terminal";
+import { say, sayJson } from "../process/terminal";
 import { promised } from "./promised";
 
 export function columns(...cells: (string | undefined)[]): string {

@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { StagedFile } from "../node/StagedFile";
+import { StagedFile } from "../disk/StagedFile";
 
 /** Replaces a file in one step, so that a failure leaves the old one. It keeps that one's mode. */
 export function writeWholeFile(path: string, text: string, newMode?: number): void {

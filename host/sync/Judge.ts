@@ -1,4 +1,4 @@
-import { fileSource } from "../node/files";
+import { fileSource } from "../disk/files";
 import { ends, enter, Run } from "../tree/Run";
 import { Item } from "./Side";
 

@@ -2,7 +2,7 @@ import { basename, resolve, sep } from "node:path";
 import { Code } from "../../src/protocol/codes";
 import { ClientError, clientError } from "../client/faults";
 import { ObexClient } from "../client/ObexClient";
-import { localPath } from "../node/files";
+import { localPath } from "../disk/files";
 import { IgnoreFiles, pointingToIgnoreFile } from "../tree/IgnoreFiles";
 import { takenFor } from "../tree/Namesakes";
 import { afterColon, meansFolder, Run, runOf, stepsOf, Unfit, unlessRefused } from "../tree/Run";

@@ -13,7 +13,7 @@ import { Intent } from "../client/Call";
 import { Abilities } from "../client/capability";
 import { causeOfRefusal } from "../client/causes";
 import { ClientError, clientError } from "../client/faults";
-import { replaceable } from "../node/StagedFile";
+import { replaceable } from "../disk/StagedFile";
 import { Store } from "../tree/Peer";
 import { ends } from "../tree/Run";
 import { STAND_IN } from "../tree/spellings";

@@ -3,7 +3,7 @@
 import fs from "node:fs";
 import { dirname } from "node:path";
 import { TransferOptions } from "../client/ObexClient";
-import { prepareFolder } from "../node/StagedFile";
+import { prepareFolder } from "../disk/StagedFile";
 import { enter, Run } from "../tree/Run";
 import { fetchFile, sendFile } from "../tree/transfers";
 import { SyncChange } from "./options";

@@ -5,7 +5,7 @@ import { Download } from "../client/downloads";
 import { MEBIBYTE } from "../client/limits";
 import { RemoteEntry } from "../client/listings";
 import { TransferOptions } from "../client/ObexClient";
-import { downloadTo, fileSource } from "../node/files";
+import { downloadTo, fileSource } from "../disk/files";
 import { enter, Run } from "./Run";
 
 /** How far a file that comes without a Length may have outgrown its listing. */

@@ -1,4 +1,4 @@
-import { formatSize, printable } from "../cli/terminal";
+import { formatSize, printable } from "../process/terminal";
 import { RemoteEntry } from "../client/listings";
 import { Board } from "./Board";
 import { agrees, ask } from "./dialog";

@@ -1,4 +1,4 @@
-import { formatSize, printable } from "../cli/terminal";
+import { formatSize, printable } from "../process/terminal";
 import { button, byId, element, rescueFocus } from "./dom";
 
 /** The list has no scroll bar, so the rows of successes make way for newer ones. */

@@ -1,6 +1,6 @@
 // Text from a board reaches the page only through these, as text nodes.
 
-import { printable } from "../cli/terminal";
+import { printable } from "../process/terminal";
 
 export const quoted = (name: string): string => `“${printable(name)}”`;
 

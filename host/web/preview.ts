@@ -1,7 +1,7 @@
 // A board's file is only ever a text node or an <img>, where not even an SVG can run or load anything.
 
 import { typeOfName } from "../../src/formats/mimeTypes";
-import { formatSize, printable } from "../cli/terminal";
+import { formatSize, printable } from "../process/terminal";
 import { MemoryDownload } from "../client/downloads";
 import { RemoteEntry } from "../client/listings";
 import { ObexClient } from "../client/ObexClient";

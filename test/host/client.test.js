@@ -2,7 +2,7 @@ import { Readable } from "node:stream";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { Faults } from "tiny-obex";
-import { isPortableName } from "../../dist/lib/host/node/files.js";
+import { isPortableName } from "../../dist/lib/host/disk/files.js";
 import * as p from "../support/packets.js";
 import { rejection, rig, sameBytes } from "../support/rig.js";
 

@@ -177,7 +177,7 @@ test("a name that OBEX cannot carry is listed by a stand-in, whose GET says so",
 
 test("no catchable signal leaves a partial file, and each still ends the process", async () => {
   const program = `
-    import { StagedFile } from ${JSON.stringify(join(ROOT, "dist/lib/host/node/StagedFile.js"))};
+    import { StagedFile } from ${JSON.stringify(join(ROOT, "dist/lib/host/disk/StagedFile.js"))};
     new StagedFile("a", true);
     if (process.argv[2]) process.once(process.argv[1], () => setTimeout(process.exit, 20, 7));
     process.kill(process.pid, process.argv[1]);

@@ -7,7 +7,7 @@ import { Duplex } from "node:stream";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { connect, ObexClient, streamTransport } from "tiny-obex/node";
-import { Tap } from "../../dist/lib/host/cli/Tap.js";
+import { Tap } from "../../dist/lib/host/process/Tap.js";
 import * as p from "../support/packets.js";
 import { cli, listening, stopAll } from "../support/processes.js";
 import { sameBytes, tempFolder } from "../support/rig.js";

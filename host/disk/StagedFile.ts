@@ -5,7 +5,7 @@ import { AutoCloseInputStream, FileDescriptor } from "../../src/io/AutoCloseInpu
 import { obexError } from "../../src/io/error";
 import { InputStream } from "../../src/io/InputStream";
 import { Code } from "../../src/protocol/codes";
-import { atTheEnd } from "./atTheEnd";
+import { atTheEnd } from "../process/atTheEnd";
 
 const STAGED = /^\.obex-part-(\d+)-\d+$/;
 const PERMISSIONS = 0o777;
