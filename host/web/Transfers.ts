@@ -1,5 +1,6 @@
 import { formatSize, printable } from "../process/terminal";
 import { button, byId, element, rescueFocus } from "./dom";
+import { gistOf, Remark } from "./Remark";
 
 /** The list has no scroll bar, so the rows of successes make way for newer ones. */
 const MOST_SUCCESSES = 3;
@@ -50,6 +51,7 @@ class Row {
 /** The page's list of transfers: their progress and, at last, their outcomes. */
 export class Transfers {
   private readonly running = new Set<Row>();
+  private readonly remarks = new Map<string, Remark>();
   private readonly open = new AbortController();
 
   constructor() {
@@ -64,7 +66,7 @@ export class Transfers {
     return this.open.signal.aborted;
   }
 
-  /** Shows a failure in the transfer's own row, and returns it. With no `success`, the row just goes. */
+  /** Shows a failure, and returns it. With no `success`, the row just goes. */
   async run(
     name: string,
     success: string,
@@ -84,17 +86,24 @@ export class Transfers {
       for (const old of successes.slice(0, -MOST_SUCCESSES)) old.remove();
       return undefined;
     } catch (error) {
-      if (signal.aborted) row.end("Cancelled", "done");
-      else row.end((error as Error).message, "failed");
+      row.end("Cancelled", "done");
+      if (!signal.aborted) {
+        row.item.remove();
+        this.remark(name, (error as Error).message);
+      }
       return error;
     } finally {
       this.running.delete(row);
     }
   }
 
-  /** For an item that never became a transfer. */
-  fail(name: string, { message }: Error): void {
-    new Row(name, "").end(message, "failed");
+  /** Says why an item has not travelled, on one line with all others that have this cause. */
+  remark(name: string, message: string, isProblem: boolean = true): void {
+    const like = this.remarks.get(gistOf(message));
+    if (like?.item.isConnected) return like.add(name, message);
+    const remark = new Remark(name, message, isProblem);
+    this.remarks.set(gistOf(message), remark);
+    byId("transfers").append(remark.item);
   }
 
   /** A row for the whole of several files. Its button lets the current one finish. */

@@ -2,6 +2,7 @@ import { isLinkFault } from "../client/faults";
 import { Board } from "./Board";
 import { agrees, ask } from "./dialog";
 import { quoted } from "./dom";
+import { isLitter } from "./litter";
 import { fitting, freeName } from "./names";
 import { Picked } from "./picked";
 import { Transfers } from "./Transfers";
@@ -52,9 +53,14 @@ export class Upload {
   private async gather(picked: Picked[], place: Place, above: string): Promise<void> {
     for (const item of picked) {
       const label = above + item.name;
+      // What the user has picked by itself is wanted, whatever it is called.
+      if (above && isLitter(item.name)) {
+        this.transfers.remark(label, "Left out, as litter of a desktop or an editor", false);
+        continue;
+      }
       await this.add(item, place, label).catch((error: Error) => {
         if (isLinkFault(error) || this.transfers.closed) throw error;
-        this.transfers.fail(label, error);
+        this.transfers.remark(label, error.message);
       });
     }
   }

@@ -102,6 +102,7 @@ export function inChromium(test) {
   test.before(async () => Object.assign(chrome, await launch()));
   test.after(async () => (await chrome.browser?.close(), stopAll()));
   function onBoard(title, [link, ...board], run) {
+    if (!new RegExp(process.env.SCENARIO ?? "").test(`${link}: ${title}`)) return;
     test(`${link}: ${title}`, async () => {
       const user = await pageWithBoard(chrome, ...board);
       try {

@@ -174,6 +174,31 @@ onBoard(
   },
 );
 
+onBoard("a folder's litter is left out, and the page says so", kaluma({}), async (user) => {
+  const litter = [".DS_Store", ".a.txt.swp", "._a.txt", "a.txt~", "in/#b#", "in/Thumbs.db"];
+  const kept = [".gitignore", "a.txt", "in/#1.txt", "in/film.swf", "in/git"];
+  const paths = [".git/HEAD", ".git/refs/main", ...litter, ...kept];
+  const site = join(folderWith(Object.fromEntries(paths.map((at) => [`site/${at}`, "1"]))), "site");
+  const expected = ["site", "site/in", ...kept.map((path) => `site/${path}`)].sort();
+  await user.connect();
+  await user.sees("There are no files here");
+  for (const give of [
+    () => user.drop(site),
+    () => user.page.setInputFiles("#folder-picker", site).then(() => user.answer()),
+  ]) {
+    await give();
+    await user.sees("5 of 5 uploaded");
+    assert.equal(names(user.board), expected);
+    await user.page.getByText("Left out, as litter").click();
+    assert.equal(
+      (await user.page.locator(".each p").allInnerTexts()).sort(),
+      [".git", ...litter].map((path) => `site/${path}`).sort(),
+    );
+  }
+  await user.drop(join(site, "a.txt~"));
+  await user.sees("a.txt~", "#entries");
+});
+
 const SCRIPT = "<script>document.title = top.document.title = 'run'</script>";
 const SHOWN = {
   "a.html": `${SCRIPT}\u202e<b>é</b>`,
@@ -261,7 +286,9 @@ test("the simulated board needs no build, and at 320 pixels nothing is covered o
   await user.sees("8 of 16 uploaded");
   await user.answer("welcome.js");
   await user.page.locator("#status.problem").waitFor();
-  assert.is(await user.page.locator("#transfers .problem").count(), 9);
+  assert.is(await user.page.locator("#transfers .problem").count(), 2);
+  await user.page.getByText("a.js and 7 more").click();
+  await user.sees('a file called "h.js"');
   assert.equal(await user.page.evaluate(flaws), []);
   await user.page.close();
 });
