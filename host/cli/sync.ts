@@ -76,7 +76,9 @@ function reporter(job: Job, flags: SyncFlags): SyncOptions & { clear(): void } {
       kept = new Set(lines);
       if (!first && !result.changes.length && !failures) return;
       failures = 0;
-      if (result.spared) warn(`Nothing was deleted, as something failed (${result.spared} left)`);
+      const more = result.changes.some(({ action }) => action === "delete") ? " more" : "";
+      if (result.spared)
+        warn(`Nothing${more} was deleted, as something failed (${result.spared} left)`);
       if (!flags.json) say(summaryOf(result, flags.dryRun));
       if (flags.watch) job.flush();
       if (flags.watch && first) warn("Watching for changes: Ctrl-C ends that");

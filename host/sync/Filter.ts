@@ -21,7 +21,8 @@ export class Filter {
   async excludes(place: Place, folder: boolean): Promise<boolean> {
     const local = place[this.localEnd];
     // People write their rules with "é", whatever a card lists.
-    const isSpelled = local.some(hasEscapes) && (await this.peer.store()) === "Kaluma's card";
+    const isSpelled =
+      local.some(hasEscapes) && (await this.peer.storeForSure()) === "Kaluma's card";
     const plain = isSpelled ? local.map(unspelled) : local;
     const paths = [plain, place.from, place.to];
     return (

@@ -128,8 +128,9 @@ export class Pairing {
   private async askTarget({ name, folder }: Item): Promise<Item | undefined> {
     const { side, steps } = this.to;
     const close = this.targets.closeTo(name);
+    const mayDiffer = this.standIns.length || close.some((one) => one.folder !== folder);
     try {
-      for (const kind of new Set([folder, ...close.map((one) => one.folder)])) {
+      for (const kind of mayDiffer ? [folder, !folder] : [folder]) {
         const found = await side.find([...steps, name], kind);
         if (found) return found;
       }

@@ -1,4 +1,4 @@
-import { Run, Unfit } from "../tree/Run";
+import { Run, Unfit, unlessRefused } from "../tree/Run";
 import { Filter, Place } from "./Filter";
 import { SyncResult } from "./options";
 import { Listing, Match, Pairing } from "./Pairing";
@@ -54,6 +54,11 @@ export class Plan {
     return pair;
   }
 
+  /** All that is to be deleted. */
+  get doomed(): Extra[] {
+    return [...this.swaps.map(({ obstacle }) => obstacle), ...this.extras];
+  }
+
   private async fill(folder: Pair): Promise<void> {
     const { run, filter } = this;
     const sources = await this.from.list(folder.from);
@@ -96,14 +101,14 @@ export class Plan {
     if (target && (target.odd || target.folder !== source.folder)) {
       const pair = await this.pair(place, source, {});
       const obstacle = await this.obstacle(there, target);
-      this.extras.push(obstacle);
       this.swaps.push({ pair, obstacle, aside: [...folder.to, this.freeName(siblings)] });
       return true;
     }
     const isRespelled = target && target.name !== source.name;
     if (isRespelled && (await this.filter.excludes(there, target.folder))) return false;
     const pair = await this.pair(place, source, match);
-    if (pair.hollow && !(await this.to.holdsFolders())) return false;
+    if (pair.hollow && (await unlessRefused(this.run, this.to.holdsFolders())) === false)
+      return false;
     folder.children.push(pair);
     return true;
   }

@@ -70,7 +70,7 @@ export class Round {
     const plan = (this.plan = new Plan(run, this.from, this.to, filter, deleting));
     const top = await plan.pair({ from: [], to: [] }, source, { target });
     options.onListed?.(task.judge.basis(run, remote.hasTimes));
-    this.checkLimit(countOf(plan.extras));
+    this.checkLimit(countOf(plan.doomed));
     await (options.deleteBefore ? this.deleteThenCopy(plan, top) : this.copyThenDelete(plan, top));
     const comparedBy = task.judge.basis(run, remote.hasTimes);
     return { ...this.result, unproven: plan.unproven, comparedBy };
@@ -109,8 +109,8 @@ export class Round {
     this.fail(this.to.label([]), new Error(message));
   }
 
-  private async deleteThenCopy({ extras, swaps }: Plan, top: Pair): Promise<void> {
-    await this.removeAll(extras);
+  private async deleteThenCopy({ doomed, swaps }: Plan, top: Pair): Promise<void> {
+    await this.removeAll(doomed);
     await this.copy(top);
     for (const { pair, obstacle } of swaps) {
       if (this.gone.has(obstacle)) await this.copy(pair);
@@ -123,22 +123,20 @@ export class Round {
     const { result } = this;
     await this.copy(top);
     const staged = new Map<Swap, SyncChange[]>();
-    let failed: Swap | undefined;
-    for (const swap of result.failed ? [] : swaps) {
-      staged.set(swap, []);
-      await this.copy(swap.pair, swap.aside, (change) => staged.get(swap)!.push(change));
-      if (!result.failed) continue;
-      failed = swap;
-      break;
-    }
-    await this.removeAll(extras);
     for (const swap of swaps) {
-      if (this.gone.has(swap.obstacle)) await this.putInPlace(swap, staged.get(swap)!);
+      if (result.failed) this.skip(swap.pair);
       else {
-        if (staged.has(swap)) await this.discard(swap.pair, swap.aside);
-        if (swap !== failed) this.skip(swap.pair);
+        const changes: SyncChange[] = [];
+        staged.set(swap, changes);
+        await this.copy(swap.pair, swap.aside, (change) => changes.push(change));
       }
     }
+    for (const swap of swaps) {
+      await this.removeAll([swap.obstacle]);
+      if (this.gone.has(swap.obstacle)) await this.putInPlace(swap, staged.get(swap)!);
+      else if (staged.has(swap)) await this.discard(swap.pair, swap.aside);
+    }
+    await this.removeAll(extras);
   }
 
   private async putInPlace({ pair, aside }: Swap, changes: SyncChange[]): Promise<void> {
@@ -199,7 +197,7 @@ export class Round {
   }
 
   private async removeAll(extras: Extra[]): Promise<void> {
-    if (this.result.failed) this.result.spared = countOf(extras);
+    if (this.result.failed) this.result.spared += countOf(extras);
     else for (const extra of extras) await this.remove(extra);
   }
 
@@ -229,7 +227,7 @@ export class Round {
   }
 
   private withAdvice(error: ClientError): Error {
-    const couldMakeRoom = !this.options.deleteBefore && this.plan?.extras.length;
+    const couldMakeRoom = !this.options.deleteBefore && this.plan?.doomed.length;
     if (error.code === Code.StoreFull && couldMakeRoom)
       return clientError(error.code, `${error.message}. --delete-before makes room first`);
     return this.isOfFolders ? pointingToIgnoreFile(error, this.ends.local.label([])) : error;

@@ -150,11 +150,11 @@ export class RemoteSide implements Side {
   }
 
   async holdsFolders(): Promise<boolean> {
-    return (await this.peer.store()) !== "Storage";
+    return (await this.peer.storeForSure()) !== "Storage";
   }
 
   async blindTo(steps: string[], folder: boolean): Promise<string | undefined> {
-    const [store, facts] = [await this.peer.store(), await this.peer.facts()];
+    const [store, facts] = [await this.peer.storeForSure(), await this.peer.facts()];
     if (store === "Storage" && folder) return "the board has no folders";
     if (store === "Espruino's card" && storedSize(this.path(steps).join("/")) > facts!.maxName!)
       return "its path is too long for the board";

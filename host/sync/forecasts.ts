@@ -64,8 +64,9 @@ export class RemoteForecast implements Writer {
     if (!steps.length && !target) await this.checkFolders(path.slice(0, -1), 0);
     fs.accessSync(local.label(from), fs.constants.R_OK);
     const intent: Intent = { verb: "put", name: path.at(-1), length: size };
-    await this.checkChange(intent, path, true);
+    await this.checkWritable(intent, path);
     if (!target) await this.checkName(intent, path);
+    await this.checkNoCode(intent, path);
     if (roomToArrive(store, size, target?.size) > ((await this.free()) ?? Infinity))
       await this.refuse(Code.StoreFull, intent, path);
     this.used += footprint(store, size) - (target ? footprint(store, target.size ?? 0) : 0);
@@ -80,7 +81,8 @@ export class RemoteForecast implements Writer {
     const path = remote.path(steps);
     const intent: Intent = { verb: "remove", name: item.name };
     checkRemovable(item);
-    await this.checkChange(intent, path, !!item.size);
+    await this.checkWritable(intent, path);
+    if (item.size) await this.checkNoCode(intent, path);
     if (item.name.includes(STAND_IN) && !(await remote.find(steps, item.folder)))
       await this.refuse(Code.NotFound, intent, path);
     this.used -= footprint(await remote.peer.store(), item.size ?? 0);
@@ -101,7 +103,7 @@ export class RemoteForecast implements Writer {
     for (let depth = path.length - path.slice(first).length + 1; depth <= path.length; depth++) {
       const folder = path.slice(0, depth);
       const intent: Intent = { verb: "create", name: folder.at(-1) };
-      await this.checkChange(intent, folder, false);
+      await this.checkWritable(intent, folder);
       if ((await peer.store()) === "Storage")
         await this.refuse(Code.NotImplemented, intent, folder);
       await this.checkName(intent, folder);
@@ -110,13 +112,15 @@ export class RemoteForecast implements Writer {
     }
   }
 
-  /** @param isContent whether this stores or deletes something that Espruino could run */
-  private async checkChange(intent: Intent, path: string[], isContent: boolean): Promise<void> {
-    const { run, remote } = this.ends;
-    this.abilities ??= run.client.abilities({ signal: run.signal });
-    const isGuarded =
-      isContent && (await remote.peer.store()) === "Storage" && mayRun(intent.name!);
-    if ((await this.abilities).readOnly || isGuarded)
+  private async checkWritable(intent: Intent, path: string[]): Promise<void> {
+    const { client, signal } = this.ends.run;
+    this.abilities ??= client.abilities({ signal });
+    if ((await this.abilities).readOnly) await this.refuse(Code.Forbidden, intent, path);
+  }
+
+  /** Peers neither store nor delete what Espruino could run. */
+  private async checkNoCode(intent: Intent, path: string[]): Promise<void> {
+    if ((await this.ends.remote.peer.store()) === "Storage" && mayRun(intent.name!))
       await this.refuse(Code.Forbidden, intent, path);
   }
 

@@ -4,7 +4,7 @@ import { factsIn, isFlat, PeerFacts } from "../client/capability";
 import { Download } from "../client/downloads";
 import { ClientError } from "../client/faults";
 import { RemoteEntry } from "../client/listings";
-import { enter, Run, unlessRefused } from "./Run";
+import { ends, enter, Run, unlessRefused } from "./Run";
 import { keyOnKalumaCard } from "./spellings";
 
 /** The stores with rules of their own. "other" is littlefs, a desktop, or another make's. */
@@ -21,17 +21,27 @@ const KEYS: Partial<Record<Store, KeyOf>> = {
   "Kaluma's card": keyOnKalumaCard,
 };
 
+/** The refusals of a peer that is busy, or out of memory. */
+const PASSING = [Code.Unavailable, Code.InternalError];
+
 const NOWHERE: Download = { open: () => ({ synchronous: true, write: (body) => body.drain() }) };
 
 /** What a peer's listings do not tell. Nothing is asked before it is needed. */
 export class Peer {
-  private asked?: Promise<PeerFacts | undefined>;
+  private asked?: Promise<PeerFacts>;
 
   constructor(private readonly run: Run) {}
 
   facts(): Promise<PeerFacts | undefined> {
-    const { client, signal } = this.run;
-    return (this.asked ??= unlessRefused(this.run, client.capability({ signal }).then(factsIn)));
+    return unlessRefused(this.run, this.ask());
+  }
+
+  /** For what decides on deleting: a peer that was only unable to answer is not taken for any other. */
+  async storeForSure(): Promise<Store> {
+    await this.ask().catch((error: ClientError) => {
+      if (PASSING.includes(error.code)) throw error;
+    });
+    return this.store();
   }
 
   async store(): Promise<Store> {
@@ -64,8 +74,17 @@ export class Peer {
   /** Whatever has this name, if the peer will say. */
   async findAny(steps: string[]): Promise<RemoteEntry | undefined> {
     const find = (folder: boolean): Promise<RemoteEntry | undefined> =>
-      unlessRefused(this.run, this.find(steps, folder));
+      this.find(steps, folder).catch((error: ClientError) =>
+        ends(this.run, error) || error.code === Code.Unavailable
+          ? Promise.reject(error)
+          : undefined,
+      );
     return (await find(false)) ?? find(true);
+  }
+
+  private ask(): Promise<PeerFacts> {
+    const { client, signal } = this.run;
+    return (this.asked ??= client.capability({ signal }).then(factsIn));
   }
 
   /** A GET that ends after its first packet. */
