@@ -10,7 +10,10 @@ import { ServerOptions, ServerSession } from "../src/session/ServerSession";
 
 // A refusal is routine. Anything else is a fault of the program, and its author should see it.
 function printFault(error: ObexError): void {
-  if (!(error && error.code >= Code.BadRequest)) console.log("obex: " + error);
+  if (error && error.code >= Code.BadRequest) return;
+  console.log("obex: " + error);
+  // One without a code is the program's own, and this is the only word of where it arose.
+  if (error && !error.code && error.stack) console.log(error.stack);
 }
 
 /** A server with services of one's own choice. */

@@ -12,7 +12,7 @@ const MOST_BYTES = 16 * 2 ** 20;
 /** The folder may be one of the user's choice, so no other file is touched. */
 const ENTRY = /^[0-9a-f]{64}$/;
 
-const digestOf = (data: string): string => createHash("sha256").update(data).digest("hex");
+export const digestOf = (data: string): string => createHash("sha256").update(data).digest("hex");
 
 /** Empty if the cache is turned off. */
 export function cacheFolder({ env, platform }: Pick<NodeJS.Process, "env" | "platform">): string {

@@ -23,19 +23,30 @@ export interface FirmwareChoice extends Settings {
   sd?: boolean;
 }
 
+/** Hears of a step that will take seconds. */
+type Progress = (step: string) => void;
+
 type FirmwareFeatures = Features & Pick<FirmwareChoice, "sd">;
 
 /** A program like any other, but one with no maker's code around it that could see inside. */
-async function bundleFirmware(board: BoardName, kind: string, features: Features): Promise<string> {
-  const [{ link }, { optimise }] = await Promise.all([
-    import("./library/link"),
-    import("./passes/index"),
-  ]);
-  const linked = await link(`import "/board/${board}/firmware/${kind}.js";`, board, {
-    ...features,
-    unexplained: true,
-  });
-  return `(function(){${await optimise(linked, board, { read: [], set: [], spelled: [] }, board === "kaluma")}})();\n`;
+async function bundleFirmware(
+  board: BoardName,
+  kind: string,
+  features: Features,
+  onProgress?: Progress,
+): Promise<string> {
+  const { buildLibrary } = await import("./library/build");
+  const { code } = await buildLibrary(
+    {
+      board,
+      entry: `import "/board/${board}/firmware/${kind}.js";`,
+      features: { ...features, unexplained: true },
+      exposed: { kept: [] },
+      modern: board === "kaluma",
+    },
+    () => onProgress?.("optimising a firmware with these parts"),
+  );
+  return `(function(){${code}})();\n`;
 }
 
 const built = new Map<string, Promise<string>>();
@@ -48,9 +59,10 @@ export function buildFirmware(
   board: BoardName,
   kind: string,
   features: FirmwareFeatures = isCheckedByDefault(board, kind) ? { checked: true } : {},
+  onProgress?: Progress,
 ): Promise<string> {
   const key = JSON.stringify([board, kind, features]);
-  if (!built.has(key)) built.set(key, bundleFirmware(board, kind, features));
+  if (!built.has(key)) built.set(key, bundleFirmware(board, kind, features, onProgress));
   return built.get(key)!;
 }
 
@@ -81,7 +93,11 @@ function check(board: BoardName, kind: string, choice: FirmwareChoice): void {
 }
 
 /** The file in dist/firmware or, if other parts are asked for, a build with just those. */
-export async function loadFirmware(board: BoardName, choice: FirmwareChoice = {}): Promise<string> {
+export async function loadFirmware(
+  board: BoardName,
+  choice: FirmwareChoice = {},
+  onProgress?: Progress,
+): Promise<string> {
   const kind = (choice.firmware ?? "uart").replace(`${board}-`, "").replace(/\.js$/, "");
   check(board, kind, choice);
   const { baud, maxPacket, uart, tx, rx, password, card, deviceName, pin } = choice;
@@ -96,7 +112,7 @@ export async function loadFirmware(board: BoardName, choice: FirmwareChoice = {}
   };
   const code =
     checked !== usual || Object.values(extras).includes(true)
-      ? await buildFirmware(board, kind, { checked, ...extras })
+      ? await buildFirmware(board, kind, { checked, ...extras }, onProgress)
       : await readFile(inDist(`firmware/${board}-${kind}.js`), "utf8");
   return withSettings(code, board, {
     baud,

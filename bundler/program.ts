@@ -1,12 +1,20 @@
 import { readFileSync } from "node:fs";
 import { BoardName } from "./boards";
-import { CheckOptions } from "./check/options";
+import { inspect, judge, Problem } from "./check/index";
+import { BuildOptions } from "./check/options";
+import { nameBases } from "./entry/forEspruino";
 import { isLibraryModule } from "./entry/origins";
-import { scriptOf } from "./entry/script";
+import { inBytes, Script, scriptOf } from "./entry/script";
+import { nameOf } from "./entry/Source";
 import { Need } from "./entry/Survey";
+import { Linked, linkLibrary } from "./library/index";
+import { asLibrary, SourceMap, sourceMapOf } from "./output/sourceMap";
+import { piecesToStore } from "./output/stored";
+import { fromTokens } from "./output/tokens";
 import { inDist } from "./paths";
 import { Settings } from "./settings";
 import { requiredNames } from "./syntax/requires";
+import { freshName, Traced } from "./syntax/Traced";
 
 /** What a ready-made firmware needs of a board. */
 export interface FirmwareUse extends Pick<Settings, "uart" | "tx" | "rx"> {
@@ -23,6 +31,8 @@ export interface Upload {
   needs?: Need[];
   /** Whether a maker's program uses this library. */
   usesLibrary?: boolean;
+  /** Of the program as the board stores it. */
+  sourceMap?: SourceMap;
   firmware?: FirmwareUse;
 }
 
@@ -50,31 +60,66 @@ export function modulesOf(code: string): Map<string, string> {
   return addModules(requiredNames(code), new Map());
 }
 
+/** One script, in which the entry's lines keep their numbers. */
+function layOut(board: BoardName, script: Script, linked: Linked): Traced {
+  const { holder, edits } = linked;
+  const whole = Traced.join([script.front, script.body]);
+  const front = whole.edit(edits, 0, script.front.code.length);
+  const body = whole.edit(edits, script.front.code.length);
+  const [declaration, library] = [holder ? `var ${holder};` : "", asLibrary(linked.library)];
+  if (board === "espruino") {
+    const program = Traced.join([declaration, library, front, body]);
+    return script.readable ? nameBases(program) : program;
+  }
+  if (!library.code && !front.code) return body;
+  // Kaluma's traces tell lines only, so what runs first is written last, on lines of its own.
+  const start = freshName("$start", whole.code);
+  const head = `${declaration}${start}.call(this);${start}=0;`;
+  return Traced.join([head, body, `\nfunction ${start}(){\n`, library, "\n", front, "}"]);
+}
+
+/** What the check finds in the text that the board gets, at lines of which nothing has been said. */
+function lastProblems(stored: Traced, board: BoardName, said: Problem[]): Problem[] {
+  const text = board === "espruino" ? stored.respell(fromTokens(stored.code)) : stored;
+  return inspect(text.code, board).findings.flatMap(({ at, message, certain, doubtful }) => {
+    const place = text.placeAt(at);
+    const line = place ? `${place.file}:${place.line}` : "the build's own code";
+    const isKnown = said.some((problem) => problem.text.match(/^.*?:\d+/)?.[0] === line);
+    return doubtful || isKnown ? [] : { text: `${line} ${message}, as it was built`, certain };
+  });
+}
+
 /** A maker's program, with what it imports and with the library code that it uses. */
 export async function loadProgram(
   board: BoardName,
   path: string,
-  options: CheckOptions = {},
+  options: BuildOptions = {},
 ): Promise<Upload> {
-  const { code, isBytes, standard, needs } = await scriptOf(board, path, options);
+  const script = await scriptOf(board, path, options);
+  const { isBytes, readable, needs } = script;
+  const code = script.front.code + script.body.code;
   const required = requiredNames(code);
   const byPackage = required.includes(`tiny-obex/${board}`);
   const usesLibrary = byPackage || (board === "espruino" && required.some(isLibraryModule));
-  if (byPackage && !standard)
+  if (byPackage && !readable)
     throw new Error(`${path} must be standard JavaScript to use "tiny-obex/${board}"`);
 
-  let program = code;
-  // What only Espruino can read gets the library as modules.
-  if (usesLibrary && standard) {
-    const linked = await (await import("./library/index")).withLibrary(code, board);
-    program = linked.library + linked.program;
-  }
-  const names = [...requiredNames(program), ...needs.map(({ name }) => name)];
+  // The modules in Storage are whole. Their objects work only with each other's, so it is all or none.
+  const wantsModules = options.wholeLibrary || needs.some(({ name }) => isLibraryModule(name));
+  const isLinked = byPackage || (usesLibrary && readable && !wantsModules);
+  const linked = isLinked ? await linkLibrary(code, board, options) : { library: "", edits: [] };
+  const text = layOut(board, script, linked);
+  const bytes = isBytes ? text : inBytes(text);
+  const stored = board === "espruino" ? bytes.respell(piecesToStore(bytes.code)) : text;
+  if (readable) judge(lastProblems(stored, board, script.problems), board, nameOf(path), options);
+
+  const names = [...requiredNames(text.code), ...needs.map(({ name }) => name)];
   return {
-    program,
-    bytes: isBytes ? program : undefined,
+    program: text.code,
+    bytes: isBytes ? text.code : undefined,
     modules: board === "espruino" ? addModules(names, new Map()) : new Map(),
     needs: needs.map((need) => ({ ...need, certain: need.certain && !options.force })),
     usesLibrary,
+    sourceMap: sourceMapOf(stored),
   };
 }

@@ -1,4 +1,4 @@
-import { Files, Realm } from "./runtime";
+import { Files, Frame, framesOf, Realm } from "./runtime";
 import { Timeline } from "./Timeline";
 import { Wire, WireOptions } from "./Wire";
 
@@ -11,7 +11,12 @@ export interface ModelOptions extends WireOptions {
   storage?: number;
   /** On Kaluma: the chance, for each byte received, that its UART driver adds a false one. */
   falseBytes?: number;
+  /** Puts the maker's files and lines into the traces in a text. */
+  translate?(text: string): string;
 }
+
+/** The model's own frames count too. */
+const MOST_FRAMES = 40;
 
 /** Unwinds the program when the power goes. Nothing it does afterwards has any effect. */
 class PowerLoss extends Error {}
@@ -83,6 +88,12 @@ export abstract class Board {
     return this.realm.evaluate(code);
   }
 
+  /** An exception with its stack trace, in the files and lines of the entry if there is one. */
+  describe(error: unknown): string {
+    const text = `${error}\n${this.traceOf(error)}`;
+    return (this.options.translate?.(text) ?? text).trimEnd();
+  }
+
   /** Whether any timer is pending, which keeps a real board from sleeping. */
   get awake(): boolean {
     return this.timers.size > 0;
@@ -131,12 +142,29 @@ export abstract class Board {
     this.powered = true;
     this.busyUntil = 0;
     this.realm = this.options.makeRealm();
+    Object.assign(this.realm.global.Error, {
+      stackTraceLimit: MOST_FRAMES,
+      prepareStackTrace: (_error: Error, sites: object[]) =>
+        this.stackOf(framesOf(sites.map((site) => `at ${site}`).join("\n"))),
+    });
     this.install(this.realm);
   }
 
   abstract runStoredProgram(): void;
   protected abstract install(realm: Realm): void;
   protected abstract printUncaught(error: unknown): void;
+  /** An error's `stack` on this runtime. Espruino's is a text, and Kaluma's a list. */
+  protected abstract stackOf(frames: Frame[]): string | string[];
+
+  /** The lines that the runtime prints under an uncaught error. */
+  protected traceOf(error: unknown): string {
+    // What the model itself throws at a program has Node's kind of stack.
+    const stack =
+      error instanceof Error
+        ? this.stackOf(framesOf(error.stack ?? ""))
+        : ((error as Error | undefined)?.stack ?? "");
+    return Array.isArray(stack) ? stack.map((frame) => `  at ${frame}\n`).join("") : `${stack}`;
+  }
 
   /** The time as the program sees it, which runs ahead while it is busy. */
   protected localTime(): number {

@@ -4,10 +4,11 @@ import { createHash } from "node:crypto";
 import vm from "node:vm";
 import { asByteString, bytesOf } from "../bundler/byteStrings";
 import { checkCode } from "../bundler/check/index";
-import { CheckOptions } from "../bundler/check/options";
+import { BuildOptions } from "../bundler/check/options";
 import { FirmwareChoice, loadFirmware } from "../bundler/firmware";
 import { loadProgram, modulesOf, Upload } from "../bundler/program";
 import { asStored } from "../bundler/output/stored";
+import { translator } from "../bundler/output/traces";
 import { EspruinoBoard, EspruinoOptions } from "./espruino/EspruinoBoard";
 import { KalumaBoard } from "./kaluma/KalumaBoard";
 import { mirrorFolder } from "./mirror";
@@ -26,8 +27,8 @@ export type { Wire } from "./Wire";
 export interface SimulatorOptions
   extends
     FirmwareChoice,
-    CheckOptions,
-    Omit<EspruinoOptions, "time" | "makeRealm" | "program" | "stored"> {
+    BuildOptions,
+    Omit<EspruinoOptions, "time" | "makeRealm" | "program" | "stored" | "translate"> {
   /** The path of your own program. It is prepared as `tiny-obex flash` would prepare it. */
   entry?: string;
   /** The text of your own program, which is run as it is. */
@@ -47,7 +48,8 @@ function makeRealm(): Realm {
   const context = vm.createContext();
   return {
     global: vm.runInContext("this", context),
-    evaluate: (code) => vm.runInContext(code, context),
+    evaluate: (code, filename) =>
+      vm.runInContext(code, context, { filename, displayErrors: false }),
   };
 }
 
@@ -57,7 +59,7 @@ const sha256 = (bytes: Uint8Array): ArrayBuffer =>
 async function uploadFor(name: BoardName, options: SimulatorOptions): Promise<Upload> {
   if (options.entry) return loadProgram(name, options.entry, options);
   if (options.code === undefined)
-    return { program: await loadFirmware(name, options), modules: new Map() };
+    return { program: await loadFirmware(name, options, options.onProgress), modules: new Map() };
   // The models cannot bend syntax, so what a board could not parse is refused here.
   checkCode(options.code, name, options);
   return {
@@ -73,17 +75,19 @@ export async function simulate<Name extends BoardName>(
 ): Promise<Model<Name>> {
   if (name !== "espruino" && name !== "kaluma")
     throw new Error(`There is no board "${name}": choose espruino or kaluma`);
-  const { program, bytes, modules } = await uploadFor(name, {
+  const { program, bytes, modules, sourceMap } = await uploadFor(name, {
     onWarning: (text) => process.emitWarning(text),
     ...options,
   });
   const Model = name === "espruino" ? EspruinoBoard : KalumaBoard;
   const stored =
     options.entry && name === "espruino" ? asStored(bytes ?? asByteString(program)) : undefined;
+  const translate = sourceMap ? translator(sourceMap) : (text: string) => text;
   const board = new Model({
     ...options,
     program,
     stored,
+    translate,
     makeRealm,
     sha256,
     time: options.time ?? new RealTime(),
@@ -94,11 +98,12 @@ export async function simulate<Name extends BoardName>(
   }
 
   if (options.dir) mirrorFolder(board, options.dir);
-  board.onPrint = options.onPrint;
+  board.onPrint = options.onPrint && ((text) => options.onPrint!(translate(text)));
   board.boot();
   if (board.errors.length) {
     board.powerOff();
-    throw new Error(`The program failed at boot: ${board.errors[0]}`, { cause: board.errors[0] });
+    const [cause] = board.errors;
+    throw new Error(`The program failed at boot: ${board.describe(cause)}`, { cause });
   }
   return board as Model<Name>;
 }

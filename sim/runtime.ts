@@ -1,7 +1,22 @@
 /** A fresh set of JavaScript built-ins for one boot: a vm context in Node, a frame in a page. */
 export interface Realm {
   global: typeof globalThis & Record<string, unknown>;
-  evaluate(code: string): unknown;
+  /** @param file its name in stack traces */
+  evaluate(code: string, file?: string): unknown;
+}
+
+export interface Frame {
+  name?: string;
+  file: string;
+  line: number;
+  column: number;
+}
+
+/** The frames in a stack trace of V8's. */
+export function framesOf(stack: string): Frame[] {
+  return [...stack.matchAll(/at (?:(?:.*[ .])?([\w$]+) \(|.* \()?(\S+):(\d+):(\d+)\)?$/gm)].map(
+    ([, name, file, line, column]) => ({ name, file, line: +line, column: +column }),
+  );
 }
 
 /** A board's files by path. Null is a folder. */

@@ -5,11 +5,18 @@ import { isFunction } from "../syntax/ast";
 import { BoardName } from "../boards";
 import { CheckOptions } from "./options";
 import { isBuiltInModule } from "../syntax/builtIn";
-import { earlyUses } from "./earlyUses";
+import { earlyUses } from "../syntax/earlyUses";
 import { ParseError, positionOf } from "../syntax/parse";
-import { isSureToRun } from "./reach";
+import { isSureToRun } from "../syntax/reach";
 import { requestsOf } from "../syntax/requires";
-import { DOUBTFUL_ON_ESPRUINO, FAILS_ON_ESPRUINO, FAILS_ON_KALUMA, Rule } from "./rules";
+import {
+  computedBase,
+  DOUBTFUL_ON_ESPRUINO,
+  FAILS_ON_ESPRUINO,
+  FAILS_ON_KALUMA,
+  redeclaredGlobal,
+  Rule,
+} from "./rules";
 import { Tree } from "../syntax/Tree";
 
 export interface Finding {
@@ -18,13 +25,13 @@ export interface Finding {
   message: string;
   /** Whether the program is certain to fail by it. */
   certain: boolean;
+  /** Whether it may be no fault at all. */
+  doubtful?: boolean;
 }
 
 export interface Inspection {
   /** Absent if the code does not parse. */
   tree?: Tree;
-  /** Whether it is standard JavaScript, which other tools can read. */
-  standard: boolean;
   findings: Finding[];
 }
 
@@ -32,8 +39,10 @@ export interface Inspection {
 export interface Remedies {
   /** Its declarations will be hoisted. */
   hoisted?: boolean;
-  /** The modules that it asks for will be looked for. */
+  /** The modules that it asks for will be looked for, and its base classes given names. */
   linked?: boolean;
+  /** Its top-level names will be kept apart from the runtime's. */
+  scoped?: boolean;
   /** It will be the body of a function. */
   wrapped?: boolean;
 }
@@ -55,6 +64,8 @@ function examine(tree: Tree, board: BoardName, remedies: Remedies): Finding[] {
   const findings: Finding[] = [];
   const add = (node: AnyNode, message: string, certain: boolean): void =>
     void findings.push({ at: node.start, message, certain });
+  const doubt = (node: AnyNode, message: string): void =>
+    void findings.push({ at: node.start, message, certain: false, doubtful: true });
   const addIfRun = (node: AnyNode, message: string): void => {
     const sure = isSureToRun(tree, node);
     add(node, sure ? message : `${message}: it fails if it is reached`, sure);
@@ -70,17 +81,20 @@ function examine(tree: Tree, board: BoardName, remedies: Remedies): Finding[] {
   const outside = remedies.wrapped ? [] : [strayReturn];
 
   if (board === "kaluma") {
-    apply([...FAILS_ON_KALUMA, ...outside], (node, message) => add(node, message, true));
+    const globals = remedies.scoped || remedies.wrapped ? [] : [redeclaredGlobal];
+    apply([...FAILS_ON_KALUMA, ...outside, ...globals], (node, message) =>
+      add(node, message, true),
+    );
     for (const { node, name } of remedies.linked ? [] : requestsOf(tree))
       if (!isBuiltInModule(name, board)) addIfRun(node, `"${name}", which is not built in`);
     return findings;
   }
-  apply([...FAILS_ON_ESPRUINO, ...outside], addIfRun);
-  apply(DOUBTFUL_ON_ESPRUINO, (node, message) => add(node, message, false));
+  apply([...FAILS_ON_ESPRUINO, ...outside, ...(remedies.linked ? [] : [computedBase])], addIfRun);
+  apply(DOUBTFUL_ON_ESPRUINO, doubt);
   for (const { place, variable, throws, harmless } of remedies.hoisted ? [] : earlyUses(tree)) {
     const message = `"${variable.name}" is used before its definition has run`;
     if (throws) addIfRun(place, message);
-    else if (!harmless) add(place, `${message}, or may be`, false);
+    else if (!harmless) doubt(place, `${message}, or may be`);
   }
   return findings;
 }
@@ -93,10 +107,10 @@ export function inspect(code: string, board: BoardName, remedies: Remedies = {})
     const { pos, message } = error as ParseError;
     if (pos === undefined) throw error;
     const finding = { at: pos, message: message.replace(/ \(\d+:\d+\)$/, ""), certain: true };
-    return { standard: false, findings: [finding] };
+    return { findings: [finding] };
   }
   const findings = [
-    ...tree.slips.map((slip) => ({ ...slip, certain: false })),
+    ...tree.slips.map((slip) => ({ ...slip, certain: false, doubtful: true })),
     ...examine(tree, board, remedies),
   ];
   if (!remedies.linked && tree.program.sourceType === "module")
@@ -105,7 +119,7 @@ export function inspect(code: string, board: BoardName, remedies: Remedies = {})
       message: "import or export, which only an entry may have",
       certain: true,
     });
-  return { tree, standard: !tree.slips.length, findings: findings.sort((a, b) => a.at - b.at) };
+  return { tree, findings: findings.sort((a, b) => a.at - b.at) };
 }
 
 function problemsOf(code: string, board: BoardName): Problem[] {

@@ -2,6 +2,7 @@
 
 import { AnyNode } from "acorn";
 import { contains, isFunction, statementsOf } from "../syntax/ast";
+import { isRuntimeGlobal } from "../syntax/builtIn";
 import { Tree } from "../syntax/Tree";
 
 export type Rule = (node: AnyNode, tree: Tree) => string | false | null | undefined;
@@ -50,6 +51,13 @@ const classMember: Rule = (node, { code }) => {
   return node.type === "PropertyDefinition" && !node.value && "a class field without a value";
 };
 
+export const hasComputedBase = (node: AnyNode): boolean =>
+  "superClass" in node && !!node.superClass && node.superClass.type !== "Identifier";
+
+/** The build mends this in a program that it prepares. */
+export const computedBase: Rule = (node) =>
+  hasComputedBase(node) && "extends with more than a name: put the base class in a variable";
+
 /** Espruino throws when it comes to one of these. */
 export const FAILS_ON_ESPRUINO: Rule[] = [
   ...ON_NEITHER,
@@ -70,11 +78,6 @@ export const FAILS_ON_ESPRUINO: Rule[] = [
     node.property.type === "SequenceExpression" &&
     !/\(\s*$/.test(code.slice(node.object.end, node.property.start)) &&
     "a comma expression inside [ ]",
-  (node) =>
-    "superClass" in node &&
-    node.superClass &&
-    node.superClass.type !== "Identifier" &&
-    "extends with more than a name: put the base class in a variable",
   (node) =>
     node.type === "FunctionExpression" || node.type === "FunctionDeclaration"
       ? reservedAmong([node.id, ...node.params])
@@ -170,6 +173,18 @@ const bareArrowInBrackets: Rule = (node, tree) => {
   // After a name or a closing bracket, it would be the bracket of a call or of a statement.
   const grouped = /(^|[^\w$)\]}"'`/\s]|\breturn)\s*\(\s*$/.test(tree.code.slice(0, literal.start));
   return grouped && "x => … inside ({ }) or ([ ]): write (x) => …";
+};
+
+/** The build gives such a name another in a module. */
+export const redeclaredGlobal: Rule = (node, tree) => {
+  const definition = node.type === "Identifier" && tree.top.get(node.name)?.defs[0];
+  if (!definition || definition.name !== node || !isRuntimeGlobal(node.name, "kaluma"))
+    return false;
+  const { kind = "var" } = (definition.parent ?? {}) as { kind?: string };
+  return (
+    (definition.type === "ClassName" || kind !== "var") &&
+    `"${node.name}" is a global, which let, const and class cannot declare again`
+  );
 };
 
 /** Kaluma parses the whole program first, so these stop it wherever they stand. */

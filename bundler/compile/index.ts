@@ -3,6 +3,7 @@
 
 import { relative } from "node:path";
 import ts from "typescript";
+import { digestOf } from "../cache";
 import { Compiled, COMPILED } from "../library/compiled";
 import { inDist, writeInDist } from "../paths";
 import { flattenClasses } from "./flatten";
@@ -62,6 +63,7 @@ export function compileForBoards(): void {
     const path = pathOf(file.fileName).replace(/\.ts$/, ".js");
     if (ENTRY.test(path)) compiled.entries[path] = shapes.ofExports(file);
   }
+  compiled.digest = digestOf(JSON.stringify(compiled));
   writeInDist(COMPILED, JSON.stringify(compiled));
   for (const [path, text] of Object.entries(emit(program))) writeInDist(`es5/${path}`, text);
 }

@@ -1,6 +1,6 @@
 import { inspect, Inspection, Problem, Remedies } from "../check/index";
 import { isBuiltInModule } from "../syntax/builtIn";
-import { isSureToRun } from "../check/reach";
+import { isSureToRun } from "../syntax/reach";
 import { Request, requestsOf, requiredBy, textOf } from "../syntax/requires";
 import { memberName } from "../syntax/ast";
 import { Tree } from "../syntax/Tree";
@@ -28,7 +28,13 @@ function namesMadeBy({ nodes }: Tree): (string | undefined)[] {
 /** The library's modules that a `require` with a computed name may mean. */
 function namesMentionedBy(tree: Tree): string[] {
   const asked = tree.nodes.flatMap((node) => requiredBy(node, tree) ?? []);
-  if (asked.every((node) => textOf(node) !== undefined)) return [];
+  const uses = tree.globalUses.filter(({ identifier }) => identifier.name === "require");
+  const isHandedOn = uses.some(
+    ({ identifier }) =>
+      /Declarator|Assign|Call/.test(tree.parentOf(identifier as never).type) &&
+      !tree.callOf(identifier as never),
+  );
+  if (!isHandedOn && asked.every((node) => textOf(node) !== undefined)) return [];
   return tree.nodes
     .filter((node) => !asked.includes(node))
     .map((node) => textOf(node) ?? "")
@@ -40,8 +46,10 @@ export class Survey {
   readonly problems: Problem[] = [];
   /** The names of those in the modules/ folder. */
   readonly fromFolder = new Set<string>();
-  /** Whether every file is standard JavaScript. */
-  standard = true;
+  /** Those that the files use without declaring them. */
+  readonly globals = new Set<string>();
+  /** Whether every file parses. */
+  readable = true;
   private readonly asked: Need[] = [];
   private readonly made = new Set<string | undefined>();
 
@@ -55,12 +63,13 @@ export class Survey {
   add(source: Source, remedies: Remedies, isKept = (_line: number) => true): Inspection {
     const inspection = inspect(source.code, this.origins.board, { ...remedies, linked: true });
     const { tree, findings } = inspection;
-    this.standard &&= inspection.standard;
+    this.readable &&= !!tree;
     for (const { at, message, certain } of findings) {
       if (!tree || isKept(source.lineOf(at)))
         this.problems.push({ text: `${source.placeOf(at)} ${message}`, certain });
     }
     if (!tree) return inspection;
+    for (const { identifier } of tree.globalUses) this.globals.add(identifier.name);
     for (const name of namesMadeBy(tree)) this.made.add(name);
     for (const name of namesMentionedBy(tree)) this.asked.push({ name, certain: false });
     for (const request of requestsOf(tree)) {

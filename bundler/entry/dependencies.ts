@@ -1,23 +1,31 @@
 // Bundles an entry's local files and npm packages into one statement.
 
 import { resolve } from "node:path";
-import { eachMapping, TraceMap } from "@jridgewell/trace-mapping";
+import { decodedMappings, TraceMap } from "@jridgewell/trace-mapping";
 import commonjs from "@rollup/plugin-commonjs";
 import json from "@rollup/plugin-json";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
 import { OutputChunk, Plugin, rollup, RollupLog } from "rollup";
-
-import { oneLine } from "../syntax/oneLine";
+import { compact } from "../syntax/compact";
 import { requestsOf } from "../syntax/requires";
+import { Traced } from "../syntax/Traced";
 import { Tree } from "../syntax/Tree";
-import { forEspruino } from "./forEspruino";
+import { mendBundle } from "./forEspruino";
 import { Origins } from "./origins";
+import { Sloppy, sloppyOf } from "./sloppy";
 import { Wanted } from "./rewrite";
-import { Source } from "./Source";
+import { nameOf, Source } from "./Source";
 import { Survey } from "./Survey";
 
 const SCRIPTS = [".js", ".mjs", ".cjs", ".ts", ".mts", ".cts"];
 const FATAL = /^(UNRESOLVED_IMPORT|MISSING_EXPORT)$/;
+
+interface Project {
+  origins: Origins;
+  survey: Survey;
+  /** What a name that the entry imports is called on the board. */
+  globalOf(name: string): string;
+}
 
 /** The maker's files as rollup reads them, behind a made-up file that asks for what is wanted. */
 class Files {
@@ -25,12 +33,13 @@ class Files {
   readonly sources = new Map<string, Source>();
   /** The names for which `require` stays a call, made when the code comes to it. */
   readonly leftAlone = new Set<string>();
+  readonly sloppy: Sloppy[] = [];
   private readonly inputText: string;
 
   constructor(
     private readonly entry: Source,
     wanted: Wanted,
-    private readonly origins: Origins,
+    private readonly project: Project,
   ) {
     const { imports, names, requires, loader } = wanted;
 
@@ -39,7 +48,7 @@ class Files {
     let text = "";
     for (const { text: statement, at } of imports)
       text += "\n".repeat(entry.lineOf(at) - text.split("\n").length) + `${statement};`;
-    text += `export {${names}};`;
+    text += `export {${names.map((name) => `${name} as ${project.globalOf(name)}`)}};`;
     if (calls.length) text += `export var ${loader}=[${calls}];`;
     // From TypeScript, "./a.js" also finds a.ts.
     this.input = `${entry.path}.imports.ts`;
@@ -52,7 +61,7 @@ class Files {
       resolveId: (name, importer) => {
         if (name === this.input) return name;
         if (!importer || name.startsWith("\0")) return null;
-        return this.origins.of(name, importer) === "bundle" ? null : false;
+        return this.project.origins.of(name, importer) === "bundle" ? null : false;
       },
       load: (id) => (id === this.input ? this.inputText : this.load(id)),
     };
@@ -87,8 +96,10 @@ class Files {
     const source = await Source.read(id);
     this.sources.set(id, source);
     for (const { name } of requestsIn(source))
-      if (this.origins.of(name, id) !== "bundle") this.leftAlone.add(name);
-    return source.code;
+      if (this.project.origins.of(name, id) !== "bundle") this.leftAlone.add(name);
+    const sloppy = sloppyOf(source, this.project.origins);
+    if (sloppy) this.sloppy.push(sloppy);
+    return sloppy?.standIn ?? source.code;
   }
 }
 
@@ -135,39 +146,52 @@ async function generate(files: Files): Promise<OutputChunk> {
   return output[0];
 }
 
-/** "path:line" of each line that tree shaking has left. */
-function keptLines({ map }: OutputChunk): Set<string> {
-  const kept = new Set<string>();
-  eachMapping(new TraceMap(map!.toString()), ({ source, originalLine }) => {
-    if (source) kept.add(`${resolve(source)}:${originalLine}`);
+/** The bundle, with the places that its source map gives. */
+function traced({ code, map }: OutputChunk): Traced {
+  const trace = new TraceMap(map!.toString());
+  const files = trace.sources.map((source) => nameOf(resolve(source!)));
+  const parts = code.split(/(?<=\n)/).flatMap((text, row) => {
+    const segments = decodedMappings(trace)[row] ?? [];
+    const mapped = segments.map(([start, source, line, column], at) => {
+      const place = { file: files[source!], line: line! + 1, column: column! + 1 };
+      return Traced.at(text.slice(start, segments[at + 1]?.[0]), place.file ? place : undefined);
+    });
+    return [text.slice(0, segments[0]?.[0]), ...mapped];
   });
-  return kept;
+  return Traced.join(parts);
 }
 
 /**
  * The bundle exports into the global object, so an imported name is a top-level name, and follows
  * its variable. Where such a name hides a global that the bundle uses, the bundle keeps the old one.
  */
-function wrap(code: string, names: string[]): string {
-  const { globalUses } = new Tree(code);
-  const hidden = names.filter((name) => globalUses.some((use) => use.identifier.name === name));
-  const given = ["this", ...hidden.map((name) => `this.${name}`)];
-  return `(function(${["exports", ...hidden]}){${code}\n})(${given});`;
+function wrap(bundle: Traced, names: string[], sloppy: Sloppy[]): Traced {
+  const used = new Set(new Tree(bundle.code).globalUses.map(({ identifier }) => identifier.name));
+  const given = new Map<string, string | Traced>([["exports", "this"]]);
+  for (const name of names) if (used.has(name)) given.set(name, `this.${name}`);
+  for (const { name, text } of sloppy) if (used.has(name)) given.set(name, text);
+  const values = [...given.values()].flatMap((value) => [",", value]).slice(1);
+  return Traced.join([`(function(${[...given.keys()]}){\n`, bundle, "\n})(", ...values, ");"]);
 }
 
 export async function bundleDependencies(
   entry: Source,
   wanted: Wanted,
-  origins: Origins,
-  survey: Survey,
-): Promise<string> {
-  const files = new Files(entry, wanted, origins);
+  project: Project,
+): Promise<Traced> {
+  const files = new Files(entry, wanted, project);
   const chunk = await generate(files).catch((error) => {
     throw new Error(files.explain(error), { cause: error });
   });
-  const kept = keptLines(chunk);
-  for (const [path, source] of files.sources)
-    survey.add(source, { hoisted: true, wrapped: true }, (line) => kept.has(`${path}:${line}`));
-  const code = wrap(chunk.code, wanted.names);
-  return oneLine(origins.board === "espruino" ? forEspruino(code) : code);
+  const bundle = wrap(traced(chunk), wanted.names.map(project.globalOf), files.sloppy);
+  // The made-up file has the lines of the entry's imports.
+  for (const place of bundle.places)
+    if (place?.file === nameOf(files.input)) place.file = entry.name;
+  const kept = new Set([...new Set(bundle.places)].map((one) => `${one?.file}:${one?.line}`));
+  for (const source of files.sources.values()) {
+    const isKept = (line: number): boolean => kept.has(`${source.name}:${line}`);
+    project.survey.add(source, { hoisted: true, wrapped: true }, isKept);
+  }
+  // Kaluma's traces tell lines only, so each of the files' lines must stay one of its own.
+  return project.origins.board === "espruino" ? compact(mendBundle(bundle)) : compact(bundle, true);
 }

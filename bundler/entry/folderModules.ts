@@ -1,15 +1,16 @@
 // Espruino modules from the modules/ folder. They go into the program, as the Web IDE puts them.
 
-import { oneLine } from "../syntax/oneLine";
+import { compact } from "../syntax/compact";
 import { requestsOf } from "../syntax/requires";
+import { Traced } from "../syntax/Traced";
 import { Origins } from "./origins";
 import { Source } from "./Source";
 import { Survey } from "./Survey";
 
 /** Statements that cache each module that the survey has met, after those that it requires. */
-export async function folderModules(origins: Origins, survey: Survey): Promise<string> {
+export async function folderModules(origins: Origins, survey: Survey): Promise<Traced> {
   const seen = new Set<string>();
-  let statements = "";
+  const statements: (string | Traced)[] = [];
   const add = async (name: string): Promise<void> => {
     if (seen.has(name)) return;
     seen.add(name);
@@ -25,9 +26,9 @@ export async function folderModules(origins: Origins, survey: Survey): Promise<s
           `${source.placeOf(request.node.start)} an Espruino module requires others by name, not by path`,
         );
     }
-    const body = tree ? oneLine(source.code) : `${source.code}\n`;
-    statements += `Modules.addCached(${JSON.stringify(name)},function(){${body}});`;
+    const body = tree ? [compact(source.text)] : [source.text, "\n"];
+    statements.push(`Modules.addCached(${JSON.stringify(name)},function(){`, ...body, "});");
   };
   for (const name of survey.fromFolder) await add(name);
-  return statements;
+  return Traced.join(statements);
 }

@@ -1,19 +1,18 @@
 import { full } from "acorn-walk";
-import MagicString from "magic-string";
 import { transform } from "sucrase";
-import { breaksOf } from "../syntax/oneLine";
 import { parseFor, positionOf } from "../syntax/parse";
+import { Edit, overwrite, Traced } from "../syntax/Traced";
 
 const NAMESPACE = /^[ \t]*(?:export\s+)?(?:namespace|module)\s+[\w$.]+\s*\{/m;
 
 /** `size: number;` only declares a type, and Espruino cannot parse the `size;` that is left. */
 function withoutBareFields(code: string): string {
-  const result = new MagicString(code);
+  const edits: Edit[] = [];
   full(parseFor(code, "espruino").program, (node) => {
     if (node.type === "PropertyDefinition" && !node.value && node.key.type === "Identifier")
-      result.update(node.start, node.end, breaksOf(code.slice(node.start, node.end)) || " ");
+      edits.push(overwrite(code, node, " "));
   });
-  return result.toString();
+  return Traced.at(code).edit(edits).code;
 }
 
 /** JavaScript with the same lines. Types are not checked. */

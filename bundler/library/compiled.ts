@@ -9,17 +9,22 @@ export const COMPILED = "es5/compiled.json";
 export interface Shape {
   anyOf?: number[];
   isError?: boolean;
-  /** Data is there to be looked at; a method or a constant matters only to code that names it. */
-  members?: { name: string; data: boolean; shape: number }[];
+  isClass?: boolean;
+  members?: { name: string; shape: number }[];
   calls?: { parameters: number[]; result: number }[];
 }
+
+/** Those that are for phones make up half of the library. */
+export type Exports = Record<string, { shape: number; forPhones: boolean }>;
 
 export interface Compiled {
   /** ES5 modules by path, with the property names of compile/names.ts. */
   modules: Record<string, string>;
-  /** The shape of each export, for the modules that makers can import or require. */
-  entries: Record<string, Record<string, number>>;
+  /** The modules that makers can import or require. */
+  entries: Record<string, Exports>;
   shapes: Shape[];
+  /** Of all the rest. */
+  digest?: string;
 }
 
 let loaded: Compiled | undefined;

@@ -1,93 +1,135 @@
-// Gives a maker's script just the library code that it uses.
+// Gives a maker's script just the library code that it can reach.
 
 import { AnyNode } from "acorn";
-import MagicString from "magic-string";
-import { propertyOf } from "../syntax/ast";
 import { BoardName } from "../boards";
-import { Exposure } from "./Exposure";
-import { link } from "./link";
+import { BuildOptions } from "../check/options";
 import { ONCE } from "../passes/marks";
-import { optimise } from "../passes/index";
-import { unqualify } from "../passes/rename";
-import { Tree } from "../syntax/Tree";
-import { findUsage, indexOf, runsAtStart, Usage, Use } from "./usage";
+import { memberName } from "../syntax/ast";
+import { isGlobalObject } from "../syntax/byName";
+import { Edit, freshName, overwrite, Traced } from "../syntax/Traced";
+import { Call, Tree } from "../syntax/Tree";
+import { buildLibrary, Built } from "./build";
+import { compiled } from "./compiled";
+import { Calls, Exposure, extendable } from "./Exposure";
+import { findUsage, indexOf, runsAtStart, Usage } from "./usage";
+
+export interface LinkOptions extends BuildOptions {
+  /** True only to test the optimiser against. */
+  unoptimised?: boolean;
+}
 
 export interface Linked {
-  /** One line, to go in front of the program. Empty if the program uses none of the library. */
+  /** The global that hands the library's exports over. The script must declare it. */
+  holder?: string;
+  /** A statement that must run before the program. Empty if that uses none of the library. */
   library: string;
-  /** The script, with the same lines, and changed only where it names the library. */
-  program: string;
+  /** They keep the program's lines, and change it only where it names the library. */
+  edits: Edit[];
 }
 
-const namesOf = ({ name, exports }: Use): string[] => (name ? [name] : Object.keys(exports));
+/** A module as an object. What it lacks says so, in place of being undefined. */
+function objectOf({ names, leftOut }: Usage["wholes"][number]): string {
+  const object = `{${names.map((name) => `${name}:${name}`)}}`;
+  if (!leftOut.length) return object;
+  return `"${leftOut}".split(",").reduce(function (all, name) {
+    return Object.defineProperty(all, name, { get: function () {
+      throw new Error(name + " is not in this build: name it in the program");
+    } }), all;
+  }, ${object})`;
+}
 
-function exposureOf(tree: Tree, { uses, mentions }: Usage): Exposure {
-  const calls = new Set<AnyNode | undefined>(
-    uses.map(({ name, node }) => (name ? tree.callOf(node) : undefined)),
+/** The globals that the program declares or assigns to. */
+function globalsSetBy(tree: Tree): Set<string | undefined> {
+  const members = tree.nodes.filter(
+    (node) =>
+      node.type === "MemberExpression" && isGlobalObject(node.object, tree) && tree.isChanged(node),
   );
-  /** Whether a value is thrown away, or written straight into another call of the library. */
-  function isLetGo(node: AnyNode): boolean {
-    let parent = tree.parentOf(node);
-    if (parent.type === "ExpressionStatement") return true;
-    while (/^(ArrayExpression|ObjectExpression|Property)$/.test(parent.type))
-      parent = tree.parentOf(parent);
-    return calls.has(parent);
-  }
-
-  const exposure = new Exposure(mentions, (node) => calls.has(node));
-  for (const use of uses) {
-    const call = use.name && tree.callOf(use.node);
-    const spread = call && call.arguments.some(({ type }) => type === "SpreadElement");
-    // As in HeaderSet.NAME, which is all that such a use can reach.
-    const spelled = use.name && propertyOf(tree.parentOf(use.node));
-    for (const shape of namesOf(use).map((name) => use.exports[name])) {
-      if (call && !spread) exposure.call(shape, call.arguments, !isLetGo(call));
-      else exposure.giveOut(shape, !spelled || /^(call|apply|bind|prototype)$/.test(spelled.name));
-    }
-  }
-  return exposure;
+  const assigned = tree.globalUses.filter((use) => use.isWrite());
+  return new Set([
+    ...tree.top.keys(),
+    ...members.map(memberName),
+    ...assigned.map(({ identifier }) => identifier.name),
+  ]);
 }
 
-/**
- * @param code reaches the library by `require("obex")` and its sisters, or `require("tiny-obex/BOARD")`
- * @param optimised false only to test the optimiser against
- */
+/** The library runs first, and takes for itself those of its globals that the program will set. */
+function shielded({ code, globals }: Built, tree: Tree): string {
+  const set = globalsSetBy(tree);
+  const taken = new Map(globals.filter((name) => set.has(name)).map((one) => [one, `this.${one}`]));
+  const members = globals.flatMap((name) => name.split(".").slice(1));
+  if (members.some((name) => set.has(name)))
+    taken.set("global", `{${members.map((name) => `${name}:this.${name}`)}}`);
+  return `(function(${[...taken.keys()]}){${code}})(${[...taken.values()]});`;
+}
+
+/** @param code reaches the library by `require("obex")` and its sisters, or `require("tiny-obex/BOARD")` */
+export async function linkLibrary(
+  code: string,
+  board: BoardName,
+  { wholeLibrary, unoptimised, onProgress }: LinkOptions = {},
+): Promise<Linked> {
+  const tree = new Tree(code);
+  const { named, bindings, wholes } = findUsage(tree, board, wholeLibrary);
+  const exports = compiled().entries[indexOf(board)];
+  const names = [...named.keys()].sort();
+  const holder = freshName("$o", code.replaceAll("$obex", ""));
+  const places = [...names.map((name) => named.get(name)!), ...wholes.map(({ calls }) => calls)];
+  const edits = [
+    ...bindings.map((call) =>
+      overwrite(code, call, tree.parentOf(call).type === "VariableDeclarator" ? "{}" : "void 0"),
+    ),
+    ...places.flatMap((uses, at) => uses.map((use) => overwrite(code, use, `${holder}[${at}]`))),
+  ];
+  if (!places.length) return { library: "", edits };
+  // What only the start needed may then be collected.
+  if (places.flat().every((use) => runsAtStart(use, tree)))
+    edits.push({ start: code.length, end: code.length, text: `\n${holder}=0` });
+
+  const plainCallOf = (use: AnyNode): Call | undefined => {
+    const call = tree.callOf(use);
+    return call?.arguments.some(({ type }) => type === "SpreadElement") ? undefined : call;
+  };
+  const calls = new Map<AnyNode, number>();
+  /** The exports that the program holds as values. */
+  const held = new Set(wholes.flatMap((whole) => whole.names));
+  for (const name of names) {
+    for (const call of named.get(name)!.map(plainCallOf))
+      if (call) calls.set(call, exports[name].shape);
+      else held.add(name);
+  }
+  const exposure = new Exposure();
+  for (const name of held) exposure.expose(exports[name].shape);
+  new Calls(tree, calls, exposure).follow();
+
+  const isOnce = (name: string): boolean => {
+    const [use, ...others] = named.get(name)!;
+    return !unoptimised && !others.length && !held.has(name) && runsAtStart(use, tree);
+  };
+  const items = names.map((name) => (isOnce(name) ? `${ONCE}(${name})` : name));
+  const entry = `import {${[...new Set([...names, ...held])]}} from "/${indexOf(board)}";
+    ${extendable([...held], exports)} ${holder} = [${[...items, ...wholes.map(objectOf)]}];`;
+  const built = await buildLibrary(
+    {
+      board,
+      entry,
+      features: { unexplained: !unoptimised && !exposure.seesErrors },
+      exposed: unoptimised ? undefined : exposure.result(code),
+      modern: true,
+    },
+    () => onProgress?.("optimising the part of the library that this program uses"),
+  );
+  return { holder, library: shielded(built, tree), edits };
+}
+
+/** The same for a script that needs nothing else: `library + program` runs. */
 export async function withLibrary(
   code: string,
   board: BoardName,
   optimised = true,
-): Promise<Linked> {
-  const tree = new Tree(code);
-  const usage = findUsage(tree, board);
-  const { uses } = usage;
-  const names = [...new Set(uses.flatMap(namesOf))].sort();
-  let holder = "$o";
-  while (code.includes(holder)) holder += "o";
-
-  const program = new MagicString(code);
-  const replace = ({ start, end }: AnyNode, text: string): unknown =>
-    program.overwrite(start, end, text + code.slice(start, end).replace(/[^\n]/g, ""));
-  const place = (name: string): string => `${holder}[${names.indexOf(name)}]`;
-  for (const binding of usage.bindings) replace(binding, "{}");
-  for (const use of uses) {
-    // Without a bracket in front, which could join it to the line before.
-    const whole = `Object.assign({},{${namesOf(use).map((name) => `${name}:${place(name)}`)}})`;
-    replace(use.node, use.name ? place(use.name) : whole);
-  }
-  if (!uses.length) return { library: "", program: program.toString() };
-  // What only the start needed may then be collected.
-  if (uses.every(({ node }) => runsAtStart(node, tree))) program.append(`\n${holder}=0`);
-
-  const once = (name: string): boolean => {
-    const [use, ...others] = uses.filter((one) => namesOf(one).includes(name));
-    return !others.length && !!use.name && !!tree.callOf(use.node) && runsAtStart(use.node, tree);
+): Promise<{ library: string; program: string }> {
+  const { holder, library, edits } = await linkLibrary(code, board, { unoptimised: !optimised });
+  return {
+    library: library && `var ${holder};${library}`,
+    program: Traced.at(code).edit(edits).code,
   };
-  const list = names.map((name) => (optimised && once(name) ? `${ONCE}(${name})` : name));
-  const exposure = exposureOf(tree, usage);
-  const entry = `import {${names}} from "/${indexOf(board)}"; ${holder} = [${list}];`;
-  const linked = await link(entry, board, { unexplained: optimised && !exposure.seesErrors });
-  const library = optimised
-    ? await optimise(linked, board, exposure.result(), true)
-    : unqualify(linked);
-  return { library: `var ${holder};(function(){${library}})();`, program: program.toString() };
 }

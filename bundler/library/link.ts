@@ -1,8 +1,7 @@
 // Joins the library's modules into one script, without the functions that nothing reaches.
 
-import { posix } from "node:path";
-import { Plugin, rollup } from "rollup";
 import { BoardName } from "../boards";
+import { ENTRY, generate } from "../passes/fold";
 import { compiled } from "./compiled";
 
 /** The flags of board/features.ts, and one of src/io/quirks.ts. */
@@ -13,29 +12,6 @@ export interface Features {
   srm?: boolean;
   card?: boolean;
   browse?: boolean;
-}
-
-const ENTRY = "/entry.js";
-
-async function generate(load: Plugin["load"]): Promise<string> {
-  const resolveId: Plugin["resolveId"] = (id, importer = "/") =>
-    posix.resolve(posix.dirname(importer), id);
-  const bundle = await rollup({
-    input: ENTRY,
-    plugins: [{ name: "library", resolveId, load }],
-    // No maker's code comes this way, and the library has no getters.
-    treeshake: {
-      moduleSideEffects: (id) => id.includes("/firmware/"),
-      propertyReadSideEffects: false,
-      tryCatchDeoptimization: false,
-      unknownGlobalSideEffects: false,
-    },
-    onwarn(warning) {
-      if (warning.code !== "EMPTY_BUNDLE") throw new Error(warning.message);
-    },
-  });
-  const options = { format: "cjs", strict: false, esModule: false, exports: "named" } as const;
-  return (await bundle.generate(options)).output[0].code;
 }
 
 /** A module of flags, with those that are known at build time filled in. */
@@ -61,9 +37,4 @@ export function link(entry: string, board: BoardName, features: Features = {}): 
     "/src/io/quirks.js": withFlags("src/io/quirks.js", quirks),
   };
   return generate((id) => known[id] ?? compiled().modules[id.slice(1)]);
-}
-
-/** Drops the branches and functions that an edit has made dead. */
-export function fold(script: string): Promise<string> {
-  return generate(() => script);
 }

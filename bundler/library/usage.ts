@@ -1,114 +1,94 @@
-// Finds where, and how, a maker's script uses the library.
+// Finds where a maker's script uses the library, and which exports it can reach from there.
 
 import { AnyNode } from "acorn";
-import { textOf } from "../syntax/requires";
 import { BoardName } from "../boards";
-import { compiled } from "./compiled";
-import { isFunction, isLoop, propertyOf } from "../syntax/ast";
+import { isFunction, isLoop, memberName } from "../syntax/ast";
+import { hasEval, mayReachByName, stringsOf } from "../syntax/byName";
+import { requestsOf } from "../syntax/requires";
 import { Tree } from "../syntax/Tree";
-
-/** `library.name`, or with no name the library as a whole, where it goes out of sight. */
-export interface Use {
-  node: AnyNode;
-  exports: Record<string, number>;
-  name?: string;
-}
+import { compiled, Exports } from "./compiled";
 
 export interface Usage {
-  uses: Use[];
-  /** `require`s whose variable serves only to spell those uses. */
+  /** Each `library.name`, by that name. */
+  named: Map<string, AnyNode[]>;
+  /** The `require`s whose variable serves only to spell those. */
   bindings: AnyNode[];
-  /** Whether the program, or code that it may load, can use a member of this name. */
-  mentions(name: string): boolean;
+  /** The modules that are needed as objects, with the calls that ask for them. */
+  wholes: { calls: AnyNode[]; names: string[]; leftOut: string[] }[];
 }
-
-/** Native modules, which take no notice of what they are given. */
-const NATIVE = /^(Storage|fs|Flash|heatshrink|neopixel|crypto|uart|gpio|rp2)$/;
 
 /** The module under board/ from which a program for this board takes its exports. */
 export const indexOf = (board: BoardName): string => `board/${board}/index.js`;
 
-function exportsOf(name: unknown, board: BoardName): Record<string, number> | undefined {
-  const { entries } = compiled();
-  if (name === `tiny-obex/${board}`) return entries[indexOf(board)];
-  return entries[`board/${board}/modules/${name}.js`];
+function exportsOf(name: string, board: BoardName): Exports | undefined {
+  const path = name === `tiny-obex/${board}` ? indexOf(board) : `board/${board}/modules/${name}.js`;
+  return compiled().entries[path];
 }
 
-/** What a call of the runtime's `require` asks for: null if only running it can tell. */
-function requiredAt(node: AnyNode, tree: Tree): string | null | undefined {
-  if (node.type !== "CallExpression" || tree.text(node.callee) !== "require") return undefined;
-  if (tree.variableAt(node.callee)) return undefined;
-  return textOf(node.arguments[0]) ?? null;
-}
-
-/** Whether the script can call a method whose name it does not spell. */
-function isDynamic(tree: Tree, board: BoardName): boolean {
-  return tree.nodes.some((node) => {
-    if (node.type === "Identifier") return node.name === "eval" || node.name === "Function";
-    if (node.type === "MemberExpression") {
-      const indirect = /^(call|apply|bind)$/.test(propertyOf(tree.parentOf(node))?.name ?? "");
-      return node.computed && (indirect || !!tree.callOf(node));
-    }
-    const name = requiredAt(node, tree);
-    return name !== undefined && !exportsOf(name, board) && !NATIVE.test(String(name));
-  });
-}
-
-function wordsIn(texts: unknown[]): Set<string> {
-  return new Set(
-    texts.flatMap((text) => (typeof text === "string" && text.match(/[\w$]+/g)) || []),
-  );
-}
-
-/** Whether this node runs one time at most, as the program starts. */
+/** Whether this node runs one time at most, and before the script's last statement. */
 export function runsAtStart(node: AnyNode, tree: Tree): boolean {
   return tree.ancestorsOf(node).every((outer) => {
-    const calledAtOnce = outer.type === "FunctionExpression" && !outer.id && tree.callOf(outer);
-    return !isLoop(outer) && outer.type !== "ClassBody" && (!isFunction(outer) || calledAtOnce);
+    if (outer.type !== "FunctionExpression")
+      return !isLoop(outer) && !isFunction(outer) && outer.type !== "ClassBody";
+    return !outer.id && !outer.async && !outer.generator && !!tree.callOf(outer);
   });
 }
 
-export function findUsage(tree: Tree, board: BoardName): Usage {
-  const { nodes } = tree;
-  const strings = nodes.map((node) =>
-    node.type === "Literal" ? node.value : node.type === "TemplateElement" && node.value.raw,
-  );
-  const words = wordsIn([...strings, ...nodes.map((node) => propertyOf(node)?.name)]);
-  const dynamic = isDynamic(tree, board);
-  const usage: Usage = { uses: [], bindings: [], mentions: (name) => dynamic || words.has(name) };
+/** The places at which the value of a `require` is used. Undefined if there may be others. */
+function usesOf(call: AnyNode, tree: Tree): AnyNode[] | undefined {
+  const parent = tree.parentOf(call);
+  const variable = parent.type === "VariableDeclarator" && tree.variableAt(parent.id);
+  if (!variable) return parent.type === "ExpressionStatement" ? [] : [call];
+  // The build's own variables begin with a $, and no maker knows of them.
+  const isHidden = variable.name.startsWith("$obex");
+  const isGlobal = tree.top.get(variable.name) === variable;
+  if (!isHidden && (isGlobal ? mayReachByName(tree, variable.name) : hasEval(tree)))
+    return undefined;
+  return tree.usesOf(variable).filter((use) => use !== parent.id);
+}
 
-  const useAt = (node: AnyNode, exports: Use["exports"]): Use => {
-    const member = tree.parentOf(node);
-    const name = member.type === "MemberExpression" && propertyOf(member)?.name;
-    const known = name && Object.hasOwn(exports, name) && !tree.isChanged(member);
-    return known ? { node: member, exports, name } : { node, exports: withinReach(exports) };
-  };
-  // The whole library would not fit a Pico's heap, and Kaluma has no other code that could use it.
-  const named = wordsIn([tree.code]);
-  const withinReach = (exports: Use["exports"]): Use["exports"] =>
-    board === "kaluma"
-      ? Object.fromEntries(Object.entries(exports).filter(([name]) => named.has(name)))
-      : exports;
+/** Whether a name stands in the program, or can be put together from its strings. */
+function spelledIn(tree: Tree): (name: string) => boolean {
+  const words = new Set(tree.code.match(/[\w$]+/g));
+  const pieces = [...new Set(stringsOf(tree).flatMap((text) => text.match(/\w+/g) ?? []))];
+  const isJoined = (rest: string): boolean =>
+    !rest || pieces.some((piece) => rest.startsWith(piece) && isJoined(rest.slice(piece.length)));
+  return (name) => words.has(name) || isJoined(name);
+}
 
-  for (const node of nodes) {
-    const exports = exportsOf(requiredAt(node, tree), board);
+/** @param whole asks for each module as an object, with all its exports */
+export function findUsage(tree: Tree, board: BoardName, whole = false): Usage {
+  const usage: Usage = { named: new Map(), bindings: [], wholes: [] };
+  const requests = requestsOf(tree);
+  for (const module of new Set(requests.map(({ name }) => name))) {
+    const exports = exportsOf(module, board);
     if (!exports) continue;
-    const parent = tree.parentOf(node);
-    const variable = parent.type === "VariableDeclarator" && tree.variableAt(parent.id);
-    // Code in a string, as in setTimeout("obex.push(…)"), needs the variable itself.
-    const inString = (text: unknown): boolean =>
-      !!variable &&
-      typeof text === "string" &&
-      new RegExp(`\\b${variable.name}\\s*[.[]`).test(text);
-    const spelled =
-      variable && !strings.some(inString)
-        ? tree.usesOf(variable).filter((use) => use !== parent.id)
-        : undefined;
-    const uses = spelled?.map((use) => useAt(use, exports));
-    if (uses?.every(({ name }) => name)) {
-      usage.uses.push(...uses);
-      usage.bindings.push(node);
-    } else usage.uses.push(useAt(node, exports));
+    const calls = requests.filter(({ name }) => name === module).map(({ node }) => node);
+    const uses = calls.map((call) => usesOf(call, tree));
+    const members = uses.flatMap((places = []) => places.map((place) => tree.parentOf(place)));
+    const isNamed = (member: AnyNode): boolean =>
+      Object.hasOwn(exports, memberName(member) ?? "") && !tree.isChanged(member);
+    const isHandedOn = whole || !members.every(isNamed);
+
+    if (!isHandedOn && uses.every(Boolean)) {
+      usage.bindings.push(...calls.filter((call) => !members.includes(tree.parentOf(call))));
+      for (const member of members) {
+        const name = memberName(member)!;
+        usage.named.set(name, [...(usage.named.get(name) ?? []), member]);
+      }
+      continue;
+    }
+    // All of the package is more than a Pico's heap holds, or a Puck.js's Storage.
+    const isAll = !module.startsWith("tiny-obex") || (board === "espruino" && isHandedOn);
+    const isSpelled = spelledIn(tree);
+    const stays = (name: string): boolean =>
+      isAll || isSpelled(name) || (whole && !exports[name].forPhones);
+    const all = Object.keys(exports);
+    usage.wholes.push({
+      calls,
+      names: all.filter(stays),
+      leftOut: all.filter((one) => !stays(one)),
+    });
   }
   return usage;
 }

@@ -2,6 +2,7 @@
 // a quarter smaller. The numbers are frozen, since the Web IDE writes them too.
 
 import { tokenizer, tokTypes } from "acorn";
+import { Piece, spell } from "../syntax/Traced";
 
 const FIRST = 138;
 const SPELLINGS = (
@@ -34,8 +35,8 @@ function wouldJoin(left: string, right: string): boolean {
 }
 
 /** The texts of the tokens, with a template as one, and the line ends before each. */
-function split(code: string): { text: string; gap: string }[] {
-  const pieces: { text: string; gap: string }[] = [];
+function split(code: string): { text: string; gap: string; start: number }[] {
+  const pieces = [];
   /** The open backquotes, and the braces inside them. */
   const open: string[] = [];
   let start = 0;
@@ -47,52 +48,70 @@ function split(code: string): { text: string; gap: string }[] {
     else if (open.length && token.type.label.endsWith("{")) open.push("{");
     else if (open.length && token.type === tokTypes.braceR) open.pop();
     if (open.length) continue;
-    pieces.push({ gap: code.slice(end, start), text: code.slice(start, (end = token.end)) });
+    pieces.push({ start, gap: code.slice(end, start), text: code.slice(start, (end = token.end)) });
   }
   return pieces;
 }
 
 /** Drops comments and spaces, and keeps the lines. It takes and gives byte strings. */
-export function tokenise(code: string): string {
+export function toTokens(code: string): Piece[] {
   const pieces = split(code);
-  let result = "";
+  const result: Piece[] = [];
   let last = "";
   for (let at = 0; at < pieces.length; at++) {
-    const { gap } = pieces[at];
+    const { gap, start } = pieces[at];
     let { text } = pieces[at];
     const [next, after] = [pieces[at + 1], pieces[at + 2]];
     const idiom = (text === "!" || text === "void") && next && IDIOMS[text + next.gap + next.text];
     if (idiom && !POSTFIX.test(after?.text ?? "")) [text, at] = [idiom, at + 1];
     text = TOKENS.get(text) ?? text;
-    if (gap) result += gap.replace(/[^\n]/g, "") || (wouldJoin(last, text) ? " " : "");
-    result += last = text;
+    const space = gap && (gap.replace(/[^\n]/g, "") || (wouldJoin(last, text) ? " " : ""));
+    if (space) result.push([space, start - gap.length]);
+    result.push([(last = text), start]);
   }
   return result;
 }
 
+export const tokenise = (code: string): string => spell(toTokens(code));
+
+const STRING = /"(\\[^]|[^"\\])*"|'(\\[^]|[^'\\])*'/y;
+
+/** A string or a template that begins at `start`, with the templates inside it. */
+function quotedAt(code: string, start: number): string | undefined {
+  STRING.lastIndex = start;
+  if (code[start] !== "`") return STRING.exec(code)?.[0];
+  let braces = 0;
+  for (let at = start + 1; at < code.length; at++) {
+    const sign = code[at];
+    if (sign === "\\") at++;
+    else if (!braces && sign === "`") return code.slice(start, at + 1);
+    else if (!braces && sign === "$" && code[at + 1] === "{") [braces, at] = [1, at + 1];
+    else if (braces && /[{}]/.test(sign)) braces += sign === "{" ? 1 : -1;
+    else if (braces) at += (quotedAt(code, at) ?? sign).length - 1;
+  }
+  return undefined;
+}
+
+export const detokenise = (code: string): string => spell(fromTokens(code));
+
 /** Text that means the same, for a parser that is not Espruino's. Plain text comes back as it is. */
-export function detokenise(code: string): string {
-  let result = "";
+export function fromTokens(code: string): Piece[] {
+  const result: Piece[] = [];
   /** Whether a slash here would divide, and not begin a regular expression. */
   let afterValue = false;
   function take(pattern: RegExp, at: number): string | undefined {
     pattern.lastIndex = at;
     return pattern.test(code) ? code.slice(at, pattern.lastIndex) : undefined;
   }
-  const [word, string, comment, regex] = [
-    /[\w$]+/y,
-    /"(\\[^]|[^"\\])*"|'(\\[^]|[^'\\])*'|`(\\[^]|\$\{[^}]*\}|[^`\\])*`/y,
-    /\s+|\/\/.*|\/\*[^]*?\*\//y,
-    /\/(\\.|[^/\\\n])+\//y,
-  ];
+  const [word, comment, regex] = [/[\w$]+/y, /\s+|\/\/.*|\/\*[^]*?\*\//y, /\/(\\.|[^/\\\n])+\//y];
   for (let at = 0; at < code.length;) {
     const byte = code.charCodeAt(at);
     const spelling = byte >= FIRST && SPELLINGS[byte - FIRST];
     const blank = !spelling && take(comment, at);
     const literal: string | false | undefined =
-      !spelling && !blank && (take(string, at) ?? (!afterValue && take(regex, at)));
+      !spelling && !blank && (quotedAt(code, at) ?? (!afterValue && take(regex, at)));
     const text: string = spelling ? code[at] : blank || literal || take(word, at) || code[at];
-    result += spelling ? ` ${spelling} ` : text;
+    result.push([spelling ? ` ${spelling} ` : text, at]);
     at += text.length;
     if (blank) continue;
     const meant = spelling || text;

@@ -3,23 +3,25 @@
 import { BoardName } from "../boards";
 import { cached } from "../cache";
 import { assertRunnable } from "../check/index";
-import { Exposed } from "../library/Exposure";
-import { fold } from "../library/link";
 import { Tree } from "../syntax/Tree";
 import { assignFunctions, bracketParameters } from "./arrows";
 import { deferClasses } from "./defer";
 import { dissolveClasses } from "./dissolve";
 import { fenceMarked } from "./fences";
+import { fold } from "./fold";
 import { forwardArguments } from "./forward";
-import { hoistVars } from "./hoisting";
+import { hoistVars } from "../syntax/hoisting";
+import { Exposed } from "./marks";
 import { compress, mangle } from "./minify";
 import { nestFunctions } from "./nest";
 import { hotNamesOf, namesByUse, orderNames } from "./order";
 import { pruneProperties, pruneVariables } from "./prune";
-import { keptBy, nameProperties } from "./rename";
+import { nameProperties } from "./rename";
 import { shakeMethods } from "./shake";
 import { shelveFunctions } from "./shelve";
 import { shelveMethods } from "./shelveMethods";
+
+export { unqualify } from "./rename";
 
 /** Those that the code can do without, so that test/bench/passes.js can tell what each saves. */
 export const passes = {
@@ -45,7 +47,7 @@ interface Style {
 async function dropUnused(code: string, exposed: Exposed): Promise<string> {
   for (let before = ""; code !== before;) {
     before = code;
-    const [shaken] = passes.shakeMethods([code], [exposed.read]);
+    const [shaken] = passes.shakeMethods([code], [exposed.kept]);
     const pruned = pruneVariables(passes.pruneProperties(shaken, exposed));
     if (pruned !== code) code = await fold(pruned);
   }
@@ -76,7 +78,7 @@ export function optimise(
   modern: boolean,
 ): Promise<string> {
   return cached([linked, board, exposed, modern], async () => {
-    const kept = keptBy([exposed]);
+    const kept = exposed.kept;
     let code = await fold(passes.dissolveClasses(await dropUnused(linked, exposed), kept));
     if (board === "espruino") [code] = passes.shelveMethods([code], kept);
     code = await finish(nameProperties([code], [exposed])[0], board, { modern });
@@ -89,9 +91,12 @@ export function optimise(
 export async function optimiseModules(linked: string[], exposed: Exposed[]): Promise<string[]> {
   const shaken = passes.shakeMethods(
     linked,
-    exposed.map(({ read }) => read),
+    exposed.map(({ kept }) => kept),
   );
-  const shelved = passes.shelveMethods(await Promise.all(shaken.map(fold)), keptBy(exposed));
+  const shelved = passes.shelveMethods(
+    await Promise.all(shaken.map(fold)),
+    exposed.flatMap(({ kept }) => kept),
+  );
   const modules = [];
   for (const code of nameProperties(shelved.map(passes.deferClasses), exposed))
     modules.push(await cached(code, () => finish(code, "espruino", { thrifty: true })));

@@ -9,6 +9,14 @@ export const FLAT = "flat";
 /** `ONCE(f)` among a bundle's exports says that the program calls `f` one time at most. */
 export const ONCE = "ONCE";
 
+/** What a program can see of the library. */
+export interface Exposed {
+  /** The properties that it may read or set. They keep their names. */
+  kept: string[];
+  /** Present if an object may have properties of both: the program's words that look like private names. */
+  shared?: string[];
+}
+
 /** A function's mark stands in its body as a directive. */
 export function directiveOf(node: AnyNode): ExpressionStatement | undefined {
   if (node.type !== "FunctionDeclaration" && node.type !== "FunctionExpression") return undefined;

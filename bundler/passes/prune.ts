@@ -5,8 +5,7 @@ import { AnyNode } from "acorn";
 import { Reference } from "eslint-scope";
 import MagicString from "magic-string";
 import { endWithComma, isPlain, propertyOf } from "../syntax/ast";
-import { Exposed } from "../library/Exposure";
-import { isQualified } from "./marks";
+import { Exposed, isQualified } from "./marks";
 import { Tree } from "../syntax/Tree";
 
 interface Store {
@@ -51,7 +50,7 @@ export function pruneProperties(code: string, exposed: Exposed): string {
   const { nodes } = new Tree(code);
   const stores = nodes.flatMap((node) => storeAt(node) ?? []);
   const targets = new Set(stores.map(({ node }) => (node as { left?: AnyNode }).left));
-  const set = new Set<string | undefined>(exposed.set);
+  const set = new Set<string | undefined>(exposed.kept);
   for (const { name, value } of stores) {
     // Handing a property on under its own name gives it no value that it did not have.
     if (!isUndefined(value) && propertyOf(value)?.name !== name) set.add(name);
@@ -63,7 +62,7 @@ export function pruneProperties(code: string, exposed: Exposed): string {
   }
 
   const result = new MagicString(code);
-  const read = new Set(exposed.read);
+  const read = new Set(exposed.kept);
   const unset: AnyNode[] = [];
   for (const node of nodes) {
     const name = node.type === "MemberExpression" && !targets.has(node) && propertyOf(node)?.name;

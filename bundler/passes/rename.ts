@@ -2,11 +2,10 @@ import { Identifier } from "acorn";
 import MagicString from "magic-string";
 import { propertyOf } from "../syntax/ast";
 import { Tree } from "../syntax/Tree";
-import { Exposed } from "../library/Exposure";
-import { isQualified, plainName } from "./marks";
+import { Exposed, isQualified, plainName } from "./marks";
 
-const LETTERS = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZ_$abcdefghijklmnopqrstuvwxyz"];
-// A capital comes first, so that none is likely to be a property of the runtime's or the maker's.
+const LETTERS = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_"];
+// A capital comes first, so that none is a property of the runtime's.
 const PAIRS = LETTERS.slice(0, 26).flatMap((first) => LETTERS.map((second) => first + second));
 
 function rename(scripts: string[], choose: (byUse: string[]) => string[]): string[] {
@@ -27,24 +26,26 @@ function rename(scripts: string[], choose: (byUse: string[]) => string[]): strin
   return results.map(String);
 }
 
-/** The properties that a program may reach. */
-export const keptBy = (exposed: Exposed[]): string[] =>
-  exposed.flatMap(({ read, set }) => [...read, ...set]);
-
 /**
  * Gives the exposed properties their true names, and the rest short ones: the same in all scripts,
  * and the shortest for the most used, which terser does not do. On Espruino this saves RAM as well
  * as flash: a name of over four characters takes a second JsVar.
  */
 export function nameProperties(scripts: string[], exposed: Exposed[]): string[] {
-  const kept = new Set(keptBy(exposed));
-  const taken = new Set(exposed.flatMap(({ spelled }) => spelled));
-  const free = [...LETTERS.filter((letter) => !taken.has(letter)), ...PAIRS];
+  const kept = new Set(exposed.flatMap(({ kept }) => kept));
+  const taken = new Set(exposed.flatMap(({ shared = [] }) => shared));
+  // Beside a maker's own properties, as in a subclass, a bare letter could well be one of them.
+  const prefix = exposed.some(({ shared }) => shared) ? "$" : "";
+  const free = [...LETTERS, ...PAIRS]
+    .map((name) => prefix + name)
+    .filter((name) => !taken.has(name));
   return rename(scripts, (names) =>
     names.map((name) => (kept.has(name) ? plainName(name) : free.shift()!)),
   );
 }
 
-export function unqualify(script: string): string {
-  return rename([script], (names) => names.map(plainName))[0];
+/** Gives these properties their true names, and leaves the rest as long as they are. */
+export function unqualify(script: string, kept: string[]): string {
+  const plain = (name: string): string => (kept.includes(name) ? plainName(name) : name);
+  return rename([script], (names) => names.map(plain))[0];
 }

@@ -10,20 +10,32 @@ const MODULES: Record<BoardName, RegExp> = {
     /^(events|gpio|led|button|pwm|adc|i2c|spi|uart|graphics|at|storage|wifi|stream|net|http|url|rp2|rtc|path|flash|fs|vfs_lfs|vfs_fat|sdcard|wdt|pico_cyw43)$/,
 };
 
-const ESPRUINO_GLOBALS = new RegExp(
-  `^(${[
-    "[A-H]\\d+|(LED|BTN|Serial|SPI|I2C)\\d*|HIGH|LOW|NaN|Infinity|VIBRATE",
-    "E|g|NRF|Bluetooth|USB|Bangle|Puck|Pixl|Jolt|ESP32|Terminal|WIDGETS|Modules|Graphics",
-    "Array|ArrayBuffer|DataView|\\w+\\d+(Clamped)?Array|Boolean|Date|\\w*Error|Function|JSON|Math",
-    "Number|Object|Promise|RegExp|String|Pin|OneWire|Waveform|File|AES",
-    "global|globalThis|console|process|require|eval|print|trace|dump|load|save|reset|edit|echo",
-    "(set|clear|change)(Timeout|Interval|Watch)|[gs]etTime|getSerial|set\\w+Indicator|setDeepSleep",
-    "(analog|digital)(Read|Write|Pulse)|pinMode|getPinMode|shiftOut|(peek|poke)\\d+",
-    "atob|btoa|parseInt|parseFloat|isNaN|isFinite|(en|de)codeURIComponent",
-  ].join("|")})$`,
-);
+const ON_BOTH = `Array ArrayBuffer Boolean DataView Date Error Float32Array Float64Array Function HIGH
+  Infinity Int16Array Int32Array Int8Array JSON LOW Math NaN Number Object Promise ReferenceError
+  RegExp String SyntaxError TypeError Uint16Array Uint32Array Uint8Array Uint8ClampedArray
+  analogRead analogWrite atob btoa clearInterval clearTimeout clearWatch console decodeURIComponent
+  digitalRead digitalWrite encodeURIComponent eval global globalThis isFinite isNaN parseFloat
+  parseInt pinMode print process require setInterval setTimeout setWatch`;
+
+export const KALUMA_GLOBALS = `${ON_BOTH} BigInt BigInt64Array BigUint64Array CHANGE EvalError
+  FALLING HIGH_LEVEL INPUT INPUT_PULLDOWN INPUT_PULLUP LOW_LEVEL Map OUTPUT Proxy RISING RangeError
+  Reflect Set Symbol SystemError TextDecoder TextEncoder URIError WeakMap WeakSet attachInterrupt
+  board decodeURI delay delayMicroseconds detachInterrupt digitalToggle disableInterrupts
+  enableInterrupts encodeURI escape micros millis noTone pulseRead pulseWrite seed storage tone
+  unescape`.split(/\s+/);
+
+/** Each board has some of these. */
+const ESPRUINO_GLOBALS = `${ON_BOTH} AES ArrayBufferView Bangle Bluetooth E ESP32 File Graphics
+  InternalError Jolt LoopbackA LoopbackB Modules NRF OneWire Pin Pixl Puck Server Socket StorageFile
+  Telnet Terminal USB Uint24Array VIBRATE WIDGETS Waveform changeInterval digitalPulse dump echo edit
+  g getPinMode getSerial getTime load peek16 peek32 peek8 poke16 poke32 poke8 reset save
+  setBusyIndicator setDeepSleep setSleepIndicator setTime shiftOut trace url`.split(/\s+/);
+const PIN_OR_PORT = /^([A-H]\d+|(LED|BTN|Serial|SPI|I2C)\d*)$/;
 
 export const isBuiltInModule = (name: string, board: BoardName): boolean =>
   MODULES[board].test(name);
 
-export const isEspruinoGlobal = (name: string): boolean => ESPRUINO_GLOBALS.test(name);
+export const isRuntimeGlobal = (name: string, board: BoardName): boolean =>
+  board === "kaluma"
+    ? KALUMA_GLOBALS.includes(name)
+    : ESPRUINO_GLOBALS.includes(name) || PIN_OR_PORT.test(name);

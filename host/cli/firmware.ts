@@ -2,10 +2,10 @@ import fs from "node:fs";
 import { Command } from "commander";
 import { loadFirmware } from "../../bundler/firmware";
 import { firmwareChoice, FirmwareFlags, withExamples, withReadyFirmware } from "./options";
-import { formatSize, say } from "../process/terminal";
+import { formatSize, say, warn } from "../process/terminal";
 
 async function write(flags: FirmwareFlags & { out?: string }): Promise<void> {
-  const code = await loadFirmware(flags.board, firmwareChoice(flags));
+  const code = await loadFirmware(flags.board, firmwareChoice(flags), warn);
   if (!flags.out) return void process.stdout.write(code);
   fs.writeFileSync(flags.out, code, { mode: flags.password ? 0o600 : undefined });
   say(`wrote ${flags.out} (${formatSize(Buffer.byteLength(code))})`);

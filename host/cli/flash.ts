@@ -6,38 +6,27 @@ import { demand, Fault, ObexError, obexError } from "../../src/io/error";
 import { ObexTransport } from "../../src/session/ObexTransport";
 
 import { loadFirmware } from "../../bundler/firmware";
+import { asLibrary, sourceMapOf } from "../../bundler/output/sourceMap";
+import { asStored } from "../../bundler/output/stored";
 import type { Upload } from "../../bundler/program";
 import { formatBackupName, newStamp, Restore } from "../flash/backups";
 import { flashEspruino } from "../flash/espruino";
 import { flashKaluma } from "../flash/kaluma";
 import { describeRoom, Flashed } from "../flash/room";
 import { FlashEvents, NoConsole } from "../flash/Terminal";
-import { listPorts } from "../node/serialPorts";
 import { openTransport } from "../node/transports";
+import { baudOf, ConsoleFlags, noteFlashed, portOf, withConsole } from "./boardConsole";
 import { addFirmware } from "./firmware";
 import { firmwareChoice, FirmwareFlags, integer, withExamples, withFirmware } from "./options";
 import { ProgressBar } from "./ProgressBar";
 import { formatSize, say, warn } from "../process/terminal";
 
-interface FlashFlags extends FirmwareFlags {
-  port?: string;
-  consoleBaud?: number;
+interface FlashFlags extends FirmwareFlags, ConsoleFlags {
+  sourceMap?: string;
   backupDir: string;
 }
 
-const CONSOLE_BAUD = { espruino: 9600, kaluma: 115200 };
-
 const onWarning = (text: string): void => warn(`warning: ${text}`);
-
-async function findPort({ board }: FlashFlags): Promise<string> {
-  const ports = await listPorts();
-  const likely = ports.filter((port) => port.board === board);
-  if (likely.length === 1) return likely[0].path;
-  const seen = (likely.length ? likely : ports).map(({ path }) => path).join(", ") || "none";
-  throw new Error(
-    `No port was given, and ${likely.length ? "several" : "no"} ${board} boards were found (serial devices: ${seen}). Name one with --port`,
-  );
-}
 
 /** Kaluma numbers its pins and UARTs; Espruino names them. */
 function place(flags: FlashFlags, key: "tx" | "rx" | "uart"): string | number | undefined {
@@ -63,8 +52,11 @@ async function prepare(flags: FlashFlags): Promise<Upload | Restore> {
   const { tx, rx, uart } = choice;
   if (!flags.entry) {
     const link = /ble(\.js)?$/.test(flags.firmware ?? "") ? "ble" : "uart";
-    const program = await loadFirmware(flags.board, choice);
-    return { program, modules: new Map(), firmware: { link, tx, rx, uart } };
+    const program = await loadFirmware(flags.board, choice, warn);
+    const sourceMap = sourceMapOf(
+      asLibrary(flags.board === "espruino" ? asStored(program) : program),
+    );
+    return { program, modules: new Map(), firmware: { link, tx, rx, uart }, sourceMap };
   }
   demand(
     [choice.baud, tx, rx, uart].every((value) => value === undefined),
@@ -76,7 +68,7 @@ async function prepare(flags: FlashFlags): Promise<Upload | Restore> {
   const { loadProgram } = await import("../../bundler/program");
   return (
     loadBackup(flags.board, flags.entry) ??
-    loadProgram(flags.board, flags.entry, { force: flags.force, onWarning })
+    loadProgram(flags.board, flags.entry, { ...flags, onWarning, onProgress: warn })
   );
 }
 
@@ -88,10 +80,10 @@ function warnOfOpenModules({ needs = [], usesLibrary }: Upload): void {
 }
 
 /** A console on USB, TCP or Bluetooth has no baud rate. */
-function adviceOn(error: unknown, port: string, { board, consoleBaud }: FlashFlags): string {
-  const hasRate = board === "espruino" && !/^(tcp:|unix:|ble:)|ttyACM|usbmodem/.test(port);
+function adviceOn(error: unknown, port: string, flags: FlashFlags): string {
+  const hasRate = flags.board === "espruino" && !/^(tcp:|unix:|ble:)|ttyACM|usbmodem/.test(port);
   return error instanceof NoConsole && hasRate
-    ? `. Behind a serial adapter, check the wiring and the console's baud rate (--console-baud, now ${consoleBaud ?? CONSOLE_BAUD[board]})`
+    ? `. Behind a serial adapter, check the wiring and the console's baud rate (--console-baud, now ${baudOf(flags)})`
     : "";
 }
 
@@ -123,12 +115,15 @@ function reporter({ board, backupDir }: FlashFlags): FlashEvents & { finish(): v
 async function flash(flags: FlashFlags): Promise<void> {
   const upload = await prepare(flags);
   if ("program" in upload) warnOfOpenModules(upload);
-  const port = flags.port ?? (await findPort(flags));
-  const events = reporter(flags);
+  const map = "program" in upload ? upload.sourceMap : undefined;
+  demand(map || !flags.sourceMap, "A backup has no source map");
+  if (flags.sourceMap) fs.writeFileSync(flags.sourceMap, JSON.stringify(map));
+  const port = await portOf(flags);
+  const events = { ...reporter(flags), stored: () => noteFlashed(port, map) };
   let transport: ObexTransport | undefined;
   let flashed: Flashed;
   try {
-    transport = await openTransport(port, flags.consoleBaud ?? CONSOLE_BAUD[flags.board]);
+    transport = await openTransport(port, baudOf(flags));
     flashed = await (flags.board === "espruino" ? flashEspruino : flashKaluma)(
       transport,
       upload,
@@ -155,12 +150,8 @@ export function addFlash(program: Command): void {
     "flash --board kaluma",
     'flash --board espruino --firmware ble --browse --checked --port "ble:Puck.js 1a2b"',
   ];
-  withFirmware(withExamples(program.command("flash"), ...examples))
+  withConsole(withFirmware(withExamples(program.command("flash"), ...examples)))
     .description("put a firmware, or your own program, on a board")
-    .option(
-      "-p, --port <port>",
-      "the console: a device, tcp://HOST:PORT, or ble:NAME (default: found by USB id)",
-    )
     .option(
       "--baud <rate>",
       "of the firmware's OBEX line (default: 115200; classic: 921600)",
@@ -169,11 +160,7 @@ export function addFlash(program: Command): void {
     .option("--uart <uart>", "Serial2 on Espruino, 1 on Kaluma (default: Serial1 or 0)")
     .option("--tx <pin>", "D28 on Espruino, 4 on Kaluma")
     .option("--rx <pin>", "goes with --tx")
-    .option(
-      "--console-baud <rate>",
-      "of a console behind a serial adapter (default: 9600 on Espruino)",
-      integer(50),
-    )
+    .option("--source-map <file>", "write the source map of what is stored")
     .option("--backup-dir <folder>", "where the board's old program is saved", ".")
     .action(flash);
   addFirmware(program);

@@ -5,6 +5,7 @@ import { addDemo } from "./demo";
 import { Exit, exitCodeOf } from "../process/exit";
 import { addFlash } from "./flash";
 import { addManagement } from "./manage";
+import { addMonitor } from "./monitor";
 import { addPhoneCommands } from "./phone";
 import { addPorts } from "./ports";
 import { addPull } from "./pull";
@@ -30,6 +31,7 @@ export async function main(argv: string[]): Promise<void> {
     addServe,
     addSim,
     addFlash,
+    addMonitor,
     addWeb,
     addDemo,
   ])

@@ -42,6 +42,7 @@ export interface FirmwareFlags extends FirmwareChoice {
   board: "espruino" | "kaluma";
   entry?: string;
   force?: boolean;
+  wholeLibrary?: boolean;
 }
 
 export function withReadyFirmware(command: Command): Command {
@@ -84,6 +85,7 @@ export function withFirmware(command: Command): Command {
         "sd",
       ]),
     )
+    .option("--whole-library", "keep all that your program requires, for the console or eval")
     .option("--force", "take your program even if the check finds that it cannot run");
 }
 

@@ -34,8 +34,17 @@ const REBOOT_MILLISECONDS = 500;
 /** The classic firmware's own default. */
 const HCI_BAUD = 921600;
 
+function fromBoard(text: string): void {
+  for (const line of text.trimEnd().split(/\r?\n/)) warn(`board: ${line}`);
+}
+
 function watch(board: Board, { powerLoss }: SimFlags): void {
-  board.onError = (error) => warn(`board: uncaught ${error}`);
+  board.onError = (error) => fromBoard(`uncaught ${board.describe(error)}`);
+  // Only the program's promises are not Node's own.
+  process.on("unhandledRejection", (reason, promise) => {
+    if (promise instanceof Promise) throw reason;
+    board.onError!(reason);
+  });
   if (powerLoss === undefined) return;
   board.losePowerAt(powerLoss);
   board.onPowerLoss = () => {
@@ -65,7 +74,8 @@ async function run(flags: SimFlags): Promise<void> {
     firmware: flags.entry ? undefined : firmware,
     faults: { flip, drop, repeat, stall, stallMs, cutAfter, cutMs },
     onWarning: (text) => warn(`warning: ${text}`),
-    onPrint: (text) => warn(`board: ${text.trimEnd()}`),
+    onProgress: warn,
+    onPrint: fromBoard,
   });
   watch(board, flags);
 

@@ -6,6 +6,8 @@ export interface FlashEvents {
   backup(name: string, content: Uint8Array): Promise<void> | void;
   progress(step: "backup" | "upload" | "verify", bytes: number, total: number): void;
   warn?(text: string): void;
+  /** The new program is on the board, and about to be started. */
+  stored?(): void;
 }
 
 /** What was waited for did not come. */

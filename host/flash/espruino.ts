@@ -8,6 +8,7 @@ import { ObexTransport } from "../../src/session/ObexTransport";
 import type { Upload } from "../../bundler/program";
 import { BOOT_CODE, BOOT_FILES, Restore } from "./backups";
 import { EspruinoConsole, NO_MEMORY, STORAGE } from "./EspruinoConsole";
+import { traceAfterError } from "./failure";
 import { checkNeeds, unusedModules } from "./modules";
 import { espruinoRam, espruinoStorage, Flashed } from "./room";
 import { checkSuitable } from "./suitability";
@@ -74,14 +75,14 @@ async function filesToRestore(
   return new Map([...files, ...backups]);
 }
 
-async function start(terminal: Terminal): Promise<void> {
+async function start(terminal: Terminal, upload: Upload | Restore): Promise<void> {
   terminal.send("\x10load()\n");
   const [failure] =
     (await terminal.watchFor(new RegExp(`${FAILURE.source}|${NO_MEMORY.source}`), 1500)) ?? [];
   if (!failure) return;
   const cause = NO_MEMORY.test(failure)
     ? "the board is out of memory. Leave out a part, or choose smaller packets or a ready-made firmware"
-    : failure;
+    : failure + (await traceAfterError(terminal, upload));
   throw new Error(`the program was stored, but fails at start: ${cause}`);
 }
 
@@ -139,7 +140,8 @@ export async function flashEspruino(
   await write(board, files, events);
   const storage = await espruinoStorage(board);
   const device = await board.ask<string>("E.getConsole()");
-  await start(terminal);
+  events.stored?.();
+  await start(terminal, upload);
   const code = detokenise([...files.values()].join("\n"));
   const ram = await espruinoRam(board, device, code, restoring ? undefined : upload.firmware);
   return { size: sum([...files.values()].map(({ length }) => length)), storage, ram, removed };

@@ -4,6 +4,7 @@ import { asByteString, bytesOf } from "../../bundler/byteStrings";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import type { Upload } from "../../bundler/program";
 import { KALUMA_PROGRAM, Restore } from "./backups";
+import { traceAfterError } from "./failure";
 import { Flashed, kalumaRam } from "./room";
 import { FlashEvents, Terminal } from "./Terminal";
 import { sendFile } from "./ymodem";
@@ -82,6 +83,7 @@ export async function flashKaluma(
     throw new Error("verification failed: the program reads back differently");
   }
 
+  events.stored?.();
   terminal.send("\r.load\r");
   const [, crash] =
     (await terminal.watchFor(
@@ -90,7 +92,10 @@ export async function flashKaluma(
     )) ?? [];
   // Without the heap to parse a program, Kaluma has none for an error either.
   const reason = crash === "null" ? "it is too large for the board's heap" : crash;
-  if (crash) throw new Error(`the program was stored, but fails at start: ${reason}`);
+  if (crash) {
+    const trace = await traceAfterError(terminal, upload);
+    throw new Error(`the program was stored, but fails at start: ${reason}${trace}`);
+  }
   const storage = { left: room - program.length - 1, total: room };
   return { size: program.length, storage, ram: await kalumaRam(terminal), removed: [] };
 }

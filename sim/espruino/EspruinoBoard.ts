@@ -1,13 +1,13 @@
 import { makeCrc32 } from "../../src/protocol/crc32";
 import { Board, ModelOptions } from "../Board";
 import { asByteString, bytesOf, fromBytes, latin1 } from "../../bundler/byteStrings";
-import { detokenise } from "../../bundler/output/tokens";
-import { Files, Realm } from "../runtime";
+import { Files, Frame, Realm } from "../runtime";
 import { Wire } from "../Wire";
 import { BoardId, pinsOf, Traits, TRAITS } from "./boards";
 import { ConsolePlace } from "./ConsolePlace";
 import { Emitter } from "./Emitter";
 import { bendLanguage } from "./language";
+import { Loader } from "./Loader";
 import { Repl } from "./Repl";
 import { SdCard } from "./SdCard";
 import { footprint, Storage, toBytes } from "./Storage";
@@ -66,6 +66,7 @@ export class EspruinoBoard extends Board {
     turn: (action) => this.turn(action),
     evaluate: (code) => this.evaluate(code),
   });
+  private readonly loader = new Loader();
   private serial1: Uart;
   private devices: Record<string, Emitter> = {};
   private queue: { device: string; bytes: Uint8Array }[] = [];
@@ -157,7 +158,7 @@ export class EspruinoBoard extends Board {
     const last = this.storage.files.has(".bootrst") ? ".bootrst" : ".bootcde";
     for (const name of [".boot0", ".boot1", ".boot2", ".boot3", last]) {
       const code = this.storage.read(name);
-      if (code && this.powered) this.turn(() => this.evaluate(detokenise(code)));
+      if (code && this.powered) this.turn(() => this.loader.run(this.realm, name, code));
     }
     if (this.powered) this.turn(() => this.devices.E.emit("init"));
     if (this.powered) this.turn(() => this.evaluate('typeof onInit == "function" && onInit()'));
@@ -175,7 +176,11 @@ export class EspruinoBoard extends Board {
   }
 
   protected printUncaught(error: unknown): void {
-    this.toConsole(`Uncaught ${error}\r\n`);
+    this.toConsole(`Uncaught ${error}\r\n${this.traceOf(error).replaceAll("\n", "\r\n")}`);
+  }
+
+  protected stackOf(frames: Frame[]): string {
+    return this.loader.traceOf(frames);
   }
 
   protected install(realm: Realm): void {
@@ -212,8 +217,12 @@ export class EspruinoBoard extends Board {
       ...timerFunctions(
         (callback, delay, repeat) => this.startTimer(callback, this.localTime(), delay, repeat),
         (id) => this.stopTimer(id),
+        realm.evaluate,
       ),
-      setWatch: (callback: () => void) => this.watches.set(this.watches.size + 1, callback).size,
+      setWatch: (given: string | (() => void)) => {
+        const callback = typeof given === "string" ? () => realm.evaluate(given) : given;
+        return this.watches.set(this.watches.size + 1, callback).size;
+      },
       clearWatch: (id: number) => void this.watches.set(id, () => {}),
       reset: later(() => this.restart()),
       load: later(() => super.boot()),
@@ -246,10 +255,10 @@ export class EspruinoBoard extends Board {
   private modules(realm: Realm): object {
     const cached = new Map<string, unknown>();
     // A module may replace either `exports` or `module.exports`.
-    const run = (code: string): unknown => {
+    const run = (name: string, code: unknown): unknown => {
       const first = {};
       const module = { exports: first };
-      const body = realm.evaluate(`(function(exports,module){${code}\n;return exports})`);
+      const body = this.loader.module(realm, name, code);
       const last = (body as (...values: unknown[]) => unknown).call(first, first, module);
       return module.exports === first ? last : module.exports;
     };
@@ -261,18 +270,14 @@ export class EspruinoBoard extends Board {
       const onCard = this.sdCard?.contents().get(`node_modules/${name}.js`);
       const code = this.storage.read(name) ?? (onCard && latin1(onCard));
       if (!code) throw new Error(`Module "${name}" not found`);
-      return run(detokenise(code));
+      return run(name, code);
     };
     return {
       require: (name: string) => cached.get(name) ?? cached.set(name, load(name)).get(name),
       Modules: {
         getCached: () => [...cached.keys()],
         // Of a function only the text counts: it does not see the variables around it.
-        addCached: (name: string, code: unknown) =>
-          void cached.set(
-            name,
-            run(typeof code === "string" ? code : String(code).replace(/^[^{]*\{|\}$/g, "")),
-          ),
+        addCached: (name: string, code: unknown) => void cached.set(name, run(name, code)),
       },
     };
   }

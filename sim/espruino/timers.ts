@@ -4,10 +4,12 @@ type Callback = (event?: object) => void;
 export function timerFunctions(
   start: (callback: () => void, delay: number, repeat: boolean) => number,
   stop: (id: number) => void,
+  evaluate: (code: string) => unknown,
 ): object {
   const timers: Record<number, { watch?: { state?: boolean } }> = {};
 
-  const set = (repeat: boolean) => (callback: Callback, delay: number) => {
+  const set = (repeat: boolean) => (given: Callback | string, delay: number) => {
+    const callback: Callback = typeof given === "string" ? () => evaluate(given) : given;
     const id = start(fire, delay, repeat);
     timers[id] = {};
     function fire(): void {

@@ -1,6 +1,7 @@
 import { Board, ModelOptions } from "../Board";
 import { asByteString, bytesOf, latin1 } from "../../bundler/byteStrings";
-import { Files, Realm, seededRandom } from "../runtime";
+import { KALUMA_GLOBALS } from "../../bundler/syntax/builtIn";
+import { Files, Frame, Realm, seededRandom } from "../runtime";
 import { Wire } from "../Wire";
 import { FatFs } from "./FatFs";
 import { LittleFs } from "./LittleFs";
@@ -14,6 +15,8 @@ const ERASE_MS = 45;
 const TRANSMIT_FIFO = 32;
 /** Handling one event takes about this long, during which the next chunk gathers. */
 const EVENT_SECONDS = 0.00055;
+
+const PROGRAM = "program";
 
 const CARD_BYTES = 2 ** 32;
 const SECTOR_MS = 1;
@@ -104,7 +107,7 @@ export class KalumaBoard extends Board {
   }
 
   runStoredProgram(): void {
-    this.turn(() => this.evaluate(`"use strict";${this.program}`));
+    this.turn(() => this.realm.evaluate(`"use strict";${this.program}`, PROGRAM));
   }
 
   toConsole(byteString: string): void {
@@ -112,7 +115,12 @@ export class KalumaBoard extends Board {
   }
 
   protected printUncaught(error: unknown): void {
-    this.toConsole(asByteString(`\x1b[31m${error}\x1b[0m\r\n`));
+    const lines = `${error}\n${this.traceOf(error)}`.trimEnd().split("\n");
+    this.toConsole(asByteString(lines.map((line) => `\x1b[31m${line}\r\n\x1b[0m`).join("")));
+  }
+
+  protected stackOf(frames: Frame[]): string[] {
+    return frames.filter(({ file }) => file === PROGRAM).map(({ line }) => `<anonymous>:${line}`);
   }
 
   protected install(realm: Realm): void {
@@ -167,6 +175,8 @@ export class KalumaBoard extends Board {
         return modules[name];
       },
     });
+    // So that a program cannot declare one again with let, const or class. Not all are modelled.
+    realm.evaluate(`var ${KALUMA_GLOBALS.filter((name) => name !== "eval")};`);
   }
 
   // Timers count from the start of the turn, however long the program has been busy since.

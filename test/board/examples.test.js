@@ -88,7 +88,8 @@ test("an exception in the program's callback is printed, and the file is stored 
     'var obex = require("obex"); obex.inbox(obex.uart(Serial1), function () { throw new Error("mine"); });';
   const { raw, board } = await rig("espruino", { code, onPrint: (text) => printed.push(text) });
   assert.is(raw.put("a.txt", "1"), 0xa0);
-  assert.equal([printed, board.errors, raw.next()], [["obex: Error: mine\r\n"], [], undefined]);
+  assert.equal([raw.next(), printed[0], board.errors], [undefined, "obex: Error: mine\r\n", []]);
+  assert.match(printed[1], /^ +at \.bootcde:1:\d+\n +at obex:/);
 });
 
 test.run();

@@ -5,7 +5,7 @@ import { parse } from "acorn";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { assertRunnable, checkCode, findProblems } from "../../dist/lib/bundler/check/index.js";
-import { hoistVars } from "../../dist/lib/bundler/passes/hoisting.js";
+import { hoistVars } from "../../dist/lib/bundler/syntax/hoisting.js";
 import {
   FAILING,
   FAILING_ON_KALUMA,

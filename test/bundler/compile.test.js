@@ -8,7 +8,7 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { Names } from "../../dist/lib/bundler/compile/names.js";
 import { qualify } from "../../dist/lib/bundler/compile/qualify.js";
-import { hoistVars } from "../../dist/lib/bundler/passes/hoisting.js";
+import { hoistVars } from "../../dist/lib/bundler/syntax/hoisting.js";
 import { detokenise, tokenise } from "../../dist/lib/bundler/output/tokens.js";
 import * as p from "../support/packets.js";
 import { rig, sameBytes } from "../support/rig.js";

@@ -12,7 +12,8 @@ const withoutFolder = (text) => text.replace(/\S*obex-test-\w+[\\/]/g, "");
 async function build(files, board = "espruino", options = {}) {
   const warnings = [];
   const onWarning = (text) => warnings.push(withoutFolder(text));
-  return { warnings, ...(await scriptOf(board, project(files), { ...options, onWarning })) };
+  const script = await scriptOf(board, project(files), { ...options, onWarning });
+  return { warnings, code: script.front.code + script.body.code, ...script };
 }
 
 const refusal = async (...given) => withoutFolder((await rejection(build(...given))).message);
@@ -20,12 +21,12 @@ const refusal = async (...given) => withoutFolder((await rejection(build(...give
 for (const board of BOARDS) {
   for (const [title, { files, prints }] of Object.entries(PROJECTS)) {
     test(`${board}: ${title}`, async () => {
-      const { code, warnings } = await build(files, board);
+      const { code, body, warnings } = await build(files, board);
       const printed = [];
       const strict = board === "kaluma" ? '"use strict";' : "";
       vm.runInNewContext(strict + code, { console: { log: (...all) => printed.push(...all) } });
       assert.equal([printed.join(" "), warnings], [prints, []]);
-      assert.is(code.split("\n").length, Object.values(files)[0].split("\n").length);
+      assert.is(body.code.split("\n").length, Object.values(files)[0].split("\n").length);
     });
   }
 }
@@ -96,7 +97,7 @@ test("bad input is named", async () => {
     [{ "main.js": imports, "a.js": '\nrequire("./b")' }, 'a.js:2:1 cannot find "./b"'],
     [{ "main.js": imports, "a.js": "export var b;" }, 'main.js:2 a.js does not export "a"'],
     [{ "main.js": imports, "a.js": "\n\nexport var a = ;" }, "a.js:3"],
-    [{ "main.js": imports, "a.js": Buffer.from('"\xb0"', "latin1") }, "a.js is not UTF-8"],
+    [{ "main.js": imports, "a.js": Buffer.from("a", "utf16le") }, "a.js is not UTF-8"],
     [{ "main.js": imports, "a.js": 'import "./main.js"' }, "main.js is the entry"],
     [{ "main.js": 'require("./a.json")', "a.json": "{" }, "a.json"],
     [{ "main.ts": "\nlet a: = 1" }, "main.ts:2 Unexpected token"],

@@ -117,12 +117,14 @@ test("a program that does not use the library gets none of it, and is left as it
 });
 
 test("on Kaluma, a library that is handed on has the exports that the program names", async () => {
-  const { program } = await withLibrary(
-    header("kaluma") + 'function f(all) { return [all.uart, all["inbox"]]; } f(obex);',
-    "kaluma",
-    false,
-  );
-  assert.equal(program.match(/\w+(?=:\$o)/g).sort(), ["inbox", "uart"]);
+  const code = `function kinds(all) { return [typeof all.uart, typeof all["in" + "box"]]; }
+    log(kinds(obex).join() + Object.keys(obex).sort());
+    try { obex["selif".split("").reverse().join("")]; } catch (error) { log(error.message); }`;
+  const { printed } = await boot("kaluma", await build("kaluma", code, false));
+  assert.equal(printed, [
+    "function,functioninbox,uart",
+    "files is not in this build: name it in the program",
+  ]);
 });
 
 test.run();

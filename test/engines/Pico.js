@@ -34,8 +34,13 @@ export class Pico {
     this.flash = new Uint8Array(2 * 1024 * 1024).fill(0xff);
     this.flash.set(readFileSync(process.env.KALUMA_IMAGE));
     if (volume) this.flash.set(volume.subarray(VOLUME_OFFSET, this.flash.length), VOLUME_OFFSET);
-    if (program) this.flash.set(Buffer.from(program + "\0"), PROGRAM_OFFSET);
+    if (program) this.store(program);
     this.powerOn();
+  }
+
+  /** Puts a program into flash, for the next boot or `.load`. */
+  store(program) {
+    (this.mcu ?? this).flash.set(Buffer.from(program + "\0"), PROGRAM_OFFSET);
   }
 
   get millis() {

@@ -4,7 +4,7 @@ import { spawnSync } from "node:child_process";
 import vm from "node:vm";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { scriptOf } from "../../dist/lib/bundler/entry/script.js";
+import { loadProgram } from "../../dist/lib/bundler/program.js";
 import { FAILING, SOUND, SURVIVING, WRONG } from "../bundler/language.js";
 import { ESPRUINO_PROJECTS, project, PROJECTS } from "../bundler/projects.js";
 import { tempFolder } from "../support/rig.js";
@@ -41,7 +41,7 @@ else {
     test(`as in Node: ${code}`, () => assert.is(onEspruino(code), inNode(code)));
   for (const [title, { files, prints }] of Object.entries({ ...PROJECTS, ...ESPRUINO_PROJECTS })) {
     test(title, async () => {
-      assert.is(onEspruino((await scriptOf("espruino", project(files))).code), prints);
+      assert.is(onEspruino((await loadProgram("espruino", project(files))).program), prints);
     });
   }
 }

@@ -6,7 +6,8 @@ import { project } from "../bundler/projects.js";
 import { mustRun, ROOT } from "../support/processes.js";
 import { tempFolder } from "../support/rig.js";
 import { runScenarios } from "./scenarios.js";
-import { PICO, PUCK } from "./targets.js";
+import { LINUX, PICO, PUCK } from "./targets.js";
+import { TRACES } from "./traceScenarios.js";
 
 const FILES = {
   "main.ts": `import { count, step } from "./counter";
@@ -35,3 +36,5 @@ runScenarios([PUCK, PICO], {
     },
   },
 });
+
+runScenarios([LINUX, PUCK, PICO], { scenarios: TRACES });

@@ -106,7 +106,8 @@ test("a program that only Espruino can read gets the library as modules", async 
   const text = fs.readFileSync("test/released/programs/10ae46a/espruino/inbox.js", "utf8");
   const upload = await loadProgram(
     "espruino",
-    project({ "main.js": `var a = 1 ${text.replace(/^.*\n/, "")}` }),
+    project({ "main.js": `${text}\nfunction never() { a b = ; }` }),
+    { force: true },
   );
   assert.ok(upload.modules.has("obex"));
   await flash('var name = "obex", obex = require(name); obex.inbox(obex.uart(Serial1, 115200));');

@@ -1,18 +1,20 @@
 import { Token, tokTypes } from "acorn";
 import { parseFor } from "./parse";
+import { Piece, Traced } from "./Traced";
 
 /** Two signs that would be read as one token, or open a comment, if they touched. */
 const WOULD_JOIN = /^(?:[\w$\\\x80-\uffff]{2}|\+\+|--|\/[/*\w$]|\d\.|\.\w|<!|->)$/;
 
 /**
- * The same tokens on one line, without comments. A minifier would also respell strings, and to
- * Espruino "\xe9" is one byte where "é" is two.
+ * The same tokens without comments and spaces, on one line unless `keepLines`. A minifier would
+ * also respell strings, and to Espruino "\xe9" is one byte where "é" is two.
  */
-export function oneLine(code: string): string {
+export function compact(source: Traced, keepLines = false): Traced {
+  const { code } = source;
   const tokens: Token[] = [];
   const semicolons = new Set<number>();
   parseFor(code, "espruino", { onToken: tokens, onInsertedSemicolon: (at) => semicolons.add(at) });
-  let line = "";
+  const pieces: Piece[] = [];
   let last = "";
   let previousEnd = 0;
   for (const { type, start, end } of tokens) {
@@ -20,19 +22,18 @@ export function oneLine(code: string): string {
     if (type === tokTypes.string || type === tokTypes.template)
       text = text.replace(/\\(?:\r\n|[^])|\r\n?|\n/g, withoutBreak);
     if (!text) continue;
-    if (start > previousEnd && WOULD_JOIN.test(last + text[0])) line += " ";
+    const gap = code.slice(previousEnd, start);
+    if (keepLines && gap.includes("\n")) pieces.push(["\n", previousEnd - 1]);
+    else if (gap && WOULD_JOIN.test(last + text[0])) text = " " + text;
     if (semicolons.has(end)) text += ";";
-    line += text;
+    pieces.push([text, start]);
     last = text.at(-1)!;
     previousEnd = end;
   }
-  return line;
+  return source.respell(pieces);
 }
 
 function withoutBreak(found: string): string {
   if (found[0] !== "\\") return "\\n";
   return /[\r\n]/.test(found) ? "" : found;
 }
-
-/** The line breaks of `text`, to stand in its place. */
-export const breaksOf = (text: string): string => text.replace(/[^\r\n]/g, "");

@@ -2,8 +2,8 @@
 
 import { AnyNode } from "acorn";
 import { recursive } from "acorn-walk";
-import { isFunction, statementsOf } from "../syntax/ast";
-import { Tree } from "../syntax/Tree";
+import { isFunction, statementsOf } from "./ast";
+import { Tree } from "./Tree";
 
 function mayLeave(statement: AnyNode): boolean {
   let found = false;

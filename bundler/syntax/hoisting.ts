@@ -2,17 +2,11 @@
 
 import { AnyNode, VariableDeclaration } from "acorn";
 import { Scope, Variable } from "eslint-scope";
-import { earlyUses, mayBeCalledEarly } from "../check/earlyUses";
-import { breaksOf, oneLine } from "../syntax/oneLine";
-import { isFunction, statementsOf } from "../syntax/ast";
-import { Tree } from "../syntax/Tree";
-
-/** Replaces a range. Its text is made late, since it may hold other edits. */
-interface Edit {
-  start: number;
-  end: number;
-  text(): string;
-}
+import { earlyUses, mayBeCalledEarly } from "./earlyUses";
+import { compact } from "./compact";
+import { Edit, overwrite, Traced } from "./Traced";
+import { isFunction, statementsOf } from "./ast";
+import { Tree } from "./Tree";
 
 /** Where a scope's first statement stands. A directive such as "ram" must stay in front. */
 function topOf({ block }: Scope): number | undefined {
@@ -42,32 +36,21 @@ function bareDeclarationsOf(variables: Variable[], tree: Tree): AnyNode[] {
   );
 }
 
-const removal = ({ start, end }: AnyNode): Edit => ({ start, end, text: () => "" });
-
 /**
  * @param choose is told whether the variable is seen to be used too early
  * @param minified promises a semicolon or a brace before each statement, which may then just go
  */
 function hoist(
-  code: string,
+  source: Traced,
   choose: (variable: Variable, early: boolean, tree: Tree) => boolean,
   minified?: boolean,
-): string {
+): Traced {
+  const { code } = source;
   const tree = new Tree(code);
   const early = new Set(earlyUses(tree).map(({ variable }) => variable));
   const edits: Edit[] = [];
-  const render = (from: number, to: number): string => {
-    let text = "";
-    for (const edit of edits) {
-      if (edit.start < from || edit.end > to) continue;
-      text += code.slice(from, edit.start) + edit.text();
-      from = edit.end;
-    }
-    return text + code.slice(from, to);
-  };
-  const copyOf = ({ start, end }: AnyNode): string => oneLine(code[start] + render(start + 1, end));
-
-  for (const scope of tree.scopes) {
+  // Inner scopes come first, so that a function is moved with what has been hoisted in it.
+  for (const scope of [...tree.scopes].reverse()) {
     const chosen = scope.variables.filter((variable) =>
       choose(variable, early.has(variable), tree),
     );
@@ -75,18 +58,18 @@ function hoist(
     if (top === undefined || !chosen.length) continue;
     const names = chosen.filter(isVar).map(({ name }) => name);
     const functions = chosen.flatMap(functionsOf);
-    const text = (): string =>
-      (names.length ? `var ${names};` : "") + functions.map(copyOf).join("");
+    const copies = functions.map(({ start, end }) => compact(source.edit(edits, start, end)));
+    const text = Traced.join([names.length ? `var ${names};` : "", ...copies]);
     edits.push({ start: top, end: top, text });
-    if (minified) edits.push(...bareDeclarationsOf(chosen, tree).map(removal));
-    for (const { start, end } of functions) {
+    for (const node of minified ? bareDeclarationsOf(chosen, tree) : [])
+      edits.push(overwrite(code, node, ""));
+    for (const node of functions) {
       // Without the function between them, its neighbours could be read as one statement.
-      const stop = /(^|[;{])\s*$/.test(code.slice(Math.max(0, start - 80), start)) ? "" : ";";
-      edits.push({ start, end, text: () => stop + breaksOf(code.slice(start, end)) });
+      const before = code.slice(Math.max(0, node.start - 80), node.start);
+      edits.push(overwrite(code, node, /(^|[;{])\s*$/.test(before) ? "" : ";"));
     }
   }
-  edits.sort((a, b) => a.start - b.start || a.end - b.end);
-  return render(0, code.length);
+  return source.edit(edits);
 }
 
 /** Whether a closure can have the variable though its `var` never runs, as after a `return`. */
@@ -107,17 +90,17 @@ function mayStayUndeclared({ defs, references, scope }: Variable, tree: Tree): b
 /** Declares, at the top of its function, each var that minified code may use without it. */
 export const hoistVars = (code: string): string =>
   hoist(
-    code,
+    Traced.at(code),
     (variable, early, tree) => isVar(variable) && (early || mayStayUndeclared(variable, tree)),
     true,
-  );
+  ).code;
 
 /** Hoists only what may be used too early. Every other statement keeps its line. */
-export const hoistEarly = (code: string): string =>
+export const hoistEarly = (code: Traced): Traced =>
   hoist(code, (variable, early, tree) => early || mayBeCalledEarly(tree, variable));
 
 /** For code that was written for other engines: every function, and each var that may need it. */
-export const hoistAll = (code: string): string =>
+export const hoistAll = (code: Traced): Traced =>
   hoist(code, (variable, early) => {
     // Set by a callback before its declaration has run, it would become a global.
     const shared = variable.references.every(

@@ -2,10 +2,10 @@
 
 import { AnyNode } from "acorn";
 import { Scope, Variable } from "eslint-scope";
-import { isEspruinoGlobal } from "../syntax/builtIn";
+import { isRuntimeGlobal } from "./builtIn";
 import { alwaysRunBy } from "./reach";
-import { contains, memberName, statementsOf } from "../syntax/ast";
-import { Reference, Tree } from "../syntax/Tree";
+import { contains, memberName, statementsOf } from "./ast";
+import { Reference, Tree } from "./Tree";
 
 export interface EarlyUse {
   /** The name itself, or the call that leads to it. */
@@ -111,7 +111,7 @@ function mayExist(tree: Tree, variable: Variable, place: AnyNode): boolean {
   const { name, scope, defs, references } = variable;
   for (let outer = scope.upper; outer; outer = outer.upper) if (outer.set.has(name)) return true;
   return (
-    isEspruinoGlobal(name) ||
+    isRuntimeGlobal(name, "espruino") ||
     defs.some(({ node }) => node.start < place.start) ||
     references.some((other) => other.isWrite() && !other.init) ||
     tree.globalUses.some(({ identifier }) => identifier.name === name) ||

@@ -1,0 +1,39 @@
+// Code can reach a variable without a reference that a scope would show.
+
+import { AnyNode } from "acorn";
+import { memberName } from "./ast";
+import { requiredBy } from "./requires";
+import { Tree } from "./Tree";
+
+/** The texts of a program's strings, but for the names of the modules that it asks for. */
+export function stringsOf(tree: Tree): string[] {
+  return tree.nodes.flatMap((node) => {
+    const text = node.type === "TemplateElement" ? node.value.raw : (node as { value?: 0 }).value;
+    if (typeof text !== "string") return [];
+    const parent = tree.parentOf(node);
+    return "source" in parent || requiredBy(parent, tree) ? [] : [text];
+  });
+}
+
+export const hasEval = (tree: Tree): boolean =>
+  tree.globalUses.some(({ identifier }) => identifier.name === "eval");
+
+export function isGlobalObject(node: AnyNode, tree: Tree): boolean {
+  if (node.type === "ThisExpression")
+    return !tree.ancestorsOf(node).some(({ type }) => /^(Function|Class)/.test(type));
+  return node.type === "Identifier" && /^global(This)?$/.test(node.name) && !tree.variableAt(node);
+}
+
+/** Whether the program may come to the global of this name by `eval`, a string or the global object. */
+export function mayReachByName(tree: Tree, name: string): boolean {
+  // Before a word, a colon or a hyphen it is no code.
+  const asCode = new RegExp(`(?<![\\w$-])${name.replaceAll("$", "\\$")}(?![\\w$]|\\s*[\\w:-])`);
+  return (
+    tree.globalUses.some(({ identifier }) => /^(eval|Function)$/.test(identifier.name)) ||
+    stringsOf(tree).some((text) => asCode.test(text)) ||
+    tree.nodes.some((node) => {
+      if (node.type !== "MemberExpression" || !isGlobalObject(node.object, tree)) return false;
+      return node.computed ? node.property.type !== "Literal" : memberName(node) === name;
+    })
+  );
+}
