@@ -41,6 +41,8 @@ function storageEntry([name, content]) {
 export class Nrf52 {
   onUart;
   onBle;
+  /** Hears the UUID and the bytes of each notification that is not the Nordic UART service's. */
+  onNotification;
   #child;
   #storageSize;
   #waiting = [];
@@ -69,13 +71,17 @@ export class Nrf52 {
   setBaud = (baud) => this.#call("set_baud", baud);
   connectBle = () => this.#call("connect");
   disconnectBle = () => this.#call("disconnect");
+  /** @param cuts whether a notification that is too long is cut to the MTU, and not refused */
+  exchangeMtu = (mtu, cuts) => this.#call("exchange_mtu", mtu, cuts);
+  /** By UUID: each one's `service`, and whether it is `open` to writes without pairing. */
+  characteristics = () => this.#call("characteristics");
   /** The most bytes of C stack in use since power came on, or since `forgetStack`. */
   stackUsed = () => this.#call("stack_used");
   forgetStack = () => this.#call("forget_stack");
   /** Starts to count the bytes of Thumb code that run, which `workDone` gives. */
   countWork = () => this.#call("count_work");
   workDone = () => this.#call("work_done");
-  /** `powered`, `uartOn`, whether the receive queue has `overflowed`, and the `erases` of pages so far. */
+  /** `powered`, `uartOn`, whether the receive queue has `overflowed`, and so far the `erases` of pages and the notifications `dropped`. */
   status = () => this.#call("status");
   /** The power fails once so many more erases and writes of flash are done. */
   losePowerAfter = (operations) => this.#call("lose_power_after", operations);
@@ -107,10 +113,14 @@ export class Nrf52 {
     return Buffer.concat(heard);
   }
 
-  /** Passes these writes to the board, runs it for an interval, and returns what it has notified. */
+  /**
+   * Passes these writes to the board, runs it for an interval, and returns what it has notified.
+   * @param writes bytes for the Nordic UART service, or `{ uuid, bytes }` for another
+   */
   async connectionEvent(writes, milliseconds, stalled) {
     const heard = (this.#heard.ble = []);
-    const hex = writes.map((bytes) => Buffer.from(bytes).toString("hex"));
+    const toHex = (bytes) => Buffer.from(bytes).toString("hex");
+    const hex = writes.map((one) => (one.uuid ? [one.uuid, toHex(one.bytes)] : toHex(one)));
     await this.#call("connection_event", hex, milliseconds / 1000, stalled);
     return Buffer.concat(heard);
   }
@@ -159,6 +169,10 @@ export class Nrf52 {
 
   #hear(message) {
     if ("result" in message) return this.#waiting.shift().resolve(message.result);
+    if (message.notified)
+      return message.notified.forEach(([uuid, hex]) =>
+        this.onNotification?.(uuid, Buffer.from(hex, "hex")),
+      );
     const [[port, hex]] = Object.entries(message);
     const bytes = Buffer.from(hex, "hex");
     this.#heard[port].push(bytes);

@@ -1,7 +1,8 @@
 """A board for ../Nrf52.js: python3 nrf52 ELF TX_PIN RX_PIN. It needs Debian's python3-unicorn.
 
 Each line of input is a JSON array: a method of Board and its arguments. Each gets a line
-{"result": …}, and what the board sends comes as {"uart": HEX} and {"ble": HEX}.
+{"result": …}, and what the board sends comes as {"uart": HEX}, {"ble": HEX} and, from
+other services than the Nordic UART one, {"notified": [[UUID, HEX], …]}.
 """
 import json
 import select
@@ -63,7 +64,10 @@ class Board:
             chip.keep_time()
             self.next_event = chip.seconds
         for data in writes:
-            self.radio.receive(bytes.fromhex(data))
+            if isinstance(data, list):
+                self.radio.write(data[0], bytes.fromhex(data[1]))
+            else:
+                self.radio.receive(bytes.fromhex(data))
         self.radio.serve()
         self.next_event += interval
         if stalled:
@@ -81,11 +85,19 @@ class Board:
 
     def status(self):
         chip = self.chip
-        return {"powered": chip.powered, "overflowed": chip.overflowed(), "erases": self.radio.erases, "uartOn": self.uart.is_on()}
+        return {"powered": chip.powered, "overflowed": chip.overflowed(), "erases": self.radio.erases, "dropped": self.radio.dropped, "uartOn": self.uart.is_on()}
 
     def connect(self):
         self.radio.connect()
         self._run()
+
+    def exchange_mtu(self, mtu, cuts):
+        self.radio.exchange_mtu(mtu, cuts)
+        self._run()
+
+    def characteristics(self):
+        found = self.radio.attributes.characteristics.items()
+        return {uuid: {"service": one.service, "open": one.is_open} for uuid, one in found}
 
     def disconnect(self):
         self.radio.disconnect()
@@ -137,6 +149,9 @@ class Board:
         for name, port in (("uart", self.uart), ("ble", self.radio)):
             if heard := port.take():
                 say(**{name: heard.hex()})
+        if self.radio.notified:
+            say(notified=self.radio.notified)
+            self.radio.notified = []
 
 
 def await_input(board, commands):

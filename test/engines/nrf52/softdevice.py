@@ -2,16 +2,19 @@
 import os
 import struct
 
+from attributes import Attributes
 from chip import PAGE
 
 ERASE_PAGE, WRITE_FLASH, RANDOM_COUNT, RANDOM, NEXT_SYSTEM_EVENT = 0x28, 0x29, 0x2F, 0x30, 0x48
-NEXT_BLE_EVENT, ADD_CHARACTERISTIC, NOTIFY = 0x61, 0xA2, 0xA6
-SENT, CONNECTED, DISCONNECTED, WRITTEN = 0x01, 0x10, 0x11, 0x50
-NOT_FOUND, TOO_LONG, UNUSED_HANDLE = 5, 12, 200
+NEXT_BLE_EVENT, NOTIFY = 0x61, 0xA6
+SENT, CONNECTED, DISCONNECTED, WRITTEN, MTU_REQUEST = 0x01, 0x10, 0x11, 0x50, 0x55
+NOT_FOUND, TOO_LONG, NO_BUFFER, UNUSED_HANDLE = 5, 12, 0x3004, 200
 ERASE_SECONDS, WORD_SECONDS = 0.085, 67.5e-6
 PERIPHERAL, WRITE_COMMAND, CLOSED_BY_PEER = 1, 2, 0x13
-# The short UUIDs of the Nordic UART service's characteristics, and what the smallest MTU holds.
-TO_BOARD, FROM_BOARD, PAYLOAD = 2, 3, 20
+# The Nordic UART service's characteristics.
+TO_BOARD, FROM_BOARD = (f"6e40000{digit}-b5a3-f393-e0a9-e50e24dcca9e" for digit in (2, 3))
+# What the smallest MTU holds, and how many notifications can wait for a radio event.
+PAYLOAD, BUFFERS = 20, 6
 
 
 class SoftDevice:
@@ -25,21 +28,30 @@ class SoftDevice:
                 RANDOM: lambda: chip.write(chip.argument(0), os.urandom(chip.argument(1))),
                 NEXT_SYSTEM_EVENT: lambda: NOT_FOUND,
                 NEXT_BLE_EVENT: self._next_event,
-                ADD_CHARACTERISTIC: self._add_characteristic,
                 NOTIFY: self._notify,
             }
         )
-        self.erases = 0
+        self.attributes = Attributes(chip)
+        self.erases = self.dropped = 0
 
     def reset(self):
-        self.events, self.handles, self.heard, self.connected = [], {}, bytearray(), False
+        self.events, self.heard, self.connected = [], bytearray(), False
+        # The notifications of other services, before and after their radio event.
+        self.unsent, self.notified, self.buffered = [], [], 0
+        self.payload, self.cuts = PAYLOAD, False
         self.operations_left = None
 
     def connect(self):
         """A central connects, and subscribes."""
-        self.connected = True
+        self.connected, self.payload = True, PAYLOAD
         self._queue(CONNECTED, struct.pack("<2x7sB4H", b"\0\1\2\3\4\5\6", PERIPHERAL, 6, 6, 0, 400))
-        self._queue_write(self.handles[FROM_BOARD] + 1, b"\1\0")
+        self._queue_write(self._handle(FROM_BOARD) + 1, b"\1\0")
+        self._deliver()
+
+    def exchange_mtu(self, mtu, cuts):
+        """Nordic does not say whether a longer notification is cut or refused, so either can be had."""
+        self.payload, self.cuts = mtu - 3, cuts
+        self._queue(MTU_REQUEST, struct.pack("<H", mtu))
         self._deliver()
 
     def disconnect(self):
@@ -51,8 +63,15 @@ class SoftDevice:
         """The writes of one connection event."""
         if self.connected:
             for start in range(0, len(data), PAYLOAD):
-                self._queue_write(self.handles[TO_BOARD], data[start : start + PAYLOAD])
+                self._queue_write(self._handle(TO_BOARD), data[start : start + PAYLOAD])
             self._deliver()
+
+    def write(self, characteristic, data):
+        """A write to any other service."""
+        if len(data) > min(self.payload, self.attributes.characteristics[characteristic].longest):
+            raise ValueError(f"A write of {len(data)} bytes is too long")
+        self._queue_write(self._handle(characteristic), data)
+        self._deliver()
 
     def other_event(self):
         """A write that is no data, so that Espruino's queue gets an event of another kind."""
@@ -64,6 +83,8 @@ class SoftDevice:
         before = len(self.heard)
         if self.chip.queued():
             self.chip.interrupt("SWI1_EGU1_IRQHandler")
+        self.notified += self.unsent
+        self.unsent, self.buffered = [], 0
         if self.events:
             self._deliver()
         return len(self.heard) > before
@@ -88,20 +109,23 @@ class SoftDevice:
         self.chip.write(self.chip.argument(0), event)
         self.chip.pack("<H", self.chip.argument(1), len(event))
 
-    def _add_characteristic(self):
-        chip = self.chip
-        (uuid,) = chip.unpack("<H", *chip.unpack("<I", chip.argument(2)))
-        handle = self.handles.setdefault(uuid, 16 + 4 * len(self.handles))
-        # Those of the value, the description, and the client's and the server's configuration.
-        chip.pack("<4H", chip.argument(3), handle, 0, handle + 1, 0)
+    def _handle(self, characteristic):
+        return self.attributes.characteristics[characteristic].handle
 
     def _notify(self):
         handle, length_at, data_at = self.chip.unpack("<H6xII", self.chip.argument(1))
         (length,) = self.chip.unpack("<H", length_at)
-        if length > PAYLOAD:
+        if length > self.payload and not self.cuts:
             return TOO_LONG
-        if self.connected and handle == self.handles[FROM_BOARD]:
-            self.heard += self.chip.read(data_at, length)
+        if self.buffered == BUFFERS:
+            self.dropped += 1
+            return NO_BUFFER
+        self.buffered += 1
+        characteristic, value = self.attributes.uuid_of(handle), self.chip.read(data_at, min(length, self.payload))
+        if self.connected and characteristic == FROM_BOARD:
+            self.heard += value
+        elif self.connected:
+            self.unsent.append([characteristic, value.hex()])
         self._queue(SENT, b"\0\0\1")
 
     def _has_power(self):
