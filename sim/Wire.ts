@@ -1,4 +1,5 @@
 import { ObexTransport } from "../src/session/ObexTransport";
+import { sharedPort } from "../src/session/port";
 import { Line, LineFaults, LineOptions } from "./Line";
 import { seededRandom } from "./runtime";
 import { Timeline } from "./Timeline";
@@ -67,12 +68,13 @@ export class Wire {
   /** The host's end as a transport, on the board's timeline. */
   transport(): ObexTransport {
     let freeAt = 0;
+    const attach: ObexTransport["listen"] = (onData, onClose) => {
+      this.onData = onData;
+      this.onCut = onClose;
+    };
     return {
+      ...sharedPort(attach, () => {}),
       after: (milliseconds, callback) => this.time.after(milliseconds, callback),
-      listen: (onData, onClose) => {
-        this.onData = onData;
-        this.onCut = onClose;
-      },
       write: (bytes, length) => (freeAt = this.write(bytes.subarray(0, length))),
       whenWritable: (callback) => this.time.at(Math.max(freeAt, this.time.now()), callback),
     };

@@ -1,5 +1,5 @@
 import { Chunk } from "../../src/io/InputStreamBuffer";
-import { DirectTransport, ObexTransport } from "../../src/session/ObexTransport";
+import { ObexTransport } from "../../src/session/ObexTransport";
 import { serialTransport } from "./serial";
 
 /** A packet of this size fits the 1024-byte receive queue even in 20-byte writes. */
@@ -57,15 +57,13 @@ export function ble(): ObexTransport {
   }
 
   // Bluetooth.write() cuts the bytes to the MTU itself, and waits while its queue is full.
-  const transport: DirectTransport = {
+  return {
     after: serial.after,
     write: serial.write,
-    directWriter: serial.directWriter,
     maxReceivePacketSize: MAX_PACKET,
     queueSize: QUEUE_SIZE,
     listen,
     giveBack: serial.giveBack,
     close,
   };
-  return transport;
 }

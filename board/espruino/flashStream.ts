@@ -1,4 +1,4 @@
-import { AutoCloseInputStream, TextDescriptor } from "../../src/io/AutoCloseInputStream";
+import { AutoCloseInputStream, FileDescriptor } from "../../src/io/AutoCloseInputStream";
 import { isNordic } from "./chip";
 import { changed } from "./steadyStream";
 import { Storage } from "./storageModule";
@@ -36,18 +36,12 @@ export function flashStream(name: string): AutoCloseInputStream {
     if (text.length < least || digestOf(text.substr(0, size)) !== original) throw changed();
   }
 
-  /** @hot */
-  function textAt(position: number, length: number): string {
+  const readAt: FileDescriptor["readAt"] = (position, buffer, offset, length) => {
     // A file grows by being written anew.
     if (!text) check(size + 1);
-    return text.substr(position, length);
-  }
-
-  const readAt: TextDescriptor["readAt"] = (position, buffer, offset, length) => {
-    buffer.set(textAt(position, length) as unknown as Uint8Array, offset);
+    buffer.set(text.substr(position, length) as unknown as Uint8Array, offset);
     if (position + length === size) check(size);
     return length;
   };
-  const file: TextDescriptor = { readAt, textAt };
-  return new AutoCloseInputStream(file, 0, size);
+  return new AutoCloseInputStream({ readAt }, 0, size);
 }

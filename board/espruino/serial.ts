@@ -1,5 +1,6 @@
 import { demand } from "../../src/io/error";
-import { DirectTransport, ObexTransport } from "../../src/session/ObexTransport";
+import { ObexTransport } from "../../src/session/ObexTransport";
+import { sharedPort } from "../../src/session/port";
 import { isNordic } from "./chip";
 import { usualPins } from "./pins";
 import { after } from "./timer";
@@ -7,15 +8,17 @@ import { after } from "./timer";
 /** What a full transmit queue takes at the console's 9600 baud. */
 const DRAIN_SECONDS = 0.15;
 
-export function serialTransport(serial: EspruinoSerial): DirectTransport {
+export function serialTransport(serial: EspruinoSerial): ObexTransport {
   let listener: (chunk: string) => void;
-  let server: typeof listener | undefined;
   let view: Uint8Array;
   let viewLength: number;
 
-  // A new session takes the port over.
-  function attach(onData: typeof listener): void {
+  function detach(): void {
     if (listener) serial.removeListener("data", listener);
+  }
+
+  function attach(onData: typeof listener): void {
+    detach();
     viewLength = 0;
     serial.on("data", (listener = onData));
   }
@@ -27,25 +30,7 @@ export function serialTransport(serial: EspruinoSerial): DirectTransport {
     serial.write(view);
   }
 
-  return {
-    after,
-    listen(onData, _onClose, guest) {
-      attach(onData);
-      if (!guest) server = onData;
-    },
-    giveBack() {
-      if (server) attach(server);
-      return !!server;
-    },
-    write,
-    directWriter() {
-      if (this.write === write) return serial.write.bind(serial);
-    },
-    close() {
-      server = undefined;
-      serial.removeListener("data", listener);
-    },
-  };
+  return Object.assign(sharedPort(attach, detach), { after, write });
 }
 
 /** Without pins, an nRF52 prints a line, throws nothing and turns the UART off. Others choose their own. */

@@ -1,4 +1,5 @@
 import { GuardedTransport } from "../../src/session/Part";
+import { sharedPort } from "../../src/session/port";
 import { after } from "./timer";
 import { uartWriter } from "./uartWriter";
 
@@ -22,35 +23,26 @@ export function bareUart(port: number, baud = 115200, pins?: KalumaUartOptions):
   const byteTime = 1e7 / options.baudrate;
   const turnBytes = Math.min(Math.ceil(TURN_MICROSECONDS / byteTime), options.bufferSize >> 1);
   const writer = uartWriter(device, turnBytes);
-  let server: ((chunk: Uint8Array) => void) | undefined;
 
   // An event through on() takes 510 us and leaves 280 B of garbage; this way, 140 us and 56 B.
   function attach(onData: (chunk: Uint8Array) => void): void {
     device.emit = (_event, chunk) => onData(chunk);
   }
 
-  return {
+  function shut(): void {
+    writer.writeRest();
+    device.close();
+  }
+
+  return Object.assign(sharedPort(attach, shut), {
     byteTime,
     turnBytes,
     after,
-    listen(onData, _onClose, guest) {
-      attach(onData);
-      if (!guest) server = onData;
-    },
-    giveBack() {
-      if (server) attach(server);
-      return !!server;
-    },
     write: writer.write,
     writePiece: writer.writePiece,
     pieceSize: turnBytes,
     whenWritable: writer.whenWritable,
-    close() {
-      server = undefined;
-      writer.writeRest();
-      device.close();
-    },
-  };
+  });
 }
 
 /** A copy of a transport, with some members of its own. */

@@ -27,6 +27,7 @@ export function link(entry: string, board: BoardName, features: Features = {}): 
     byte_strings: quirky,
     set_truncates: quirky,
     short_turns: true,
+    slow_files: board === "kaluma",
     slow_checks: board === "kaluma",
     on_board: true,
     ...features,

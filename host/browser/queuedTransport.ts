@@ -1,4 +1,5 @@
 import { ObexTransport } from "../../src/session/ObexTransport";
+import { sharedPort } from "../../src/session/port";
 
 /** A transport over a promise-based link, and the two calls by which that link feeds it. */
 export interface QueuedTransport {
@@ -25,20 +26,21 @@ export function queuedTransport(
     onClose?.();
   }
 
+  function attach(data: typeof onData, close: typeof onClose): void {
+    onData = data;
+    onClose = close;
+  }
+
   const transport: ObexTransport = {
+    ...sharedPort(attach, end),
     maxReceivePacketSize: maxPacket,
     maxTransmitPacketSize: maxPacket,
     after: (milliseconds, callback) => void setTimeout(callback, milliseconds),
-    listen(data, close) {
-      onData = data;
-      onClose = close;
-    },
     write(bytes, length) {
       const copy = bytes.slice(0, length);
       sent = sent.then(() => (open ? send(copy) : undefined)).catch(end);
     },
     whenWritable: (callback) => void sent.then(() => setTimeout(callback)),
-    close: end,
   };
   return { transport, end, receive: (bytes) => open && onData?.(bytes) };
 }

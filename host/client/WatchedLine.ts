@@ -1,4 +1,4 @@
-import { ObexTransport } from "../../src/session/ObexTransport";
+import { LentTransport } from "../../src/session/port";
 
 export interface Traffic {
   sent(opcode: number, length: number): void;
@@ -13,14 +13,14 @@ const MOST_QUIET_ROUNDS = 3;
 /** Stands between a session and its transport: reports the traffic, and can speak out of turn. */
 export class WatchedLine {
   /** What the session is given. */
-  readonly transport: ObexTransport;
+  readonly transport: LentTransport;
   private closed = false;
   private output?: Uint8Array;
   /** While the session is kept from hearing: the first byte of each piece that came. */
   private overheard?: number[];
 
   constructor(
-    private readonly inner: ObexTransport,
+    private readonly inner: LentTransport,
     traffic: Traffic,
   ) {
     this.transport = {
@@ -30,7 +30,14 @@ export class WatchedLine {
       whenWritable: inner.whenWritable?.bind(inner),
       close: () => inner.close?.(),
       after: (milliseconds, callback) => inner.after(milliseconds, callback),
-      listen: (onData, onClose) =>
+      giveBack: inner.giveBack?.bind(inner),
+      get borrower() {
+        return inner.borrower;
+      },
+      set borrower(client) {
+        inner.borrower = client;
+      },
+      listen: (onData, onClose, guest) =>
         inner.listen(
           (chunk) => {
             if (!chunk.length) return;
@@ -42,6 +49,7 @@ export class WatchedLine {
             this.closed = true;
             onClose();
           },
+          guest,
         ),
       write: (bytes, length) => {
         traffic.sent(bytes[0], length);

@@ -2,6 +2,7 @@ import net from "node:net";
 import { Duplex } from "node:stream";
 import { demand, Fault, obexError } from "../../src/io/error";
 import { ObexTransport } from "../../src/session/ObexTransport";
+import { sharedPort } from "../../src/session/port";
 import { cannotOpen } from "../client/Connection";
 
 export interface StreamOptions {
@@ -26,14 +27,18 @@ export function streamTransport(
 ): ObexTransport {
   // "close" or "end" follows, and says all that a session needs to know.
   stream.on("error", () => stream.destroy());
+  let detach = (): unknown => undefined;
+  const attach: ObexTransport["listen"] = (onData, onClose) => {
+    detach();
+    stream.on("data", onData).once("close", onClose);
+    detach = () => stream.off("data", onData).off("close", onClose);
+  };
   return {
+    ...sharedPort(attach, () => closeStream(stream)),
     flowControlled,
     maxReceivePacketSize: maxPacket,
     maxTransmitPacketSize: maxPacket,
     after,
-    listen(onData, onClose) {
-      stream.on("data", onData).once("close", onClose);
-    },
     write(bytes, length) {
       // A failed write closes the stream, which the session then hears of.
       if (stream.writable) stream.write(Buffer.from(bytes.subarray(0, length)));
@@ -42,7 +47,6 @@ export function streamTransport(
       if (stream.writableNeedDrain) stream.once("drain", () => setImmediate(callback));
       else setImmediate(callback);
     },
-    close: () => closeStream(stream),
   };
 }
 

@@ -40,8 +40,8 @@ export class Tap {
     const received = this.direction(role === "server");
     return {
       ...transport,
-      listen: (onData, onClose) =>
-        transport.listen((chunk) => (received(chunk as Uint8Array), onData(chunk)), onClose),
+      listen: (onData, ...rest) =>
+        transport.listen((chunk) => (received(chunk as Uint8Array), onData(chunk)), ...rest),
       write: (bytes, length) => (sent(bytes.subarray(0, length)), transport.write(bytes, length)),
     };
   }

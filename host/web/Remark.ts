@@ -1,4 +1,4 @@
-import { printable } from "../cli/terminal";
+import { printable } from "../process/terminal";
 import { element } from "./dom";
 
 /** One line for all the items of which the same is to be said. It unfolds to name each. */

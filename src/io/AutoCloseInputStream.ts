@@ -1,6 +1,6 @@
 import { isCount } from "./bytes";
 import { expect } from "./error";
-import { DirectStream, InputStream, Read, readOne } from "./InputStream";
+import { InputStream, Read, readOne } from "./InputStream";
 
 /** An open file. */
 export interface FileDescriptor {
@@ -9,13 +9,8 @@ export interface FileDescriptor {
   close?(): void;
 }
 
-/** One that can also give its bytes as a byte string, but for the last. */
-export interface TextDescriptor extends FileDescriptor {
-  textAt?(position: number, length: number): string;
-}
-
 /** A window on an open file. Closing it closes the descriptor, exactly once. */
-export class AutoCloseInputStream extends InputStream implements DirectStream {
+export class AutoCloseInputStream extends InputStream {
   private readonly limit: number;
   private marked?: number;
 
@@ -61,12 +56,6 @@ export class AutoCloseInputStream extends InputStream implements DirectStream {
     const file = this.file;
     this.file = null;
     if (file && file.close) file.close();
-  }
-
-  /** @internal */
-  mover(size: number): (() => string) | undefined {
-    const { textAt } = this.file as TextDescriptor;
-    return textAt && (() => textAt((this.position += size) - size, size));
   }
 
   protected readByte(): number {

@@ -83,9 +83,3 @@ export abstract class InputStream {
     return count;
   }
 }
-
-/** One of the library's own, from which a routine may send. */
-export interface DirectStream extends InputStream {
-  /** What reads the next `size` bytes as a byte string, at each call. It is never asked for the last byte. */
-  mover?(size: number): (() => string) | undefined;
-}

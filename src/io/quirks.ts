@@ -19,6 +19,9 @@ export const SET_TRUNCATES: boolean = setTruncates();
 /** Whether the processor is so slow that long work must be spread over turns. */
 export const SHORT_TURNS: boolean = false;
 
+/** Whether one call of the file system, such as reading a folder, can take all of a turn. */
+export const SLOW_FILES: boolean = false;
+
 /** Whether checking a packet takes so long that it must be done while the packet travels. */
 export const SLOW_CHECKS: boolean = false;
 

@@ -1,6 +1,7 @@
 import { Done, Fault, ObexError } from "../io/error";
 import { ClientSession } from "../session/ClientSession";
 import { ObexTransport } from "../session/ObexTransport";
+import { leavePort } from "../session/port";
 
 /** Ends a one-call client's visit: disconnects if that can be done, and frees the port for its server. */
 export function leave(
@@ -11,7 +12,7 @@ export function leave(
 ): void {
   const lost = !!error && error.code <= Fault.Protocol && error.code !== Fault.Aborted;
   function finish(): void {
-    if (transport.giveBack) transport.giveBack();
+    leavePort(transport);
     done(error);
   }
   // The objects' fate is settled, whatever the peer makes of DISCONNECT.

@@ -8,11 +8,11 @@ import { explain } from "../protocol/refusals";
 import { IncomingBody } from "./IncomingBody";
 import { Machine, Next, Step } from "./Machine";
 import { DEFAULT_TIMEOUT, SessionOptions } from "./ObexService";
-import { ObexTransport } from "./ObexTransport";
 import { describe } from "./ObjectInfo";
 import { Operation, wireOf } from "./Operation";
 import { Fill, OutgoingBody } from "./OutgoingBody";
 import { ClientHost } from "./Part";
+import { Borrower, isTaken, LentTransport } from "./port";
 import { Client } from "./states";
 
 const NOT_OBEX = "The peer's reply is not valid OBEX";
@@ -26,7 +26,7 @@ const LOWEST_CODE = 0x10;
  *   start → open → write, or stop
  *   route → write, or take → stored → write
  */
-export class ClientMachine extends Machine implements ClientHost {
+export class ClientMachine extends Machine implements ClientHost, Borrower {
   state = Client.Idle;
   current?: Operation;
   reply!: HeaderSet;
@@ -36,24 +36,32 @@ export class ClientMachine extends Machine implements ClientHost {
   /** Why the operation is to end early. */
   private failure?: ObexError;
   private connectionId?: number;
+  /** The operations whose `done` has yet to be called. */
+  private unreported = 0;
 
   constructor(
-    transport: ObexTransport,
+    private readonly port: LentTransport,
     private readonly options: SessionOptions<never>,
   ) {
     super(
-      transport,
-      sharedLimit(options.maxPacket, transport.maxReceivePacketSize),
-      sharedLimit(options.maxPacket, transport.maxTransmitPacketSize),
-      true,
+      port,
+      sharedLimit(options.maxPacket, port.maxReceivePacketSize),
+      sharedLimit(options.maxPacket, port.maxTransmitPacketSize),
     );
+    this.borrow();
+  }
+
+  isBusy(): boolean {
+    return this.unreported > 0;
   }
 
   start(operation: Operation): void {
     const connecting = operation.opcode === Op.Connect;
     const reply = new HeaderSet();
+    this.unreported++;
     try {
       demand(!this.current, "Another operation is in progress");
+      demand(this.borrow(), "Another client is using this port");
       demand(
         connecting || this.state === Client.Idle,
         "The session was interrupted: connect again",
@@ -88,7 +96,7 @@ export class ClientMachine extends Machine implements ClientHost {
   }
 
   sendAgain(): void {
-    this.run(this.send);
+    this.run(this.send());
   }
 
   giveUp(error: ObexError): void {
@@ -112,7 +120,18 @@ export class ClientMachine extends Machine implements ClientHost {
     return obexError(code, explain(code));
   }
 
+  /** Returns whether the port is ours now. */
+  private borrow(): boolean {
+    const { port } = this;
+    if (isTaken(port, this)) return false;
+    if (port.borrower !== this) this.link.listen(true);
+    port.borrower = this;
+    return true;
+  }
+
   private open(): Next {
+    // The operation before may have been ended from within a step, which then went on to wait.
+    this.stopWaiting();
     const verdict = this.stepParts((part) => part.beforeRequest && part.beforeRequest());
     return verdict ? this.later(this.open) : this.write;
   }
@@ -133,11 +152,11 @@ export class ClientMachine extends Machine implements ClientHost {
     if (opening || unsent.length) this.writeHeaders(writer, opening);
     else if (outgoing) {
       const fill = outgoing.fill(writer);
-      if (fill < Fill.More) return this.awaitSource(fill, this.write);
+      if (fill < Fill.More) return this.awaitSource(outgoing, fill, this.write);
       final = fill === Fill.Last;
     }
     if (!final || unsent.length) writer.output[0] &= ~Op.Final;
-    return this.send;
+    return this.send();
   }
 
   private writeFields(writer: PacketWriter): void {
@@ -173,7 +192,7 @@ export class ClientMachine extends Machine implements ClientHost {
     );
   }
 
-  protected sent(): void {
+  protected override sent(): void {
     const { current, outgoing } = this;
     const opcode = this.link.writer.output[0];
     if (!current) return;
@@ -242,13 +261,16 @@ export class ClientMachine extends Machine implements ClientHost {
   }
 
   private take(): Next {
-    const { hooks, link } = this;
+    const { current, hooks, link } = this;
     if (!this.incoming) {
       const object = describe(this.reply);
       const { maxSize = Infinity } = this.options;
       if (object.length! > maxSize) throw obexError(Code.TooLarge, "Too large");
       if (hooks) hooks.forEach((part) => part.onObject && part.onObject(object));
-      this.incoming = new IncomingBody(this, this.current!.openSink!(object), object, maxSize);
+      const incoming = new IncomingBody(this, current!.openSink!(object), object, maxSize);
+      // `openSink` may have closed the session.
+      if (this.current !== current) return incoming.cancel();
+      this.incoming = incoming;
     }
     const { bodyStart, bodyEnd } = link.reader;
     return this.incoming.take(link.packet, bodyStart, bodyEnd) && this.stored;
@@ -278,7 +300,7 @@ export class ClientMachine extends Machine implements ClientHost {
     this.state = Client.Writing;
     if (this.incoming) this.incoming.cancel();
     this.identify(this.beginFull(Op.Abort));
-    return this.send;
+    return this.send();
   }
 
   protected failed(error: ObexError): Step {
@@ -329,6 +351,9 @@ export class ClientMachine extends Machine implements ClientHost {
       error = error || (thrown as ObexError);
     }
     // On a fresh stack, so that an exception in the caller's code stays the caller's.
-    this.link.transport.after(0, () => operation.done(error, reply));
+    this.link.transport.after(0, () => {
+      this.unreported--;
+      operation.done(error, reply);
+    });
   }
 }

@@ -9,6 +9,7 @@ import { ObjectInfo } from "./ObjectInfo";
 import { Finished, Request } from "./Operation";
 import { OutgoingBody } from "./OutgoingBody";
 import { ClientHost, Hooks } from "./Part";
+import { leavePort } from "./port";
 import { Client } from "./states";
 
 export type { Finished, Request };
@@ -63,12 +64,11 @@ export class ClientSession {
     this.machine.giveUp(obexError(Fault.Aborted, "Aborted"));
   }
 
-  /** Fails the current operation and closes the transport, or gives it back to its server. */
+  /** Fails the current operation and closes the transport, unless another session has a use for it. */
   close(): void {
     const { transport } = this.machine.link;
     this.interrupt(Fault.LinkLost);
-    const borrowed = transport.giveBack && transport.giveBack();
-    if (!borrowed && transport.close) transport.close();
+    if (!leavePort(transport, this.machine) && transport.close) transport.close();
   }
 
   /** @internal Fails the current operation at once, as if the link had shown this fault. */

@@ -1,4 +1,4 @@
-import { Done, ObexError, refusal } from "../io/error";
+import { Done, expect, ObexError, refusal } from "../io/error";
 import { BaseStream, PrivateInputStream } from "../io/PrivateInputStream";
 import { Code } from "../protocol/codes";
 import { ObjectInfo } from "./ObjectInfo";
@@ -47,10 +47,12 @@ export class IncomingBody implements BaseStream {
   /** @param limit the most bytes to take of an object that declares no length */
   constructor(
     private owner: BodyOwner | null,
-    readonly sink: DirectSink,
+    readonly sink: ObjectSink,
     object: ObjectInfo,
     private limit: number,
   ) {
+    // Or a promise of a sink would pass for one, as long as the object is empty.
+    expect(sink.write, "A sink must have a write method");
     this.received = object.resumeAt || 0;
     this.declared = object.length;
     if (object.length !== undefined) this.limit = object.length;
@@ -63,22 +65,6 @@ export class IncomingBody implements BaseStream {
     this.body.lend(bytes, start, end);
     this.sink.write(this.body);
     return !(this.waiting = this.body.start < end) && !!this.owner;
-  }
-
-  /** Whether a piece that ends here is the first, or ends where the last did. */
-  isSteady(end: number): boolean {
-    return (this.body.end || end) === end;
-  }
-
-  /** What takes further pieces from this place, if the sink has a `mover`. */
-  mover(bytes: Uint8Array, start: number, end: number): (() => void) | undefined {
-    const size = end - start;
-    const move = this.sink.mover && this.sink.mover(bytes.subarray(start, end), size);
-    if (!move) return;
-    return () => {
-      if ((this.received += size) > this.limit) throw this.wrongLength();
-      move();
-    };
   }
 
   /** Ends the body. The sink's `commit` is to be called with what this returns. */

@@ -1,4 +1,5 @@
 import { ObexError } from "../io/error";
+import { isPromise } from "../io/promises";
 import { PacketWriter } from "../protocol/PacketWriter";
 import { BodyOwner, IncomingBody } from "./IncomingBody";
 import { Fill, OutgoingBody } from "./OutgoingBody";
@@ -23,13 +24,6 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
   outgoing?: OutgoingBody;
   /** From the wire inwards. */
   protected hooks?: Hooks[];
-  /** The first step on the way out, and on the way in. */
-  protected send: Step = this.transmit;
-  protected admit: Step = this.route;
-  /** How many of them see each packet. */
-  protected reach = 0;
-  /** While some are passed by: the step for a packet that they must see after all. */
-  protected unscreened?: Step;
 
   /** The step that is running, and the one that will. */
   protected step: Next = false;
@@ -38,14 +32,13 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
   private waits = 0;
   private onSent?: () => void;
 
-  constructor(transport: GuardedTransport, ownLimit: number, maxOutgoing: number, guest?: boolean) {
-    this.link = new PacketLink(transport, this, ownLimit, maxOutgoing, guest);
+  constructor(transport: GuardedTransport, ownLimit: number, maxOutgoing: number) {
+    this.link = new PacketLink(transport, this, ownLimit, maxOutgoing);
     if (transport.guard) this.use(transport.guard(this.link));
   }
 
   use(hooks: Hooks): void {
     this.hooks = [hooks].concat(this.hooks || []).sort((a, b) => a.layer - b.layer);
-    this.screenAll();
   }
 
   /**
@@ -54,7 +47,7 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
    * @hot
    */
   run(first?: Step): void {
-    this.following = first || this.admit;
+    this.following = first || (this.hooks ? this.screen : this.route);
     if (this.step) return;
     while ((this.step = this.following)) {
       try {
@@ -101,8 +94,6 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
   protected abstract route(): Next;
   /** The sink has taken a piece of the body, or has committed it. */
   protected abstract stored(): Next;
-  /** A packet has been written, or a part has found that it need not be. */
-  protected abstract sent(): void;
   /** What follows an exception. It must not throw. */
   protected abstract failed(error: ObexError): Step;
   /** What follows damage or a lost link. */
@@ -120,25 +111,8 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
     return this.link.begin(code, spare);
   }
 
-  /** Keeps packets from the parts inside the last one that needs to see a body's. */
-  protected passPartsBy(): void {
-    this.reach = 0;
-    this.hooks!.forEach((part, at) => {
-      if (part.watchesBody && part.watchesBody()) this.reach = at + 1;
-    });
-    this.unscreened = this.screenRest;
-    if (this.reach) return;
-    this.admit = this.route;
-    this.send = this.transmit;
-  }
-
-  /** Ends that. */
-  protected screenAll(): void {
-    this.reach = this.hooks!.length;
-    this.admit = this.screen;
-    this.send = this.amend;
-    this.unscreened = undefined;
-  }
+  /** A packet has been written, or a part has found that it need not be. */
+  protected sent(): void {}
 
   /** Has each part take a step, until one does not pass. */
   protected stepParts(step: (part: Hooks) => Verdict | undefined): Verdict | undefined {
@@ -153,9 +127,19 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
   }
 
   /** Goes on with `step` when the source, which has not filled its packet, is worth another try. */
-  protected awaitSource(fill: Fill, step: Step): void {
+  protected awaitSource(source: OutgoingBody, fill: Fill, step: Step): void {
     if (fill === Fill.Busy) this.later(step);
-    else this.outgoing!.stream.onReadable = this.waker(step);
+    else source.stream.onReadable = this.waker(step);
+  }
+
+  /** Goes on with `step` after a handler, or after the promise that is its `outcome`. */
+  protected whenDone(outcome: unknown, step: Step): Next {
+    if (!isPromise(outcome)) return step;
+    const wake = this.waker(() => step);
+    outcome.then(wake, (error) => {
+      step = () => this.failed(error);
+      wake();
+    });
   }
 
   /** Whatever the machine was waiting for will not wake it. */
@@ -176,63 +160,49 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
     };
   }
 
-  private screenRest(): Next {
-    const passed = this.reach;
-    this.screenAll();
-    return this.screen.bind(this, passed, 0);
-  }
-
-  /** @hot */
+  /** Shows the held packet to each part, from the wire inwards. @hot */
   private screen(at = 0, tries = 0): Next {
-    while (at < this.reach) {
+    for (; at < this.hooks!.length; at++, tries = 0) {
       const part = this.hooks![at];
       const verdict = part.onArrival && part.onArrival(tries);
-      if (verdict) return this.heed(verdict, this.screen, at, tries);
-      at++;
-      tries = 0;
+      if (verdict) return verdict > 0 && this.later(this.screen.bind(this, at, tries + 1), verdict);
     }
     return this.route;
   }
 
-  /** @hot */
-  private amend(at = this.reach - 1, tries = 0): Next {
-    while (at >= 0) {
+  /** The step that takes the writer's packet out. @hot */
+  protected send(): Step {
+    return this.hooks ? this.amend : this.transmit;
+  }
+
+  /** Shows the writer's packet to each part, from the inside out. @hot */
+  private amend(at = this.hooks!.length - 1, tries = 0): Next {
+    for (; at >= 0; at--, tries = 0) {
       const part = this.hooks![at];
       const verdict = part.onDeparture && part.onDeparture(tries);
-      if (verdict) return this.heed(verdict, this.amend, at, tries);
-      at--;
-      tries = 0;
+      if (verdict === Verdict.Stop) return this.withhold;
+      if (verdict) return this.later(this.amend.bind(this, at, tries + 1), verdict);
     }
     return this.transmit;
   }
 
-  /** The part `at` has stopped a packet on its `way`, or has put it off. */
-  private heed(
-    verdict: Verdict,
-    way: (at: number, tries: number) => Next,
-    at: number,
-    tries: number,
-  ): Next {
-    if (verdict === Verdict.Stop) return way === this.amend && this.withhold;
-    this.later(way.bind(this, at, tries + 1), verdict);
-  }
-
   private withhold(): Next {
-    const { onSent } = this;
-    this.onSent = undefined;
     this.link.release();
-    this.sent();
-    if (onSent) onSent();
+    this.departed();
   }
 
   /** @hot */
   private transmit(): Next {
-    const { onSent } = this;
     this.link.release();
     this.link.write();
-    this.sent();
-    if (!onSent) return;
+    this.departed();
+  }
+
+  /** @hot */
+  private departed(): void {
+    const { onSent } = this;
     this.onSent = undefined;
-    onSent();
+    this.sent();
+    if (onSent) onSent();
   }
 }

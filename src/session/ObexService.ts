@@ -1,4 +1,5 @@
-import { ObexError } from "../io/error";
+import { ObexError, refusal } from "../io/error";
+import { Code } from "../protocol/codes";
 import { ObjectSink } from "./IncomingBody";
 import { ObjectInfo } from "./ObjectInfo";
 import { OutgoingBody } from "./OutgoingBody";
@@ -6,6 +7,7 @@ import { OutgoingBody } from "./OutgoingBody";
 /**
  * What a server does with requests. A handler refuses by throwing an ObexError with a
  * response code; any other exception is an internal error. A missing one is "not implemented".
+ * If one that gives nothing returns a promise, the reply waits for that.
  */
 export interface ObexService {
   /** The Target that selects this service, as a byte string. The inbox has none. */
@@ -28,6 +30,10 @@ export interface ObexService {
   onSetPath?(request: ObjectInfo, flags: number): void;
   /** Long work may be left to `defer`, if that is given. The reply then waits for it. */
   onAction?(request: ObjectInfo, defer?: (work: Work) => void): void;
+}
+
+export function refused(code: Code): ObexError {
+  return refusal(code, "Refused");
 }
 
 /** Work that goes on over several turns. */
@@ -56,8 +62,8 @@ export interface SessionOptions<Session> {
 export interface ServerPolicy {
   /** Refuses whatever would change the store. */
   readOnly?: boolean;
-  /** Decides on each incoming object: return true or false, or call `answer` later. */
-  accept?(offer: ObjectInfo, answer: (accepted: boolean) => void): boolean | void;
+  /** Decides on each incoming object: return true or false, or a promise of that, or call `answer` later. */
+  accept?(offer: ObjectInfo, answer: (accepted: boolean) => void): unknown;
   /** An object has been stored, and the peer told so. */
   onReceived?(name: string | undefined, size: number): void;
   /** Hears of each refusal, and of exceptions thrown by handlers and callbacks. */

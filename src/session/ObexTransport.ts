@@ -10,7 +10,7 @@ export interface Clock {
 /** A link that carries bytes in order: a UART, BLE, a socket, RFCOMM. */
 export interface ObexTransport extends Clock, PacketLimits {
   /**
-   * Starts reception. `onData` takes pieces of any size and does not keep them.
+   * Starts reception, in place of any listener before. `onData` takes pieces of any size and does not keep them.
    * `onClose` says that the peer has gone; data from a new one may follow.
    * @param guest true for a client, which may be borrowing a server's port
    */
@@ -30,10 +30,4 @@ export interface ObexTransport extends Clock, PacketLimits {
   readonly queueSize?: number;
   /** For a `write` that queues: calls back, later, once there is room for another packet. */
   whenWritable?(callback: () => void): void;
-}
-
-/** One of the library's own, which may carry a routine. */
-export interface DirectTransport extends ObexTransport {
-  /** What sends any chunk as it is. None if a program has put its own `write` in place. */
-  directWriter?(): ((chunk: Chunk) => void) | undefined;
 }

@@ -1,5 +1,5 @@
 import { refusal } from "../io/error";
-import { DirectStream, InputStream, Read } from "../io/InputStream";
+import { InputStream, Read } from "../io/InputStream";
 import { SHORT_TURNS } from "../io/quirks";
 import { Code, Header, Size } from "../protocol/codes";
 import { PacketWriter } from "../protocol/PacketWriter";
@@ -28,19 +28,6 @@ export class OutgoingBody {
   /** @internal The peer has the bytes that have been taken from the stream, `count` of them. */
   goOnFrom(count: number): void {
     this.sent = count;
-  }
-
-  /** @internal What takes `size` bytes at each call, if the stream has a `mover`. The last are left to `fill`. */
-  mover(size: number): (() => string | false) | undefined {
-    const stream: DirectStream = this.stream;
-    const move = stream.mover && stream.mover(size);
-    let left = move && Math.min(this.length! - this.sent, stream.available());
-    if (!(left! > size)) return;
-    return () => {
-      if ((left! -= size) <= 0) return false;
-      this.sent += size;
-      return move!();
-    };
   }
 
   /** @internal Reads the stream straight into the packet, as one body header. If `overdue`, it need not be full. @hot */

@@ -5,7 +5,7 @@ import { Code, Size } from "../protocol/codes";
 import { WireValue } from "../protocol/HeaderSet";
 import { decodeHeader, findHeader, headerEnd, PacketReader } from "../protocol/PacketReader";
 import { PacketWriter } from "../protocol/PacketWriter";
-import { DirectTransport } from "./ObexTransport";
+import { ObexTransport } from "./ObexTransport";
 
 const enum Timing {
   /** Silence is counted in ticks, so that no chunk has to read a clock. */
@@ -67,18 +67,26 @@ export class PacketLink {
   private readonly onTurn = this.serveWaiting.bind(this);
 
   constructor(
-    readonly transport: DirectTransport,
+    readonly transport: ObexTransport,
     private readonly listener: LinkListener,
     readonly ownLimit: number,
     maxOutgoing: number,
-    guest?: boolean,
   ) {
     const ring = (this.ring = new InputStreamBuffer(null, ownLimit));
     this.packet = ring.slots;
     this.reader = new PacketReader(ring.slots);
     this.writer = new PacketWriter(new Uint8Array(maxOutgoing), Size.MinPacket);
-    transport.listen(
-      ring.inlet(this.hold.bind(this), this.discardAll.bind(this), listener.run.bind(listener)),
+  }
+
+  /** Takes the port over. A guest will give it back. */
+  listen(guest?: boolean): void {
+    const { listener } = this;
+    this.transport.listen(
+      this.ring.inlet(
+        this.hold.bind(this),
+        this.discardAll.bind(this),
+        listener.run.bind(listener),
+      ),
       this.dropAll.bind(this, Fault.LinkLost),
       guest,
     );

@@ -3,12 +3,12 @@
 import { ObexError } from "../io/error";
 import { HeaderSet } from "../protocol/HeaderSet";
 import { IncomingBody, ObjectSink } from "./IncomingBody";
-import { ObexService } from "./ObexService";
 import { ObexTransport } from "./ObexTransport";
 import { ObjectInfo } from "./ObjectInfo";
 import { Operation } from "./Operation";
 import { OutgoingBody } from "./OutgoingBody";
 import { PacketLink } from "./PacketLink";
+import { ServerConnection } from "./ServerConnection";
 import { Client, Server } from "./states";
 
 /** Packets come in through the layers in this order, and go out in the reverse. */
@@ -35,8 +35,6 @@ export interface Hooks {
   onGrowth?(count: number): void;
   /** The link holds a packet. */
   onArrival?(tries: number): Verdict;
-  /** Whether it must see the packets that only carry a body on, and their replies. Outer parts then do too. */
-  watchesBody?(): boolean;
   /** The most bytes that `onDeparture` would add to a packet that began now. */
   spare?(): number;
   /** The link's writer has a packet, to which headers may be added. It must not throw. */
@@ -77,7 +75,7 @@ export interface ServerHost extends Host {
   /** The current operation's opcode without its final bit, or -1. */
   readonly operation: number;
   readonly request?: ObjectInfo;
-  readonly service: ObexService;
+  readonly connection: ServerConnection;
   readonly timeout: number;
   /** Answers the held packet with this code alone. */
   answer(code: number): void;

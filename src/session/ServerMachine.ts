@@ -1,23 +1,26 @@
-import { readUint16 } from "../io/bytes";
-import { Fault, ObexError, refusal } from "../io/error";
-import { SHORT_TURNS } from "../io/quirks";
-import { Code, Header, headerOffset, Op, PathFlag, Size } from "../protocol/codes";
-import { HeaderSet, WireValues } from "../protocol/HeaderSet";
+import { Fault, ObexError } from "../io/error";
+import { SHORT_TURNS, SLOW_FILES } from "../io/quirks";
+import { Code, Header, Op, PathFlag, Size } from "../protocol/codes";
 import { sharedLimit } from "../protocol/packetLimit";
 import { wellFormed } from "../protocol/PacketReader";
-import { toByteString } from "../protocol/text";
+import { askConsent } from "./consent";
 import { IncomingBody, ObjectSink } from "./IncomingBody";
 import { Machine, Next, Step } from "./Machine";
-import { DEFAULT_TIMEOUT, ObexService, ServerPolicy, SessionOptions, Work } from "./ObexService";
+import {
+  DEFAULT_TIMEOUT,
+  ObexService,
+  refused,
+  ServerPolicy,
+  SessionOptions,
+  Work,
+} from "./ObexService";
 import { ObexTransport } from "./ObexTransport";
-import { describe, ObjectInfo } from "./ObjectInfo";
+import { ObjectInfo } from "./ObjectInfo";
 import { Fill } from "./OutgoingBody";
 import { ServerHost, Verdict } from "./Part";
-import { giving, taking } from "./routine";
+import { RequestReader } from "./RequestReader";
+import { ServerConnection } from "./ServerConnection";
 import { Server } from "./states";
-
-/** What a packet without body costs on top of its length. Some 20 empty ones use up the allowance. */
-const PACKET_TOLL = 128;
 
 /** After so many silent ticks, a GET that is still being worked on is answered with what there is. */
 const OVERDUE_TICKS = 2;
@@ -26,51 +29,30 @@ const OVERDUE_TICKS = 2;
 const SHORT_REPLY = 64;
 
 /**
- * obexftp opens a serial port with an ABORT whose Connection ID spells "ATZ\r". It then offers
- * 1024-byte packets, but fails on a reply that does not come in one read.
- */
-const enum Obexftp {
-  Probe = 0x41545a0d,
-  ReadSize = 500,
-}
-
-function refused(code: Code): ObexError {
-  return refusal(code, "Refused");
-}
-
-/**
- * The server's side of OBEX, in the states of states.ts. Each packet gets one reply, and only
+ * Leads a server's operations through the states of states.ts. Each packet gets one reply, and only
  * when its body has been stored. Whatever is thrown becomes the reply.
  *
- *   route → parse → put → offer → openSink → receive → stored → commit → confirm
- *                 → command → openSource → prepare → give
- *                           → connect, or toil
+ *   route → gather → put → offer → openSink → receive → stored → commit → confirm
+ *                  → get → openSource → prepare → give
+ *                  → command → connect, or toil
+ *         → shortcut → follow → receive, or give
  */
 export class ServerMachine extends Machine implements ServerHost {
-  state = Server.Idle;
+  state: Server;
   operation = -1;
   request?: ObjectInfo;
-  service!: ObexService;
+  readonly connection: ServerConnection;
   readonly timeout: number;
 
-  private gathered?: HeaderSet;
+  private readonly requests: RequestReader;
   private work?: Work;
-  /** Bounds the headers, and the packets without progress, of one operation. */
-  private allowance = 0;
-  /** After a failure or a restart, a bare body may be the rest of an object, not a new one. */
-  private expectsTail: boolean;
-  /** Whether a routine is worth a try. An operation that cannot have one finds that out once. */
-  private maySettle?: boolean;
   /** The silent ticks for which the held packet has waited. */
   private ticksHeld = 0;
-  private guest?: boolean;
-  private probed?: boolean;
-  private connections = 0;
-  private connectionId?: number;
+  private restricted?: boolean;
 
   constructor(
     transport: ObexTransport,
-    private readonly services: ObexService[],
+    services: ObexService[],
     private readonly policy: SessionOptions<never> & ServerPolicy,
   ) {
     super(
@@ -81,8 +63,10 @@ export class ServerMachine extends Machine implements ServerHost {
         : SHORT_REPLY,
     );
     this.timeout = policy.timeout || DEFAULT_TIMEOUT;
-    this.expectsTail = services.some((service) => service.interrupted);
-    this.disconnect();
+    this.state = services.some((service) => service.interrupted) ? Server.Adrift : Server.Idle;
+    this.connection = new ServerConnection(this.link, services);
+    this.requests = new RequestReader(this.link, this.connection);
+    this.link.listen();
   }
 
   answer(code: number): void {
@@ -94,11 +78,15 @@ export class ServerMachine extends Machine implements ServerHost {
   }
 
   reopen(): void {
+    const { outgoing } = this;
+    this.state = Server.Working;
+    this.outgoing = undefined;
+    outgoing!.cancel();
     this.run(this.openSource);
   }
 
   restrict(readOnly: boolean | undefined): void {
-    this.guest = readOnly;
+    this.restricted = readOnly;
   }
 
   shielded(action: () => void): void {
@@ -109,133 +97,100 @@ export class ServerMachine extends Machine implements ServerHost {
     }
   }
 
-  /** The shortcut: most packets only carry a body on, with or without a Connection ID. @hot */
-  protected route(): Next {
-    const { packet, heldEnd } = this.link;
-    const at = packet[3] === Header.ConnectionId && this.isOwnId() ? 8 : 3;
-    if (this.state !== Server.Receiving) {
-      if (this.state !== Server.Sending || packet[0] !== Op.GetFinal || heldEnd !== at)
-        return this.unscreened || this.parse;
-      return (this.maySettle && this.settleIn(at)) || this.give;
-    }
-    const bare =
-      packet[0] === Op.Put &&
-      packet[at] === Header.Body &&
-      packet[at + 1] * 256 + packet[at + 2] + at === heldEnd &&
-      at + Size.Prefix < heldEnd;
-    if (!bare) return this.unscreened || this.parse;
-    if (this.maySettle && this.incoming!.isSteady(heldEnd)) this.settleIn(at);
-    if (!this.incoming!.take(packet, at + Size.Prefix, heldEnd)) return;
-    this.link.writer.begin(Code.Continue);
-    return this.send;
-  }
-
-  /**
-   * Tries to leave packets like the held one, whose headers go on `at`, to a routine.
-   * Of the parts, a routine knows only the checks.
-   */
-  private settleIn(at: number): Next {
-    const { link, outgoing, admit } = this;
-    const checks = link.checked && !outgoing && this.hooks![0];
-    const leave = (): Next => (this.admit = admit);
-    const routine =
-      this.reach <= (checks ? 1 : 0) &&
-      (outgoing
-        ? giving(link, outgoing, leave)
-        : taking(link, this.incoming!, at + Size.Prefix, leave, checks));
-    if (!routine) this.maySettle = undefined;
-    return routine && (this.admit = routine);
+  /** Like a lost link, but no PUT is kept for later. */
+  shut(): void {
+    this.endOperation(Server.Adrift, true);
+    this.onFault(Fault.LinkLost);
   }
 
   /** @hot */
-  private isOwnId(): boolean {
-    const { packet } = this.link;
-    const id = (packet[4] << 24) | (packet[5] << 16) | (packet[6] << 8) | packet[7];
-    return id === this.connectionId && this.link.heldEnd > 7;
+  protected route(): Next {
+    const opcode = this.link.packet[0];
+    if ((opcode & ~Op.Final) === this.operation) {
+      if (this.state >= Server.Receiving) return this.shortcut;
+      return this.state > Server.Wary ? this.follow : this.gather;
+    }
+    if (this.state > Server.Adrift) this.endOperation(Server.Idle, opcode === Op.Abort);
+    this.requests.begin();
+    this.state = this.state === Server.Adrift ? Server.Wary : Server.Gathering;
+    this.operation = opcode & ~Op.Final;
+    return this.gather;
   }
 
-  private parse(): Next {
-    const { link } = this;
-    const opcode = link.packet[0];
-    const operation = opcode & ~Op.Final;
-    const multiPacket = operation === Op.Put || operation === Op.Get || operation === Op.Action;
-    const onConnection = opcode === Op.Connect || opcode === Op.Abort;
-    const known = multiPacket || onConnection || opcode === Op.Disconnect || opcode === Op.SetPath;
-    if (!known) throw refused(Code.NotImplemented);
-    if (operation !== this.operation) {
-      this.endOperation(opcode === Op.Abort);
-      this.state = Server.Gathering;
-      this.operation = operation;
-      this.gathered = new HeaderSet();
-      this.allowance = 2 * link.ownLimit + 8 * PACKET_TOLL;
-    }
-    const gathering = this.state === Server.Gathering;
-    const wire: WireValues = gathering ? this.gathered!.wire : {};
-    link.reader.parseHeaders(headerOffset(opcode), link.heldEnd, wire);
-
-    const id = wire[Header.ConnectionId];
-    if (!onConnection && id !== undefined && id !== this.connectionId)
-      throw refused(Code.Unavailable);
-    if (opcode === Op.Abort) this.probed = id === Obexftp.Probe;
-    if (!gathering) this.checkSameObject(wire);
-    if (this.outgoing) return this.state === Server.Sending ? this.give : this.prepare;
-    if (!gathering && operation === Op.Get) return this.openSource;
-    if (gathering || link.reader.bodyEnd === link.reader.bodyStart) {
-      wellFormed((this.allowance -= PACKET_TOLL + link.held) >= 0);
-    }
-    if (!gathering) return this.receive;
-    this.request = describe(this.gathered!);
-    if (operation === Op.Put) return this.put;
-    return opcode < Op.Final ? this.reply(Code.Continue) : this.command;
+  /** @hot */
+  private gather(): Next {
+    this.request = this.requests.gather();
+    if (this.operation === Op.Put) return this.put;
+    if (this.link.packet[0] < Op.Final) return this.reply(Code.Continue);
+    this.state = Server.Working;
+    return this.operation === Op.Get ? this.get : this.command;
   }
 
-  // A new client that names an object must not be joined to the one that was left open.
-  private checkSameObject(wire: WireValues): void {
-    if (wire[Header.Name] === undefined && !(this.outgoing && wire[Header.Type])) return;
-    // Some clients repeat their headers. Only a Length can prove later that this was one.
-    const first = this.gathered!.wire;
-    const length = first[Header.Length];
-    const same =
-      wire[Header.Name] === first[Header.Name] && (wire[Header.Length] || length) === length;
-    if (!same || !length) throw refused(Code.Conflict);
+  /** A packet with nothing but a body, or the wish for one, need not be parsed. @hot */
+  private shortcut(): Next {
+    const { packet, heldEnd } = this.link;
+    const at = this.requests.pastOwnId();
+    if (this.state === Server.Sending) return at === heldEnd ? this.give : this.follow;
+    const last = packet[0] === Op.PutFinal;
+    const bare =
+      packet[at] === (last ? Header.EndOfBody : Header.Body) &&
+      packet[at + 1] * 256 + packet[at + 2] + at === heldEnd &&
+      at + Size.Prefix < heldEnd;
+    if (!bare) return this.follow;
+    if (!this.incoming!.take(packet, at + Size.Prefix, heldEnd)) return;
+    return last ? this.stored : this.reply(Code.Continue);
+  }
+
+  /** Any other packet of an operation that is under way. */
+  private follow(): Next {
+    const { state } = this;
+    this.requests.follow(this.operation === Op.Get);
+    if (state === Server.Receiving) return this.receive;
+    if (state === Server.Working) return this.openSource;
+    return state === Server.Preparing ? this.prepare : this.give;
   }
 
   /** A PUT that is still gathering: an offer, a delete, or neither yet. */
   private put(): Next {
-    const { link, service } = this;
     const request = this.request!;
     if (this.isReadOnly()) throw refused(Code.Forbidden);
     // A Name and a Length are enough to refuse an object before its body is sent.
-    if (link.reader.bodyStart || (request.name && request.length)) return this.offer;
-    if (link.packet[0] === Op.Put) return this.reply(Code.Continue);
-    wellFormed(request.name);
+    if (this.link.reader.bodyStart || (request.name && request.length)) return this.offer;
+    return this.link.packet[0] === Op.Put ? this.reply(Code.Continue) : this.remove;
+  }
+
+  private remove(): Next {
+    const { service } = this.connection;
+    wellFormed(this.request!.name);
     if (!service.onDelete) throw refused(Code.Forbidden);
-    service.onDelete(request);
-    return this.reply(Code.Success);
+    this.state = Server.Working;
+    return this.whenDone(service.onDelete(this.request!), this.succeed);
   }
 
   private offer(): Next {
-    const { service } = this;
+    const { service } = this.connection;
     const { accept, maxSize } = this.policy;
     const request = this.request!;
     if (!service.onPut) throw refused(Code.NotImplemented);
-    wellFormed(!this.expectsTail || request.name || request.type || request.length !== undefined);
+    if (this.state === Server.Wary)
+      wellFormed(request.name || request.type || request.length !== undefined);
     if (maxSize !== undefined && request.length! > maxSize) throw refused(Code.TooLarge);
-    if (request.name && service.takeName) request.name = service.takeName(request.name);
     this.state = Server.Offered;
+    if (request.name && service.takeName) request.name = service.takeName(request.name);
     if (!accept) return this.openSink;
-    const answer = (accepted: boolean): void => {
-      if (this.request !== request || this.state !== Server.Offered) return;
-      if (!accepted) return this.fail(refused(Code.Forbidden));
+    const isOpen = (): boolean => this.request === request && this.state === Server.Offered;
+    const fail = (error: unknown): void => void (isOpen() && this.fail(error as ObexError));
+    const decide = (accepted: unknown): void => {
+      if (!accepted || !isOpen()) return fail(refused(Code.Forbidden));
       this.state = Server.Working;
       this.run(this.openSink);
     };
-    const verdict = accept(request, answer);
-    if (verdict !== undefined) answer(verdict);
+    askConsent(accept, request, decide, fail);
   }
 
   private openSink(): Next {
-    const { hooks, service } = this;
+    const { hooks } = this;
+    const { service } = this.connection;
     const { maxSize = Infinity } = this.policy;
     const request = this.request!;
     this.state = Server.Working;
@@ -275,8 +230,8 @@ export class ServerMachine extends Machine implements ServerHost {
   private askForMore(): Step {
     const { transport, writer } = this.link;
     const send = this.reply(Code.Continue);
-    // Behind a sink that may hold its packet, the ring would overflow.
-    if (transport.queueSize && this.incoming!.sink.synchronous) {
+    // A sink that holds its packet would overflow the ring, and a body of no Length may stall the board.
+    if (transport.queueSize && this.incoming!.sink.synchronous && this.request!.length) {
       writer.putNumber(Header.Window, transport.queueSize);
     }
     return send;
@@ -291,43 +246,18 @@ export class ServerMachine extends Machine implements ServerHost {
     return send;
   }
 
-  /** Any request but a PUT is whole. */
-  private command(): Next {
-    const { service } = this;
-    const { packet } = this.link;
-    const request = this.request!;
-    this.state = Server.Working;
-    if (packet[0] === Op.GetFinal) {
-      if (!service.onGet) throw refused(Code.NotImplemented);
-      // Reading a folder can take a turn of its own.
-      return SHORT_TURNS ? this.later(this.openSource) : this.openSource;
-    }
-    if (packet[0] === Op.Connect) return this.connect;
-    if (packet[0] === Op.Disconnect) this.disconnect();
-    if (packet[0] === Op.SetPath) {
-      if (!service.onSetPath) throw refused(Code.NotImplemented);
-      service.onSetPath(request, packet[3] | (this.isReadOnly() ? PathFlag.DoNotCreate : 0));
-    }
-    if (packet[0] !== Op.ActionFinal) return this.reply(Code.Success);
-    if (!service.onAction) throw refused(Code.NotImplemented);
-    if (this.isReadOnly()) throw refused(Code.Forbidden);
-    service.onAction(request, (work) => (this.work = work));
-    return this.toil;
-  }
-
-  private toil(): Next {
-    return !this.work || this.work.advance() ? this.reply(Code.Success) : this.later(this.toil);
+  private get(): Next {
+    if (!this.connection.service.onGet) throw refused(Code.NotImplemented);
+    return SLOW_FILES ? this.later(this.openSource) : this.openSource;
   }
 
   private openSource(): Next {
-    const { service, outgoing } = this;
+    const { service } = this.connection;
     const request = this.request!;
-    this.stopWaiting();
-    this.outgoing = undefined;
-    if (outgoing) outgoing.cancel();
     if (service.readyToGet && !service.readyToGet(request)) return this.goOnWith(this.openSource);
     this.outgoing = service.onGet!(request);
-    return SHORT_TURNS ? this.later(this.prepare) : this.prepare;
+    this.state = Server.Preparing;
+    return SLOW_FILES ? this.later(this.prepare) : this.prepare;
   }
 
   private prepare(): Next {
@@ -353,61 +283,77 @@ export class ServerMachine extends Machine implements ServerHost {
       writer.putNumber(Header.Length, outgoing.length);
     }
     const fill = outgoing.fill(writer, this.ticksHeld >= OVERDUE_TICKS);
-    if (fill < Fill.More) return this.awaitSource(fill, this.give);
+    if (fill < Fill.More) return this.awaitSource(outgoing, fill, this.give);
     this.ticksHeld = 0;
     if (fill === Fill.Last) {
       writer.output[0] = Code.Success;
-      this.endOperation();
+      this.endOperation(Server.Idle);
     }
-    return this.send;
+    return this.send();
+  }
+
+  /** A whole request that is neither a PUT nor a GET. */
+  private command(): Next {
+    const { service } = this.connection;
+    const { packet } = this.link;
+    const request = this.request!;
+    if (packet[0] === Op.Connect) return this.connect;
+    if (packet[0] === Op.Disconnect) this.connection.end();
+    if (packet[0] === Op.Abort) this.connection.noteAbort(request);
+    if (packet[0] === Op.SetPath) {
+      if (!service.onSetPath) throw refused(Code.NotImplemented);
+      const flags = packet[3] | (this.isReadOnly() ? PathFlag.DoNotCreate : 0);
+      return this.whenDone(service.onSetPath(request, flags), this.succeed);
+    }
+    if (packet[0] !== Op.ActionFinal) return this.succeed;
+    if (!service.onAction) throw refused(Code.NotImplemented);
+    if (this.isReadOnly()) throw refused(Code.Forbidden);
+    return this.whenDone(
+      service.onAction(request, (work) => (this.work = work)),
+      this.toil,
+    );
   }
 
   private connect(): Next {
-    const { link } = this;
-    const limit = readUint16(link.packet, 5);
-    const target = this.gathered!.wire[Header.Target] as Uint8Array | undefined;
-    const service = this.serviceFor(target && toByteString(target));
-    wellFormed(limit >= Size.MinPacket);
-    if (!service) throw refused(Code.NotAcceptable);
-    if (service.onConnect) service.onConnect(this.request!);
-    const send = this.reply(Code.Success);
-    this.service = service;
-    link.setPeerLimit(this.probed ? Math.min(limit, Obexftp.ReadSize) : limit);
-    this.probed = false;
-    link.writer.putNumber(Header.ConnectionId, (this.connectionId = ++this.connections));
-    if (target) link.writer.putBytes(Header.Who, target);
-    return send;
+    const request = this.request!;
+    const service = this.connection.choose(request);
+    const grant = (): Step => {
+      const send = this.succeed();
+      this.connection.begin(service, request);
+      return send;
+    };
+    return service.onConnect ? this.whenDone(service.onConnect(request), grant) : grant;
   }
 
-  /** @hot */
-  protected sent(): void {
-    if (this.hooks && !this.unscreened && this.carriesBody()) this.passPartsBy();
+  private toil(): Next {
+    return !this.work || this.work.advance() ? this.succeed : this.later(this.toil);
   }
 
-  /** A GET gains by it only where a routine can follow. */
-  private carriesBody(): boolean | undefined {
-    return (
-      this.state === Server.Receiving ||
-      (this.link.transport.directWriter && this.state === Server.Sending)
-    );
+  private succeed(): Step {
+    return this.reply(Code.Success);
   }
 
   protected failed(error: ObexError): Step {
     const code = error && error.code;
     // If it was the way out that failed, a refusal would fail on it too.
-    const owed = (this.link.held || this.outgoing) && this.step !== this.send;
+    const owed = (this.link.held || this.outgoing) && this.step !== this.send();
     this.tell(error);
-    this.endOperation(true);
+    this.endOperation(Server.Adrift, true);
     if (!owed) return this.faulted(Fault.Aborted);
     return this.reply(code >= Code.BadRequest && code <= 0xff ? code : Code.InternalError);
   }
 
   protected faulted(code: number): Step {
     if (code >= Code.BadRequest) return this.reply(code);
-    this.endOperation();
-    this.expectsTail = true;
-    if (code === Fault.LinkLost) this.disconnect();
-    return this.drop;
+    this.endOperation(Server.Adrift);
+    if (code === Fault.LinkLost) this.connection.end();
+    return this.sweep;
+  }
+
+  /** If the fault came from within a callback, its step has gone on, and may have opened an object. */
+  private sweep(): Next {
+    this.endOperation(Server.Adrift, true);
+    this.drop();
   }
 
   protected waited(milliseconds: number): boolean {
@@ -416,44 +362,38 @@ export class ServerMachine extends Machine implements ServerHost {
     const next = link.held && link.behind() && link.packet[link.held];
     // A peer that aborts or connects no longer waits for the reply that is being held up.
     const givenUp = next === Op.Abort || next === Op.Connect;
-    if (this.state !== Server.Idle && (givenUp || milliseconds >= this.timeout)) {
+    if (this.state > Server.Adrift && (givenUp || milliseconds >= this.timeout)) {
       this.onFault(link.held && !givenUp ? Code.RequestTimeout : Fault.Timeout);
     }
-    return this.state !== Server.Idle;
+    return this.state > Server.Adrift;
   }
 
-  /** Begins the reply, and returns the step that sends it. Any but Continue ends the operation. */
+  /** Begins the reply, and returns the step that sends it. Any but Continue ends the operation. @hot */
   private reply(code: number): Step {
-    const { link } = this;
-    const opcode = link.held && link.packet[0];
-    if (code !== Code.Continue) {
-      this.endOperation();
-      this.expectsTail = code !== Code.Success && opcode !== Op.PutFinal;
-    }
-    link.writer.begin(code);
+    const opcode = this.link.held && this.link.packet[0];
+    if (code !== Code.Continue)
+      this.endOperation(
+        code === Code.Success || opcode === Op.PutFinal ? Server.Idle : Server.Adrift,
+      );
+    this.link.writer.begin(code);
     if (opcode === Op.Connect) {
       // Granted or not, CONNECT ends the connection before it.
-      this.disconnect();
-      link.writer.putConnectFields(link.ownLimit);
+      this.connection.end();
+      this.link.writer.putConnectFields(this.link.ownLimit);
     }
-    return this.send;
+    return this.send();
   }
 
   /** @param undo keeps the parts from saving a PUT for later */
-  private endOperation(undo?: boolean): void {
+  private endOperation(state: Server.Idle | Server.Adrift, undo?: boolean): void {
     const { hooks, incoming } = this;
     const open = incoming || this.outgoing || this.work;
     const cut = !undo && this.state === Server.Receiving;
     this.stopWaiting();
-    if (this.link.transport.directWriter) {
-      this.admit = this.route;
-      this.maySettle = true;
-    }
-    if (hooks) this.screenAll();
-    this.state = Server.Idle;
+    this.state = state;
     this.operation = -1;
     this.ticksHeld = 0;
-    this.incoming = this.outgoing = this.work = this.gathered = this.request = undefined;
+    this.incoming = this.outgoing = this.work = this.request = undefined;
     try {
       if (hooks && cut && hooks.some((part) => part.keeps && part.keeps(incoming!))) {
         incoming!.disown();
@@ -463,18 +403,8 @@ export class ServerMachine extends Machine implements ServerHost {
     }
   }
 
-  private disconnect(): void {
-    this.connectionId = undefined;
-    this.service = this.serviceFor() || {};
-    this.link.setPeerLimit(Size.MinPacket);
-  }
-
-  private serviceFor(target?: string): ObexService | undefined {
-    return this.services.filter((service) => service.target === target)[0];
-  }
-
   private isReadOnly(): boolean | undefined {
-    return this.guest || this.policy.readOnly;
+    return this.restricted || this.policy.readOnly;
   }
 
   // In a turn of its own, so that not even an exception in `onError` can upset the session.

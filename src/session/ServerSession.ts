@@ -1,4 +1,3 @@
-import { Fault } from "../io/error";
 import { ObexService, ServerPolicy, SessionOptions } from "./ObexService";
 import { ObexTransport } from "./ObexTransport";
 import { Hooks, ServerHost } from "./Part";
@@ -16,10 +15,10 @@ export class ServerSession {
     if (options.parts) options.parts.forEach((part) => part(this));
   }
 
-  /** Drops the current operation and closes the transport. */
+  /** Undoes the current operation and closes the transport. */
   close(): void {
     const { transport } = this.machine.link;
-    this.machine.onFault(Fault.LinkLost);
+    this.machine.shut();
     if (transport.close) transport.close();
   }
 

@@ -4,15 +4,22 @@
 export const enum Server {
   /** No operation is open. */
   Idle,
-  /** Its headers are coming, in one packet or in several. */
+  /** Nor is one now, but the last was cut short, and the rest of it may still come. */
+  Adrift,
+  /** A request's headers are coming, in one packet or in several. */
   Gathering,
+  /** The same after Adrift. A body with no Name, Type or Length is refused, as that rest. */
+  Wary,
   /** A PUT waits for `accept`. */
   Offered,
-  /** A service or a part is at work, perhaps for several turns. */
+  /** A service is at work, perhaps for several turns. */
   Working,
-  Receiving,
+  /** A GET's source is open, and the parts are at work on it. */
+  Preparing,
   /** The body is whole, and the sink has yet to say that it is stored. */
   Committing,
+  /** From here on, most packets only carry a body on. */
+  Receiving,
   Sending,
 }
 
@@ -38,16 +45,22 @@ export const enum Client {
 type Transition<State> = [from: State[], event: string, to: State];
 
 // prettier-ignore
+const OPEN = [Server.Gathering, Server.Wary, Server.Offered, Server.Working, Server.Preparing, Server.Committing, Server.Receiving, Server.Sending];
+
+// prettier-ignore
 export const SERVER_TRANSITIONS: Transition<Server>[] = [
-  [[Server.Idle],                      "a request begins",               Server.Gathering],
-  [[Server.Gathering],                 "a PUT shows its object",         Server.Offered],
-  [[Server.Offered],                   "it is accepted",                 Server.Working],
-  [[Server.Gathering],                 "any other request is whole",     Server.Working],
-  [[Server.Working],                   "the sink is open",               Server.Receiving],
-  [[Server.Receiving],                 "the last piece has been taken",  Server.Committing],
-  [[Server.Working],                   "the source is open",             Server.Sending],
-  [[Server.Gathering, Server.Offered, Server.Working, Server.Receiving, Server.Committing, Server.Sending],
-    "any reply but Continue, another opcode, a timeout, damage or a lost link", Server.Idle],
+  [[Server.Idle],                   "a request begins",              Server.Gathering],
+  [[Server.Adrift],                 "a request begins",              Server.Wary],
+  [[Server.Gathering, Server.Wary], "a PUT shows its object",        Server.Offered],
+  [[Server.Offered],                "it is accepted",                Server.Working],
+  [[Server.Gathering, Server.Wary], "another request is whole",      Server.Working],
+  [[Server.Working],                "the sink is open",              Server.Receiving],
+  [[Server.Receiving],              "the last piece has been taken", Server.Committing],
+  [[Server.Working],                "the source is open",            Server.Preparing],
+  [[Server.Preparing],              "a part wants it afresh",        Server.Working],
+  [[Server.Preparing],              "the parts are done",            Server.Sending],
+  [OPEN.concat(Server.Adrift),       "Success, the refusal of a PUT's last packet, or another opcode", Server.Idle],
+  [OPEN.concat(Server.Idle),         "any other refusal, a timeout, damage or a lost link", Server.Adrift],
 ];
 
 // prettier-ignore

@@ -7,7 +7,7 @@ import * as p from "../support/packets.js";
 import { ROOT } from "../support/processes.js";
 import { rejection } from "../support/rig.js";
 import { ON_EVERY_BOARD } from "./nrf52Scenarios.js";
-import { ROUTINE_SCENARIOS } from "./routineScenarios.js";
+import { BODY_SCENARIOS } from "./bodyScenarios.js";
 import { runScenarios } from "./scenarios.js";
 import { peerOn, STORAGE_SCENARIOS } from "./storageScenarios.js";
 import { PUCK } from "./targets.js";
@@ -27,7 +27,7 @@ const onStorage = Object.entries(STORAGE_SCENARIOS).map(([name, scenario]) => [
   },
 ]);
 
-const inRoutines = ROUTINE_SCENARIOS.map(({ name, firmware, scenario }) => [
+const inBodies = BODY_SCENARIOS.map(({ name, firmware, scenario }) => [
   name,
   async ({ device: { chip } }) => {
     await install(chip, firmware);
@@ -39,7 +39,7 @@ runScenarios([PUCK], {
   scenarios: {
     ...ON_EVERY_BOARD,
     ...Object.fromEntries(onStorage),
-    ...Object.fromEntries(inRoutines),
+    ...Object.fromEntries(inBodies),
 
     async "over BLE, a whole window waits out a stall in the receive queue"({ device: { chip } }) {
       await install(chip, { firmware: "ble", browse: true });

@@ -25,7 +25,7 @@ export async function workout(chip, options, onStep = () => {}) {
   let client;
   let printed = "";
   chip.transport("ble").listen((bytes) => (printed += bytes));
-  /** In so many packets that a routine serves some. */
+  /** In so many packets that some take the shortcut. */
   async function inSmallPackets(checked) {
     client = await connect({ checked, maxPacket: 255 });
     await client.put("small.bin", DATA);

@@ -39,6 +39,8 @@ const OPERATIONS = [
   (client, done) => client.connect({}, done),
   (client, done) => client.put({ name: "a", length: 700 }, streamOfBytes(DATA), done),
   (client, done) => client.get({ name: "a" }, collector, done),
+  (client, done) =>
+    client.get({ name: "a", have: streamOfBytes(p.sample(99, 7)) }, collector, done),
   (client, done, time) => client.get({ name: "a" }, () => slowSink(time), done),
   (client, done) => client.remove({ name: "none" }, done),
   (client, done) => client.disconnect(done),

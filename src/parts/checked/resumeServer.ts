@@ -51,7 +51,7 @@ export function resumeServer(crc: Crc32): (host: ServerHost) => Hooks {
 
       onObject(object) {
         const mark = object.headers.wire[Checked.Fingerprint];
-        const { target, folder } = host.service;
+        const { target, folder } = host.connection.service;
         const found = parked;
         const resumable = !!link.checked && mark !== undefined && !link.reader.bodyStart;
         request = object;

@@ -82,8 +82,6 @@ function checkPackets(host: ServerHost, checks: Checks): Hooks {
       return Verdict.Pass;
     },
 
-    watchesBody: () => sequence > 0,
-
     spare: () => sequence && Checked.SealSize,
 
     /** @hot */

@@ -69,6 +69,7 @@ export function passwordServerWith(random: Random, options: PasswordOptions): Pa
       const expected = digestOf(asked, secret);
       if (secret && digest && toByteString(digest) === expected) {
         delay = 0;
+        // The promise of an async function is truthy, and so gives the lesser right.
         host.restrict(typeof readOnly === "function" ? readOnly(userId) : readOnly);
         proven = secret;
       } else delay = Math.min(delay * 2 || FIRST_DELAY, LONGEST_DELAY);
@@ -89,7 +90,7 @@ export function passwordServerWith(random: Random, options: PasswordOptions): Pa
         const opcode = link.packet[0];
         if (opcode === Op.Connect || opcode === Op.Disconnect) proven = undefined;
         // In mid-operation there is nothing to look for, so the body's path stays short.
-        if (proven && host.state !== Server.Idle) return Verdict.Pass;
+        if (proven && host.state >= Server.Gathering) return Verdict.Pass;
         challenge = undefined;
         if (!(proven || proveOnly || opcode === Op.Abort || opcode === Op.Disconnect)) {
           const asked = nonce;

@@ -77,8 +77,6 @@ function stream(host: ServerHost): Hooks {
       return Verdict.Pass;
     },
 
-    watchesBody: () => active >= 0,
-
     spare: () => (asked ? Srm.Size : 0),
 
     onDeparture() {

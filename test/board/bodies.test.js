@@ -1,15 +1,15 @@
-// The short way that Espruino takes through a body: that it is taken, and when it must not be.
+// The packets in the middle of a body, on Espruino.
 
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { withLibrary } from "../../dist/lib/bundler/library/index.js";
-import { ROUTINE_SCENARIOS } from "../engines/routineScenarios.js";
+import { BODY_SCENARIOS } from "../engines/bodyScenarios.js";
 import * as p from "../support/packets.js";
 import { rig, sameBytes } from "../support/rig.js";
 
 const DATA = p.sample(6000);
 
-for (const { name, firmware, scenario } of ROUTINE_SCENARIOS) {
+for (const { name, firmware, scenario } of BODY_SCENARIOS) {
   test(name, async () => {
     const { raw, time } = await rig("espruino", firmware);
     const wait = (milliseconds) => (time.advance(milliseconds), raw.reset());
@@ -29,22 +29,6 @@ async function exchange(changes, optimised) {
   sameBytes(raw.get("a.bin"), DATA);
   return [...board.evaluate("seen")];
 }
-
-test("the middle of a file goes from flash to the port as it is", async () => {
-  const spy = `var write = Serial1.write;
-    Serial1.write = function (data) { if (typeof data === "string") seen.push(data.length); write(data); }`;
-  assert.equal(await exchange(spy), [1018, 1018, 1018, 1018]);
-});
-
-test("the middle of a PUT is stored from one view of the ring", async () => {
-  const spy = `var Storage = require("Storage"), write = Storage.write, last;
-    Storage.write = function (name, data, at, size) {
-      if (data === last) seen.push(at);
-      return write(name, (last = data), at, size);
-    }`;
-  const first = 1024 - 6 - 15 - 5;
-  assert.equal(await exchange(spy), [first + 2 * 1018, first + 3 * 1018]);
-});
 
 for (const optimised of [false, true]) {
   const how = optimised ? "in a program" : "with the modules";

@@ -1,4 +1,4 @@
-// A run of like packets is served by a routine, which must notice any that is different. Each scenario
+// Packets that only carry a body on take a shortcut, which must notice any that differs. Each scenario
 // gets `ask`, which sends a packet to the UART firmware and gives the reply, and `wait`.
 
 import * as assert from "uvu/assert";
@@ -72,7 +72,7 @@ const SCENARIOS = {
     const body = (index) => sealed(p.packet(0x02, p.body(piece(index))));
     const offer = async () => {
       await ask(sealed(p.connectToFolders()));
-      return ask(sealed(p.packet(0x02, p.name("a.bin"), p.length(DATA.length), p.u32(0xf6, 7))));
+      return ask(sealed(p.packet(0x02, p.name("a.bin"), p.length(DATA.length), p.u32(0xf4, 7))));
     };
 
     await offer();
@@ -122,8 +122,8 @@ const SCENARIOS = {
   },
 };
 
-/** Each with the firmware to run it on. One that has parts leaves a routine by another way. */
-export const ROUTINE_SCENARIOS = Object.entries(SCENARIOS).flatMap(([name, scenario]) =>
+/** Each with the firmware to run it on. */
+export const BODY_SCENARIOS = Object.entries(SCENARIOS).flatMap(([name, scenario]) =>
   (name.includes("checked") ? [true] : [false, true]).map((checked) => ({
     name: `${checked ? "with" : "without"} parts: ${name}`,
     firmware: { checked },
