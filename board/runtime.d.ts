@@ -11,6 +11,8 @@ declare const OBEX_SETTINGS: import("./settings").Settings | undefined;
 interface EspruinoSerial {
   /** What `setup` was last given, and uses again if it is given nothing. */
   _options?: EspruinoSerialOptions;
+  /** The listeners for data. Older versions keep a single one as it is. */
+  "#ondata"?: unknown[] | (() => void);
   setup(baud: number, options?: EspruinoSerialOptions): void;
   unsetup(): void;
   write(bytes: Uint8Array | string): void;
@@ -32,7 +34,7 @@ interface EspruinoStorage {
   list(part?: string): string[];
   open(name: string, mode: "r"): EspruinoStorageFile;
   compact(): void;
-  getStats(): { totalBytes: number; fileBytes: number; freeBytes: number };
+  getStats(): { fileBytes: number; trashBytes: number; freeBytes: number };
 }
 
 interface EspruinoStorageFile {
@@ -73,11 +75,14 @@ declare const Serial1: EspruinoSerial;
 declare const Bluetooth: EspruinoSerial;
 declare const process: {
   env: { BOARD: string; VERSION: string; MODULES: string; SPIFLASH?: number };
+  /** `stackFree` is there on ARM only. */
+  memory(collect: false): { stackFree: number };
 };
 declare function getTime(): number;
 declare const BTN1: unknown;
 declare const Modules: { getCached(): string[] };
 declare const NRF: {
+  getSecurityStatus(): { connected: boolean };
   on(event: "disconnect", listener: () => void): void;
   removeListener(event: "disconnect", listener: () => void): void;
 };

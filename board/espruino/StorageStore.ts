@@ -1,27 +1,24 @@
-// Storage has no rename, so whole-or-nothing comes from a journal:
+// Espruino's Storage as a store. A body is staged, and journal.ts puts it in place.
 //
-//   .obex0, .obex1, …   the staged body: one part, or one for each packet if it has no Length
-//   .obex!              the name of the file that is being written
-//   .obex=CRC           holds the name of an empty file, which Storage cannot have
-//
-// While the journal exists, the file that it names is not to be trusted. `settle` rebuilds
-// it from the parts, or erases it if there are none. That one step commits, aborts and recovers.
-//
+// Storage cannot have an empty file, so .obex=CRC holds the name of one.
 // A log that a program writes through `Storage.open` lies in NAME\1, NAME\2, …, and is one file here.
 
 import { AutoCloseInputStream } from "../../src/io/AutoCloseInputStream";
 import { refusal } from "../../src/io/error";
+import { isYes } from "../../src/io/promises";
 import { PrivateInputStream } from "../../src/io/PrivateInputStream";
 import { Entry, Names, ObjectStore } from "../../src/stores/ObjectStore";
 import { Code } from "../../src/protocol/codes";
-import { DirectSink } from "../../src/session/IncomingBody";
+import { ObjectSink } from "../../src/session/IncomingBody";
 import { isCode } from "./code";
 import { flashStream, STRINGS_FOLLOW_FILES } from "./flashStream";
+import { BOOKKEEPING, JOURNAL, PART, secureRoom, settle } from "./journal";
+import { makeRoom, OVERHEAD, reserve, roomLeft, RoomOptions } from "./room";
 import { mayRun } from "./runnable";
 import { steadyStream } from "./steadyStream";
-import { Storage } from "./storageModule";
+import { sizeOf, Storage } from "./storageModule";
 
-export interface StorageOptions {
+export interface StorageOptions extends RoomOptions {
   /** Opens names that the board may run to peers, if it returns true for them. */
   allow?(name: string): boolean;
   /**
@@ -36,25 +33,13 @@ interface StoreSettings extends StorageOptions {
   runs?(name: string): boolean;
 }
 
-const PART = ".obex";
-const JOURNAL = ".obex!";
 const EMPTY = ".obex=";
 const FIRST_CHUNK = "\x01";
-/** A file's header and padding. */
-const OVERHEAD = 36;
-/** Room for the journal and two headers. */
-const BOOKKEEPING = 4 * OVERHEAD;
-/** On SPI flash, a write passes through the stack. */
-const COPY_STEP = 512;
 
 let busy: boolean | undefined;
 
 function forbidden(): Error {
   return refusal(Code.Forbidden, "Could be code");
-}
-
-function sizeOf(name: string): number {
-  return (Storage.read(name) || "").length;
 }
 
 /** A plain file of the same name hides the log. */
@@ -66,47 +51,6 @@ function emptyMarker(name: string): string {
   return EMPTY + E.CRC32(name);
 }
 
-// Storage would compact by itself, but only after erasing, and by a count that misses headers.
-function makeRoom(size: number, reclaimed?: number): void {
-  const stats = Storage.getStats();
-  if (size > stats.totalBytes - stats.fileBytes + (reclaimed || 0)) {
-    throw refusal(Code.StoreFull, "Store full");
-  }
-  if (size > stats.freeBytes) Storage.compact();
-}
-
-function reserve(name: string, size: number): void {
-  makeRoom(size + OVERHEAD);
-  Storage.write(name, "", 0, size);
-}
-
-/** Finishes what the journal names, and clears up. Returns whether there was anything to do. */
-function settle(): boolean {
-  const name = Storage.read(JOURNAL);
-  let parts = 0;
-  let size = 0;
-  while (sizeOf(PART + parts)) size += sizeOf(PART + parts++);
-  const found = !!(name || parts);
-  // A journal that was cut short ends in erased flash.
-  if (name && name.substr(-1) !== "\xff") rebuild(name, parts, size);
-  Storage.erase(JOURNAL);
-  // Last first, so that an interruption leaves no gap.
-  while (parts--) Storage.erase(PART + parts);
-  return found;
-}
-
-function rebuild(name: string, parts: number, size: number): void {
-  Storage.erase(name);
-  // Reserving may move the parts, so they are read only afterwards.
-  if (size) reserve(name, size);
-  for (let part = 0, written = 0; part < parts; part++) {
-    for (let at = 0, piece; (piece = Storage.read(PART + part, at, COPY_STEP)); at += COPY_STEP) {
-      Storage.write(name, piece, written, size);
-      written += piece.length;
-    }
-  }
-}
-
 /** Espruino's built-in flash. Files are ordinary ones, for `require("Storage").read`. */
 export class StorageStore implements ObjectStore {
   readonly maxName = 28;
@@ -114,7 +58,7 @@ export class StorageStore implements ObjectStore {
 
   constructor(private readonly options: StoreSettings) {
     try {
-      this.interrupted = !busy && settle();
+      this.interrupted = !busy && settle(options);
     } catch (_noRoom) {
       // The parts are safe, and `create` tries again.
     }
@@ -134,21 +78,22 @@ export class StorageStore implements ObjectStore {
     return exists ? { size } : undefined;
   }
 
-  create(name: string, length?: number): DirectSink {
+  create(name: string, length?: number): ObjectSink {
     if (this.guards(name)) throw forbidden();
     if (logOf(name)) throw refusal(Code.Conflict, "It is a log");
     if (busy) throw refusal(Code.Unavailable, "Store busy");
-    settle();
-    const old = sizeOf(name);
-    const inPlace = this.options.inPlace && length && !this.stat(name);
+    const options = this.options;
+    settle(options);
+    const inPlace = options.inPlace && length && !this.stat(name);
     const file = inPlace ? name : PART + 0;
     let written = 0;
     let parts = 0;
     if (length) {
-      // A staged body is there twice for a moment, by when the old file has gone.
-      makeRoom(BOOKKEEPING + length + (inPlace ? 0 : Math.max(length - old, 0)));
+      // A staged body is there twice for a moment, by when the old file may have gone.
+      const copy = inPlace ? 0 : length;
+      makeRoom(options, BOOKKEEPING + length + copy, Math.min(sizeOf(name), copy));
       if (inPlace) Storage.write(JOURNAL, name);
-      reserve(file, length);
+      reserve(options, file, length);
     }
     busy = true;
 
@@ -158,7 +103,7 @@ export class StorageStore implements ObjectStore {
       const piece = body.bytes.subarray(body.start, body.end);
       if (length) Storage.write(file, piece, written, length);
       else {
-        makeRoom(size + OVERHEAD);
+        makeRoom(options, size + OVERHEAD);
         Storage.write(PART + parts++, piece);
       }
       written += size;
@@ -168,29 +113,22 @@ export class StorageStore implements ObjectStore {
     return {
       synchronous: true,
       write,
-      mover(piece, size) {
-        if (!length || this.write !== write) return;
-        return () => {
-          Storage.write(file, piece, written, length);
-          written += size;
-        };
-      },
       commit(done) {
         if (inPlace) Storage.erase(JOURNAL);
-        else {
-          makeRoom(BOOKKEEPING / 2);
-          makeRoom(BOOKKEEPING / 2 + written + OVERHEAD, sizeOf(name));
+        // What is there already needs no copy, which would bring the next compaction nearer.
+        else if (!length || Storage.read(file) !== Storage.read(name)) {
+          secureRoom(options, name, written);
           if (!written) Storage.write(emptyMarker(name), name);
           Storage.write(JOURNAL, name);
-          settle();
         }
+        if (!inPlace) settle(options);
         if (written) Storage.erase(emptyMarker(name));
         busy = false;
         done();
       },
       abort() {
         busy = false;
-        settle();
+        settle(options);
       },
     };
   }
@@ -230,12 +168,11 @@ export class StorageStore implements ObjectStore {
   }
 
   spaceLeft(): number {
-    const stats = Storage.getStats();
-    return stats.totalBytes - stats.fileBytes;
+    return roomLeft(this.options);
   }
 
   private allows(name: string): boolean {
-    return !!this.options.allow && this.options.allow(name);
+    return !!this.options.allow && isYes(this.options.allow(name));
   }
 
   /** Peers may have stored such a file once, so it is still listed and sent. */

@@ -2,7 +2,7 @@ import { bytesOf } from "../../bundler/byteStrings";
 import { makeCrc32 } from "../../src/protocol/crc32";
 import { Silence, Terminal } from "./Terminal";
 
-/** With its base64 and the statement around it, this fits the receive queue twice over. */
+/** With its base64 and the statement around it, this is a line of about 500 bytes. */
 const WRITE_STEP = 240;
 const READ_STEP = 768;
 const ATTEMPTS = 3;
@@ -45,12 +45,19 @@ export class EspruinoConsole {
     }
   }
 
-  /** The tag is split, so that an echo cannot pass for the answer. */
-  async askOnce<T>(expression: string, milliseconds: number): Promise<T> {
+  /**
+   * The tag is split, so that an echo cannot pass for the answer.
+   * @param frame what is typed around the statement that answers
+   */
+  async askOnce<T>(
+    expression: string,
+    milliseconds: number,
+    frame = (statement: string): string => statement,
+  ): Promise<T> {
     const tag = `obex${++this.asked}`;
     const answer = (values: string): string =>
       `print("<"+"${tag}",JSON.stringify([${values}]),">")`;
-    this.terminal.send(`\x10try{${answer(expression)}}catch(e){${answer('0,""+e')}}\n`);
+    this.terminal.send(`\x10${frame(`try{${answer(expression)}}catch(e){${answer('0,""+e')}}`)}\n`);
     const [, json] = await this.terminal
       .expect(new RegExp(`<${tag} (.*) >\\r?\\n`), milliseconds)
       .catch((error) => {
@@ -65,6 +72,18 @@ export class EspruinoConsole {
 
   sizeOf(name: string): Promise<number> {
     return this.ask(`(${STORAGE}.read("${name}")||"").length`);
+  }
+
+  /**
+   * Returns the bytes that are free afterwards. It runs from a timer of its own, where its buffer
+   * leaves the most C stack. A Bangle.js takes a long time over it.
+   */
+  compact(): Promise<number> {
+    return this.askOnce(
+      `${STORAGE}.getFree()`,
+      120_000,
+      (answer) => `setTimeout(${STORAGE}.compact,0);setTimeout(function(){${answer}},1)`,
+    );
   }
 
   async erase(name: string): Promise<void> {

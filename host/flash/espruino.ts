@@ -1,6 +1,7 @@
 // Puts a program into an Espruino board's Storage.
 
 import { footprint } from "../../sim/espruino/Storage";
+import { releaseOf } from "../../sim/espruino/versions";
 import { asByteString, bytesOf } from "../../bundler/byteStrings";
 import { asStored } from "../../bundler/output/stored";
 import { detokenise } from "../../bundler/output/tokens";
@@ -11,7 +12,7 @@ import { EspruinoConsole, NO_MEMORY, STORAGE } from "./EspruinoConsole";
 import { traceAfterError } from "./failure";
 import { checkNeeds, unusedModules } from "./modules";
 import { espruinoRam, espruinoStorage, Flashed } from "./room";
-import { checkSuitable } from "./suitability";
+import { checkSuitable, warnOfDrops } from "./suitability";
 import { FlashEvents, Terminal } from "./Terminal";
 
 /** Before this, compacting Storage garbles code that runs from it. */
@@ -39,6 +40,16 @@ async function checkRoom(
   if (needed > room)
     throw new Error(
       `too little space: ${needed} bytes are needed and ${room} are free. Nothing was changed`,
+    );
+}
+
+/** A power cut during compaction can erase all of Storage, so it is done only if need be. */
+async function makeRoom(board: EspruinoConsole, needed: number): Promise<void> {
+  if ((await board.ask<number>(`${STORAGE}.getFree()`)) >= needed) return;
+  if ((await board.compact()) < needed)
+    throw new Error(
+      "Espruino did not compact Storage, as happens on a low battery or without free memory. " +
+        "The old program is erased: flash again",
     );
 }
 
@@ -95,7 +106,7 @@ export async function flashEspruino(
   const terminal = new Terminal(transport);
   const board = new EspruinoConsole(terminal);
   const version = await board.greet();
-  if (!(parseInt(version.replace("v", "")) >= OLDEST_VERSION)) {
+  if (!(releaseOf(version) >= OLDEST_VERSION)) {
     throw new Error(`Espruino ${version} is too old: update it to 2v20 or later`);
   }
 
@@ -103,6 +114,7 @@ export async function flashEspruino(
   // What was on a board may always go back, on a Bangle.js too.
   if (!restoring) {
     await checkSuitable(board, upload.firmware);
+    await warnOfDrops(board, version, upload, events.warn);
     await checkNeeds(board, upload, events.warn);
   }
   const removed = restoring ? [] : await unusedModules(board, upload, events.warn);
@@ -134,9 +146,7 @@ export async function flashEspruino(
   await terminal.pause(400);
   await board.greet();
   for (const name of old.keys()) await board.erase(name);
-  // A Bangle.js takes a long time over this, so it is done only if need be.
-  if ((await board.ask<number>(`${STORAGE}.getFree()`)) < needed)
-    await board.askOnce(`${STORAGE}.compact()`, 120_000);
+  await makeRoom(board, needed);
   await write(board, files, events);
   const storage = await espruinoStorage(board);
   const device = await board.ask<string>("E.getConsole()");

@@ -47,7 +47,7 @@ export async function espruinoRam(
   const memory = await board
     .askOnce<{ free: number; total: number }>("process.memory()", 2000)
     .catch(() => undefined);
-  return memory && { left: memory.free, total: memory.total, unit: "JsVars" };
+  return memory?.total ? { left: memory.free, total: memory.total, unit: "JsVars" } : undefined;
 }
 
 export async function kalumaRam(terminal: Terminal): Promise<Flashed["ram"]> {

@@ -1,8 +1,10 @@
 // Why an Espruino board cannot take an upload, found out before anything on it is changed.
 
 import { usualPins } from "../../board/espruino/pins";
-import type { FirmwareUse } from "../../bundler/program";
+import type { FirmwareUse, Upload } from "../../bundler/program";
+import { dropsQueuedBytes } from "../../sim/espruino/versions";
 import { EspruinoConsole } from "./EspruinoConsole";
+import { FlashEvents } from "./Terminal";
 
 interface Facts {
   /** process.env.BOARD */
@@ -61,4 +63,22 @@ export async function checkSuitable(
   );
   const problem = problemOf({ board, has: (name) => present.includes(name) }, firmware);
   if (problem) throw new Error(`${problem}. Nothing was changed`);
+}
+
+/** On an nRF52832, which these are, the drops spare the Nordic UART service. */
+const SPARED_OVER_BLE = ["PUCKJS", "MDBT42Q", "PIXLJS"];
+
+export async function warnOfDrops(
+  prompt: EspruinoConsole,
+  version: string,
+  { firmware, usesLibrary }: Upload,
+  warn: FlashEvents["warn"],
+): Promise<void> {
+  if (!dropsQueuedBytes(version) || !(firmware || usesLibrary)) return;
+  const board = await prompt.ask<string>("process.env.BOARD");
+  if (firmware?.link === "ble" && SPARED_OVER_BLE.includes(board)) return;
+  warn?.(
+    `this board has Espruino ${version}, and 2v26 to 2v29 can drop bytes that arrive while they are ` +
+      "busy. A transfer then fails, unless it is checked. 2v25 does not, nor do builds from 2v29.277 on",
+  );
 }

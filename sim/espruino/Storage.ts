@@ -28,6 +28,10 @@ const isErased = (bytes: Uint8Array): boolean => bytes.every((byte) => byte === 
 /** require("Storage"): a journal of flat files, in which erasing only makes trash. */
 export class Storage {
   readonly files = new Map<string, Uint8Array>();
+  /** False makes `compact()` do nothing, as it does without memory or on a low battery. */
+  compacts = true;
+  /** How many times it has been compacted. */
+  compactions = 0;
   private readonly laterChunks = new Set<string>();
   private trash: number[] = [];
 
@@ -113,7 +117,8 @@ export class Storage {
 
   /** Modelled as one step. The real one can lose files if the power fails while it runs. */
   compact(): void {
-    if (!this.trash.length) return;
+    if (!this.trash.length || !this.compacts) return;
+    this.compactions++;
     this.board.changeFlash((this.capacity - this.getStats().freeBytes) * ERASE_MS_PER_BYTE);
     this.trash = [];
     this.print("Compacting... \r\n");
@@ -138,6 +143,7 @@ export class Storage {
       if (footprint(size) >= this.trash.reduce((sum, trash) => sum + trash, freeBytes))
         return undefined;
       this.compact();
+      if (this.trash.length) return undefined;
     }
     this.board.changeFlash(0);
     const file = new Uint8Array(size).fill(0xff);

@@ -3,6 +3,7 @@
 
 import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
 import { EVERY_PART, PASSWORD, STACK_BUDGET } from "../engines/workout.js";
+import { benchCompaction } from "./compaction.js";
 import * as espruino from "./espruino.js";
 import { heapKept } from "./espruinoLinux.js";
 import { benchJobs } from "./jobs.js";
@@ -88,6 +89,7 @@ for (const [title, variables, measure] of [
   ["Kaluma sync and PUT, in emulated time", PICO, benchPicoSync],
   ["Espruino C stack", ARM, espruinoStack],
   ["Espruino Storage and JsVars", ARM, espruinoFootprint],
+  ["Espruino compaction", ARM, benchCompaction],
   ["Espruino heap, on the Linux build", ["ESPRUINO_BIN"], espruinoHeap],
   ["BLE, on a model: share of the link's rate", [], benchBle],
   ["A noisy line, on a model", [], benchNoise],
