@@ -71,7 +71,9 @@ export default ts.config(
     files: ["examples/**", "test/**/programs/**"],
     languageOptions: {
       globals: Object.fromEntries(
-        ["E", "Serial1", "Serial2", "print", "getTime", "millis"].map((name) => [name, "readonly"]),
+        ["E", "Serial1", "Serial2", "BTN1", "setWatch", "print", "getTime", "millis"].map(
+          (name) => [name, "readonly"],
+        ),
       ),
     },
   },

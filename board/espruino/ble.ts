@@ -1,12 +1,25 @@
 import { Chunk } from "../../src/io/InputStreamBuffer";
 import { ObexTransport } from "../../src/session/ObexTransport";
+import { borrowConsole, isHeard } from "./console";
 import { serialTransport } from "./serial";
 
-/** A packet of this size fits the 1024-byte receive queue even in 20-byte writes. */
+/** What the receive queue holds of small writes, with room for a few other events. */
+const enum Queue {
+  /** Up to 2v29, an nRF52832 queues each write twice. */
+  Doubled = 384,
+  /** Never 900: older firmware announces that wrongly, so clients distrust it. */
+  Single = 840,
+}
 const MAX_PACKET = 512;
-/** What that queue holds of such writes, at two bytes more for each, with room for a few other events. */
-const QUEUE_SIZE = 900;
 const PRESS_SECONDS = 2;
+
+function queueSize(): number {
+  const { BOARD, VERSION } = process.env;
+  // These two have a queue of twice the size.
+  return VERSION >= "2v30" || BOARD === "BANGLEJS2" || BOARD === "JOLTJS"
+    ? Queue.Single
+    : Queue.Doubled;
+}
 
 /** Calls back when BTN1 has been pressed three times. A long press would restart a Bangle.js. */
 function watchButton(callback: () => void): number {
@@ -20,15 +33,31 @@ function watchButton(callback: () => void): number {
   return setWatch(onPress, BTN1, { edge: "rising", repeat: true, debounce: 25 });
 }
 
+/** Forced, or the next connection takes the console back. */
+function holdConsoleOnWire(hasButton: boolean): void {
+  const current = E.getConsole();
+  const homeless = current === "Bluetooth" || current === "Limbo";
+  const wired = !homeless ? current : global.USB ? "USB" : hasButton ? null : "Serial1";
+  E.setConsole(isHeard(wired) ? null : wired, { force: true });
+}
+
 /**
  * OBEX on the Nordic UART service, in place of the console. Three quick presses of
- * BTN1, or `close()`, give the console back. A board without BTN1 keeps a wired one.
+ * BTN1, or `close()`, put the console back as it was. A board without BTN1 keeps a wired one.
  */
 export function ble(): ObexTransport {
   const serial = serialTransport(Bluetooth);
   const hasButton = typeof BTN1 !== "undefined";
   let onClose: (() => void) | undefined;
   let watch: number;
+  let restoreConsole: () => void;
+
+  function open(): void {
+    restoreConsole = borrowConsole(() => holdConsoleOnWire(hasButton));
+    // This turns XON/XOFF off, which would put 0x11 and 0x13 into the replies.
+    Bluetooth.unsetup();
+    if (hasButton) watch = watchButton(close);
+  }
 
   function close(): void {
     const closed = onClose;
@@ -38,30 +67,23 @@ export function ble(): ObexTransport {
     NRF.removeListener("disconnect", closed);
     if (hasButton) clearWatch(watch);
     closed();
-    E.setConsole("Bluetooth");
+    restoreConsole();
   }
 
   function listen(onData: (chunk: Chunk) => void, onDisconnect: () => void, guest?: boolean): void {
     if (guest && onClose) return serial.listen(onData, onDisconnect, guest);
-    const current = E.getConsole();
-    // For a second after power-on, a board with USB has its console in "Limbo", which is no device.
-    const homeless = current === "Bluetooth" || current === "Limbo";
-    const wired = homeless ? !!global.USB && "USB" : current;
-    // Forced, or the next connection takes the console back.
-    E.setConsole(wired || (hasButton ? null : "Serial1"), { force: true });
-    // This turns XON/XOFF off, which would put 0x11 and 0x13 into the replies.
-    Bluetooth.unsetup();
+    if (onClose) NRF.removeListener("disconnect", onClose);
+    else open();
     serial.listen(onData, onDisconnect, guest);
     NRF.on("disconnect", (onClose = onDisconnect));
-    if (hasButton) watch = watchButton(close);
   }
 
   // Bluetooth.write() cuts the bytes to the MTU itself, and waits while its queue is full.
   return {
     after: serial.after,
     write: serial.write,
-    maxReceivePacketSize: MAX_PACKET,
-    queueSize: QUEUE_SIZE,
+    maxReceivePacketSize: Math.min(queueSize(), MAX_PACKET),
+    queueSize: queueSize(),
     listen,
     giveBack: serial.giveBack,
     close,

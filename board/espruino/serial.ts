@@ -2,13 +2,18 @@ import { demand } from "../../src/io/error";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { sharedPort } from "../../src/session/port";
 import { isNordic } from "./chip";
+import { borrowConsole, isHeard, Place } from "./console";
 import { usualPins } from "./pins";
 import { after } from "./timer";
 
 /** What a full transmit queue takes at the console's 9600 baud. */
 const DRAIN_SECONDS = 0.15;
 
-export function serialTransport(serial: EspruinoSerial): ObexTransport {
+/** @param onUse is told when a session begins to listen, and when a server has closed */
+export function serialTransport(
+  serial: EspruinoSerial,
+  onUse?: (inUse: boolean) => void,
+): ObexTransport {
   let listener: (chunk: string) => void;
   let view: Uint8Array;
   let viewLength: number;
@@ -19,8 +24,15 @@ export function serialTransport(serial: EspruinoSerial): ObexTransport {
 
   function attach(onData: typeof listener): void {
     detach();
+    if (onUse) onUse(true);
     viewLength = 0;
     serial.on("data", (listener = onData));
+  }
+
+  function shut(served: boolean): void {
+    detach();
+    // Espruino announces a console that returns, which would spoil a client's next request.
+    if (onUse && served) onUse(false);
   }
 
   /** @hot */
@@ -30,7 +42,7 @@ export function serialTransport(serial: EspruinoSerial): ObexTransport {
     serial.write(view);
   }
 
-  return Object.assign(sharedPort(attach, detach), { after, write });
+  return Object.assign(sharedPort(attach, shut), { after, write });
 }
 
 /** Without pins, an nRF52 prints a line, throws nothing and turns the UART off. Others choose their own. */
@@ -41,16 +53,25 @@ export function defaultPins(serial: EspruinoSerial): EspruinoSerialOptions | und
   return pins;
 }
 
-/** The console falls back to Serial1 whenever USB or Bluetooth goes, and would eat the packets. */
-export function keepConsoleOff(serial: EspruinoSerial): void {
-  // A Jolt.js's falls back to Bluetooth, and is best left free to move.
-  if (serial !== Serial1 || process.env.BOARD === "JOLTJS") return;
+/** The console falls back to Serial1. A Jolt.js's does not, and is best left free to move. */
+function drawsConsole(serial: EspruinoSerial): boolean {
+  return serial === Serial1 && process.env.BOARD !== "JOLTJS";
+}
+
+/** An nRF52's UART never sends again if it is set up, or turned off, in the middle of a byte. */
+function letConsoleFinish(): void {
+  for (const end = getTime() + DRAIN_SECONDS; getTime() < end;);
+}
+
+/** Holds the console where it is, unless it is only waiting there. With nowhere free to go, it is off. */
+export function keepConsoleOff(serial: EspruinoSerial, isTaken?: (place: Place) => boolean): void {
+  if (!drawsConsole(serial)) return;
   const current = E.getConsole();
-  const home = global.USB && current !== "Bluetooth" ? "USB" : isNordic() ? "Bluetooth" : current;
+  const waits = current === "Serial1" || current === "Limbo" || current === "Terminal";
+  const home = !waits ? current : global.USB ? "USB" : isNordic() ? "Bluetooth" : current;
   demand(home !== "Serial1", "Serial1 is the only console");
-  E.setConsole(home, { force: true });
-  // An nRF52's UART never sends again if it is set up in the middle of a byte.
-  if (current === "Serial1") for (const end = getTime() + DRAIN_SECONDS; getTime() < end;);
+  E.setConsole(isTaken && isTaken(home) ? null : home, { force: true });
+  if (current === "Serial1") letConsoleFinish();
 }
 
 /** OBEX on a serial port. Without a baud rate, the port is used as it has been set up. */
@@ -63,7 +84,19 @@ export function uart(
   const needsPins =
     baud && !known.tx && !known.rx && (serial === Serial1 || serial === global.Serial2);
   const usual = needsPins && defaultPins(serial);
-  keepConsoleOff(serial);
+  let restoreConsole: (() => void) | undefined;
+
+  function onUse(inUse: boolean): void {
+    if (!drawsConsole(serial) || inUse === !!restoreConsole) return;
+    if (inUse) restoreConsole = borrowConsole(() => keepConsoleOff(serial, isHeard));
+    else {
+      restoreConsole!();
+      restoreConsole = undefined;
+      if (E.getConsole() === "Serial1") letConsoleFinish();
+    }
+  }
+
+  onUse(true);
   if (baud) serial.setup(baud, usual ? Object.assign(usual, known) : pins);
-  return serialTransport(serial);
+  return serialTransport(serial, onUse);
 }

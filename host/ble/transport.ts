@@ -2,6 +2,7 @@
 
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { FROM_BOARD, MAX_PACKET, SERVICE, TO_BOARD } from "../browser/bluetooth";
+import { asNordicUart, writeSize } from "../browser/nordicUart";
 import { queuedTransport } from "../browser/queuedTransport";
 import { bare, findDevice } from "./devices";
 import { Characteristic, Peripheral } from "./noble";
@@ -11,8 +12,6 @@ const CONNECT_MILLISECONDS = 15_000;
 const DISCONNECT_MILLISECONDS = 2000;
 /** In units of 10 ms. noble's own 420 ms is less than a board may take to erase its flash. */
 const SUPERVISION_TIMEOUT = 400;
-const LEAST_MTU = 23;
-const WRITE_HEADER = 3;
 
 async function connect(device: Peripheral): Promise<Characteristic[]> {
   await device.connectAsync({ timeout: SUPERVISION_TIMEOUT });
@@ -40,14 +39,14 @@ async function open(radio: Radio, wanted: string): Promise<ObexTransport> {
     throw error;
   });
   async function send(bytes: Uint8Array): Promise<void> {
-    const size = Math.max(device.mtu ?? 0, LEAST_MTU) - WRITE_HEADER;
+    const size = writeSize(device.mtu);
     for (let at = 0; at < bytes.length && device.state === "connected"; at += size)
       await toBoard.writeAsync(Buffer.from(bytes.subarray(at, at + size)), true);
   }
   const { transport, receive, end } = queuedTransport(send, release, MAX_PACKET);
   fromBoard.on("data", (bytes?: Buffer) => bytes && receive(bytes));
   device.once("disconnect", end);
-  return transport;
+  return asNordicUart(transport);
 }
 
 /** @param wanted the board's advertised name, or its address */

@@ -2,13 +2,12 @@
 
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { cannotOpen } from "../client/Connection";
+import { asNordicUart, writeSize } from "./nordicUart";
 import { queuedTransport } from "./queuedTransport";
 
 export const SERVICE = "6e400001-b5a3-f393-e0a9-e50e24dcca9e";
 export const TO_BOARD = "6e400002-b5a3-f393-e0a9-e50e24dcca9e";
 export const FROM_BOARD = "6e400003-b5a3-f393-e0a9-e50e24dcca9e";
-/** A page cannot ask for the MTU, and this fits the smallest. */
-const WRITE_SIZE = 20;
 export const MAX_PACKET = 1024;
 /** These boards have no room to advertise the service beside their name. */
 export const NAMES = ["Puck.js", "Pixl.js", "Bangle.js", "Jolt.js", "MDBT42Q", "Espruino"];
@@ -47,11 +46,12 @@ async function open(device: BleDevice): Promise<ObexTransport> {
   const fromBoard = await service.getCharacteristic(FROM_BOARD);
   await fromBoard.startNotifications();
 
+  const size = writeSize();
   const listeners = new AbortController();
   const { transport, receive, end } = queuedTransport(
     async (bytes) => {
-      for (let at = 0; at < bytes.length && !listeners.signal.aborted; at += WRITE_SIZE)
-        await toBoard.writeValueWithoutResponse(bytes.slice(at, at + WRITE_SIZE));
+      for (let at = 0; at < bytes.length && !listeners.signal.aborted; at += size)
+        await toBoard.writeValueWithoutResponse(bytes.slice(at, at + size));
     },
     () => {
       listeners.abort();
@@ -65,7 +65,7 @@ async function open(device: BleDevice): Promise<ObexTransport> {
   };
   fromBoard.addEventListener("characteristicvaluechanged", onValue, { signal: listeners.signal });
   device.addEventListener("gattserverdisconnected", end, { signal: listeners.signal });
-  return transport;
+  return asNordicUart(transport);
 }
 
 /** Connects to the device. After a lost link it may be called again, without a click. */

@@ -94,6 +94,10 @@ export class Connection {
     return this.checked && this.takesFingerprints;
   }
 
+  get lossless(): boolean {
+    return !!this.link?.line.transport.lossless;
+  }
+
   /** Whether the server gave a Connection ID, which it forgets when it restarts. */
   get identified(): boolean {
     return this.agreed.id !== undefined;
@@ -227,7 +231,9 @@ export class Connection {
       deadline: Math.max(4 * timeout, transfer ? LONGEST_PACKET_MILLISECONDS : 0),
       // A checked session sends a lost packet again by itself.
       stall:
-        this.checked || this.slow || verb === "connect" ? undefined : this.options.stallTimeout,
+        this.checked || this.slow || this.lossless || verb === "connect"
+          ? undefined
+          : this.options.stallTimeout,
       asksUser: verb === "put" && this.service !== "files",
     };
   }
@@ -278,7 +284,10 @@ export class Connection {
         checkedClient({
           required: checked === "required",
           onAgreed: (agreed) => void (this.agreed.checked = agreed),
-          onResend: () => void (this.last.resent = true),
+          onResend: () => {
+            this.last.resent = true;
+            line.drip.noteRepeat();
+          },
           onSummed: (bytes) => this.watchdog.summed(bytes),
         }),
       srm !== false && srmClient(),

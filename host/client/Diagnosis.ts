@@ -89,6 +89,13 @@ export class Diagnosis {
     }
     if (mishap === "endless") return ["The peer keeps answering, but gets no further"];
     if (mishap === "late") return ["The peer answered too late", "timeout"];
+    if (mishap === "silent") {
+      const drops = checked ? "" : `. If it is neither, a byte was lost. ${NEEDS_CHECKS}`;
+      return [
+        `The peer does not answer any more: it may be busy, or out of memory${drops}`,
+        "timeout",
+      ];
+    }
     if (error.code === Fault.LinkLost) return [error.message];
     if (error.code === Fault.Timeout) {
       return mishap === "damaged"

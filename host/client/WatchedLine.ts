@@ -1,4 +1,5 @@
 import { LentTransport } from "../../src/session/port";
+import { Drip } from "./Drip";
 
 export interface Traffic {
   sent(opcode: number, length: number): void;
@@ -14,6 +15,7 @@ const MOST_QUIET_ROUNDS = 3;
 export class WatchedLine {
   /** What the session is given. */
   readonly transport: LentTransport;
+  readonly drip: Drip;
   private closed = false;
   private output?: Uint8Array;
   /** While the session is kept from hearing: the first byte of each piece that came. */
@@ -23,7 +25,9 @@ export class WatchedLine {
     private readonly inner: LentTransport,
     traffic: Traffic,
   ) {
+    this.drip = new Drip(inner, (bytes) => this.write(bytes));
     this.transport = {
+      lossless: inner.lossless,
       flowControlled: inner.flowControlled,
       maxReceivePacketSize: inner.maxReceivePacketSize,
       maxTransmitPacketSize: inner.maxTransmitPacketSize,
@@ -53,7 +57,8 @@ export class WatchedLine {
         ),
       write: (bytes, length) => {
         traffic.sent(bytes[0], length);
-        this.write(bytes, length);
+        this.output ??= new Uint8Array(bytes.length);
+        this.drip.send(bytes.subarray(0, length));
       },
     };
   }
@@ -76,7 +81,7 @@ export class WatchedLine {
 
   /** Sends a packet behind the session's back. Returns the reply's code, if one comes. */
   ask(packet: Uint8Array): Promise<number | undefined> {
-    return this.overhear(true, () => this.write(packet, packet.length));
+    return this.overhear(true, () => this.write(packet));
   }
 
   private async overhear(untilReply: boolean, begin?: () => void): Promise<number | undefined> {
@@ -96,10 +101,9 @@ export class WatchedLine {
   }
 
   // A transport is promised the same array each time.
-  private write(bytes: Uint8Array, length: number): void {
-    this.output ??= new Uint8Array(bytes.length);
-    this.output.set(bytes.subarray(0, length));
-    this.inner.write(this.output, length);
+  private write(bytes: Uint8Array): void {
+    this.output!.set(bytes);
+    this.inner.write(this.output!, bytes.length);
   }
 }
 

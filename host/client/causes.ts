@@ -29,7 +29,8 @@ export interface Circumstances extends Intent {
 export type Cause = [words: string, remedy?: Remedy];
 type Rule = (of: Circumstances) => Cause | string | false | undefined;
 
-export const NEEDS_CHECKS = "This line needs --checked, both in the board's firmware and here";
+export const NEEDS_CHECKS =
+  "This line needs --checked, both in the board's firmware and here. Espruino 2v26 to 2v29 drop bytes by themselves";
 const INBOX_ONLY = "The peer is an inbox only: it takes files, but does not list or give them";
 const NO_FOLDERS = "This board has no folders: keep the files in its root";
 
@@ -89,7 +90,9 @@ function noRoom({ peer, length }: Circumstances): Cause {
   const needs = length ? `, and this file has ${inWords(length)}` : "";
   const figures = peer?.free === undefined ? "" : `: ${inWords(peer.free)} bytes are free${needs}`;
   const twice =
-    length && peer?.free && length <= peer.free ? ", but needs more while it arrives" : "";
+    length && peer?.free && length <= peer.free
+      ? ", but needs more while it arrives, or the peer could not compact its storage"
+      : "";
   return [`The peer's storage is full${figures}${twice}`, "room"];
 }
 

@@ -20,6 +20,8 @@ export type Mishap =
   | "damaged"
   /** The answer came after the timeout. */
   | "late"
+  /** No answer has come on a link that loses nothing. One more packet could overflow a busy peer. */
+  | "silent"
   /** The peer talks, and gets no further. */
   | "endless"
   /** The link has failed, and there is no telling how. */
@@ -63,6 +65,7 @@ export async function judgeOperation(connection: Connection, error: unknown): Pr
   const { code } = error as ObexError;
   if (code === Fault.LinkLost) return "gone";
   if (connection.usable) return "local";
+  if (connection.lossless && code === Fault.Timeout) return "silent";
   if (connection.checked) return "gone";
   if (!connection.identified) return "unknown";
   const late = (await connection.settle()) && code === Fault.Timeout;

@@ -4,6 +4,11 @@ type Listener = (value?: unknown) => void;
 export class Emitter {
   private listeners: Record<string, Listener[]> = {};
 
+  /** Espruino keeps listeners in such properties. */
+  get "#ondata"(): Listener[] | undefined {
+    return this.listeners.data;
+  }
+
   on(event: string, listener: Listener): void {
     this.listeners[event] = [...(this.listeners[event] ?? []), listener];
   }

@@ -8,15 +8,19 @@ import { ConsolePlace } from "./ConsolePlace";
 import { Emitter } from "./Emitter";
 import { bendLanguage } from "./language";
 import { Loader } from "./Loader";
+import { ReceiveQueue } from "./ReceiveQueue";
 import { Repl } from "./Repl";
 import { SdCard } from "./SdCard";
 import { footprint, Storage, toBytes } from "./Storage";
 import { timerFunctions } from "./timers";
 import { Pins, Uart } from "./Uart";
+import { releaseOf } from "./versions";
 
 export interface EspruinoOptions extends ModelOptions {
   /** Whose console and pins to model. By default it is a Puck.js that also has USB. */
   boardId?: BoardId;
+  /** Whose receive queue to model, as `process.env.VERSION` has it. By default "2v29". */
+  version?: string;
   /** @internal For `require("crypto")`. A browser has none that answers at once. */
   sha256?(bytes: Uint8Array): ArrayBuffer;
   /** False for a board without USB. */
@@ -32,7 +36,7 @@ export interface EspruinoOptions extends ModelOptions {
 }
 
 const PUCK_STORAGE = 40 * 1024;
-const RECEIVE_QUEUE = 1024;
+const LAST_RELEASE = "2v29";
 const TRANSMIT_QUEUE = 256;
 const XON = 0x11;
 const XOFF = 0x13;
@@ -69,7 +73,8 @@ export class EspruinoBoard extends Board {
   private readonly loader = new Loader();
   private serial1: Uart;
   private devices: Record<string, Emitter> = {};
-  private queue: { device: string; bytes: Uint8Array }[] = [];
+  private readonly version: string;
+  private queue!: ReceiveQueue;
   private bleConnected = false;
   private bleFlowControl = true;
   private bleStopped = false;
@@ -88,6 +93,8 @@ export class EspruinoBoard extends Board {
     this.console = wire("USB", {});
     this.wires = { Serial1: this.uart, Bluetooth: this.ble, USB: this.console };
     this.traits = traitsOf(options);
+    this.version = options.version ?? LAST_RELEASE;
+    if (!releaseOf(this.version)) throw new Error(`"${this.version}" is no version like "2v29"`);
     this.place = new ConsolePlace(this.traits);
     this.serial1 = new Uart(!!this.traits.nordic);
     this.storage = new Storage(this, capacity, (text) => this.print(text));
@@ -188,7 +195,7 @@ export class EspruinoBoard extends Board {
     const { usb, bluetooth, global: mark } = this.traits;
     const print = (...values: unknown[]): void => this.print(values.map(String).join(" ") + "\r\n");
     const later = (action: () => void) => () => this.time.after(0, action);
-    this.queue = [];
+    this.queue = new ReceiveQueue(this.version, this.traits);
     this.watches = new Map();
     this.place.release();
     this.bleFlowControl = true;
@@ -196,6 +203,8 @@ export class EspruinoBoard extends Board {
     for (const name of ["Serial1", "Serial2", bluetooth && "Bluetooth", usb && "USB"])
       if (name) this.devices[name] = this.serial(name);
     for (const name of [bluetooth && "NRF", mark]) if (name) this.devices[name] = new Emitter();
+    const getSecurityStatus = (): object => ({ connected: this.bleConnected });
+    if (bluetooth) Object.assign(this.devices.NRF, { getSecurityStatus });
     bendLanguage(realm, this.options.unicode);
     Object.assign(realm.global, this.devices, this.modules(realm), button && { BTN1: 0 }, {
       ...pinsOf(this.traits),
@@ -203,10 +212,12 @@ export class EspruinoBoard extends Board {
       process: {
         env: {
           BOARD: boardId,
-          VERSION: "2v29",
+          VERSION: this.version,
           MODULES: ["Storage", this.sdCard && "fs", this.sha256 && "crypto"].filter(Boolean).join(),
           SPIFLASH: this.traits.spiFlash ? 0x800000 : undefined,
         },
+        // There is no RAM or C stack to tell of.
+        memory: () => ({}),
       },
       print,
       console: { log: print },
@@ -243,8 +254,8 @@ export class EspruinoBoard extends Board {
       setConsole: (device: string | null, options?: { force?: boolean }) => {
         if (device !== null && !this.devices[device])
           throw new Error(`Unknown device type ${device}`);
-        // Espruino says where the console has gone. At 9600 baud that is noise, so only its time counts.
-        if (this.place.device === "Serial1" && device !== "Serial1")
+        // Espruino announces a move on both devices. At 9600 baud that is noise, so only its time counts.
+        if ((this.place.device === "Serial1") !== (device === "Serial1"))
           this.serial1.noteConsole(`-> ${device}\r\n`.length, this.localTime());
         this.place.move(device, !!options?.force);
       },
@@ -291,7 +302,11 @@ export class EspruinoBoard extends Board {
         const complaint = name === "Serial1" && this.serial1.setUp(pins, this.localTime());
         if (complaint) this.print(complaint);
       },
-      unsetup: () => void (this.bleFlowControl &&= name !== "Bluetooth"),
+      unsetup: (): void => {
+        serial._options = undefined;
+        if (name === "Bluetooth") this.bleFlowControl = false;
+        if (name === "Serial1") this.serial1.turnOff(this.localTime());
+      },
       write: (data: unknown) => this.write(name, toBytes(data)),
       print: (text: unknown) => this.write(name, bytesOf(String(text))),
     });
@@ -305,23 +320,31 @@ export class EspruinoBoard extends Board {
     this.transmit(this.wires[device], bytes, TRANSMIT_QUEUE);
   }
 
-  // One queue serves all devices, and drops what it has no room for.
   private receive(device: string, bytes: Uint8Array): void {
     if (!this.powered || (device === "Bluetooth" && !this.bleConnected)) return;
     if (device === "Serial1" && !this.serial1.receives) return;
-    const used = this.queue.reduce((sum, event) => sum + event.bytes.length + 2, bytes.length + 2);
-    if (used > RECEIVE_QUEUE)
+    const wasEmpty = this.queue.isEmpty;
+    if (!this.queue.push(device, bytes)) this.overflow(device);
+    if (device === "Bluetooth" && this.queue.fill > 3 / 8) this.signal(true);
+    if (wasEmpty && this.powered) this.asSoonAsFree(() => this.serveQueue());
+  }
+
+  private overflow(device: string): void {
+    if (device !== "Bluetooth" || !this.queue.doublesWrites)
       return this.whenFree(0, () =>
         this.turn(() => this.devices.E.emit("errorFlag", ["FIFO_FULL"])),
       );
-    if (device === "Bluetooth" && used > (RECEIVE_QUEUE * 3) / 8) this.signal(true);
-    if (this.queue.push({ device, bytes }) === 1) this.asSoonAsFree(() => this.serveQueue());
+    // The real one does not always crash, but no test may count on that.
+    this.turn(() => {
+      throw new Error(`Bluetooth has overflowed the receive queue, which crashes ${this.version}`);
+    });
+    this.powerOff();
   }
 
   private serveQueue(): void {
-    const { device, bytes } = this.queue.shift()!;
+    const { device, bytes } = this.queue.take(this.place.device);
     const text = String.fromCharCode(...bytes);
-    const more = this.queue.length > 0;
+    const more = !this.queue.isEmpty;
     if (device === this.place.device) this.repl.type(text);
     else this.turn(() => this.devices[device]?.emit("data", text));
     if (more) this.whenFree(0, () => this.serveQueue());

@@ -26,12 +26,16 @@ export class Uart {
     this.sendingUntil = Math.max(this.sendingUntil, now) + (count * 10_000) / CONSOLE_BAUD;
   }
 
+  turnOff(now: number): void {
+    // The driver goes on waiting for the interrupt of a byte that it has cut off.
+    this.mute ||= this.nordic && now < this.sendingUntil;
+    this.off = true;
+  }
+
   /** Returns what Espruino prints, if that fails. It throws nothing. */
   setUp(pins: Pins | undefined, now: number): string | undefined {
-    if (!this.nordic) return undefined;
-    // The driver goes on waiting for the interrupt of a byte that it has cut off.
-    this.mute ||= now < this.sendingUntil;
-    this.off = pins?.tx === undefined && pins?.rx === undefined;
+    this.turnOff(now);
+    this.off = this.nordic && pins?.tx === undefined && pins?.rx === undefined;
     return this.off ? "ERROR: Invalid RX or TX pins\r\n" : undefined;
   }
 }

@@ -26,6 +26,8 @@ export interface ObexTransport extends Clock, PacketLimits {
   close?(): void;
   /** True if the peer is held back, and nothing is dropped, while this side is busy. */
   readonly flowControlled?: boolean;
+  /** True if the link itself loses nothing. Silence is then a busy peer, which a repeat could overflow. */
+  readonly lossless?: boolean;
   /** So many bytes can wait, and none is dropped, while this side is busy. A server tells its client. */
   readonly queueSize?: number;
   /** For a `write` that queues: calls back, later, once there is room for another packet. */

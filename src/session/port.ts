@@ -17,10 +17,11 @@ export interface LentTransport extends ObexTransport {
 /**
  * A transport's `listen`, `giveBack` and `close`.
  * @param attach lets this listener hear the port, in place of the one before
+ * @param shut is told whether a server was at home there
  */
 export function sharedPort(
   attach: Listen,
-  shut: () => void,
+  shut: (served: boolean) => void,
 ): Required<Pick<ObexTransport, "listen" | "giveBack" | "close">> {
   let serverData: Parameters<Listen>[0] | undefined;
   let serverClose: () => void;
@@ -36,8 +37,9 @@ export function sharedPort(
       return !!serverData;
     },
     close() {
+      const served = !!serverData;
       serverData = undefined;
-      shut();
+      shut(served);
     },
   };
 }

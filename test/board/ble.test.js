@@ -33,8 +33,8 @@ function press({ board, time }, count, pause) {
 test("it is an inbox only, and takes every byte value", async () => {
   const { raw, board } = await puck();
   raw.expect(p.connectToFolders(), 0xc6);
-  assert.is(raw.expect(p.connect(), 0xa0).readUInt16BE(5), 512);
-  assert.is(raw.put("a.bin", p.sample(3000), { size: 512 }), 0xa0);
+  assert.is(raw.expect(p.connect(), 0xa0).readUInt16BE(5), 384);
+  assert.is(raw.put("a.bin", p.sample(3000), { size: 384 }), 0xa0);
   sameBytes(board.files().get("a.bin"), p.sample(3000));
   assert.is(raw.get("a.bin"), 0xd1);
 });
@@ -47,13 +47,13 @@ test("browsing is the owner's choice", async () => {
 test("a busy board puts no XOFF or XON into its replies", async () => {
   const { raw, board } = await puck();
   board.stall(1000);
-  const [first] = p.putPackets("a.bin", p.sample(900), { size: 512 });
-  assert.is(p.toHex(raw.ask(first)), "900008f900000384");
+  const [first] = p.putPackets("a.bin", p.sample(900), { size: 384 });
+  assert.is(p.toHex(raw.ask(first)), "900008f900000180");
 });
 
 test("a disconnect drops the half packet and the open file at once", async () => {
   const { raw, board, time } = await puck();
-  const [first, second] = p.putPackets("a.bin", p.sample(900), { size: 512 });
+  const [first, second] = p.putPackets("a.bin", p.sample(900), { size: 384 });
   raw.expect(first, 0x90);
   raw.write(second.subarray(0, 100));
   time.advance(100);

@@ -2,6 +2,7 @@
 
 import { test } from "uvu";
 import * as assert from "uvu/assert";
+import { CONSOLE_SCENARIOS } from "../engines/consoleScenarios.js";
 import * as p from "../support/packets.js";
 import { rawClientOn, rig } from "../support/rig.js";
 
@@ -89,6 +90,64 @@ test("the model has these traps: Limbo, no default pins, and a UART set up in mi
     const { raw } = await rig("espruino", { boardId: "PUCKJS", code, onPrint });
     assert.equal([!!raw.ask(p.connect()), printed], [works, complaints]);
   }
+});
+
+function modelBed() {
+  let board, time;
+  return {
+    start: async (code) => ({ board, time } = await rig("espruino", { boardId: "PUCKJS", code })),
+    typeOverBle(text) {
+      let heard = "";
+      board.ble.onData = (bytes) => (heard += Buffer.from(bytes));
+      board.connectBle();
+      board.ble.write(Buffer.from(text));
+      time.advance(1000);
+      return heard;
+    },
+  };
+}
+
+for (const [name, scenario] of CONSOLE_SCENARIOS) test(name, () => scenario(modelBed()));
+
+test("close() puts the console on the same device, free or forced as it was", async () => {
+  const force = (place) => `E.setConsole("${place}", { force: true })`;
+  const links = { uart: "obex.uart(Serial1, 115200)", ble: 'require("obex-ble").ble()' };
+  for (const [link, transport] of Object.entries(links)) {
+    const code = `var obex = require("obex"); function visit() { obex.inbox(${transport}).close(); }`;
+    for (const [boardId, connected, before] of [
+      ["PUCKJS", false, "0"],
+      ["PUCKJS", true, "0"],
+      ["PUCKJS", false, force("Bluetooth")],
+      ["PUCKJS", true, force("Serial1")],
+      [undefined, false, "0"],
+      [undefined, true, force("USB")],
+    ]) {
+      /** Where it is now, and as peers come and go. */
+      const places = async (step) => {
+        const { board } = await rig("espruino", { boardId, code });
+        if (connected) board.connectBle();
+        board.evaluate(`${before}; ${step}`);
+        const moves = [() => {}, board.disconnectBle, board.connectBle, board.disconnectBle];
+        return moves.map((move) => (move.call(board), consoleOf(board)));
+      };
+      assert.equal(await places("visit()"), await places(""), `${link}, ${connected}, ${before}`);
+    }
+  }
+});
+
+test("a port that is served again takes the console away again, and a client's close leaves it away", async () => {
+  const code = `var obex = require("obex"), port = obex.uart(Serial1, 115200); obex.inbox(port).close();`;
+  const { board, raw } = await rig("espruino", {
+    boardId: "PUCKJS",
+    code: code + '0 && require("obex-client")',
+  });
+  assert.is(consoleOf(board), "Serial1");
+  board.evaluate('new (require("obex-client").ClientSession)(port).close()');
+  assert.is(consoleOf(board), "Bluetooth");
+  board.evaluate("obex.inbox(port).close()");
+  assert.is(consoleOf(board), "Serial1");
+  board.evaluate("obex.inbox(port)");
+  raw.expect(p.connect(), 0xa0);
 });
 
 test.run();

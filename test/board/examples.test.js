@@ -4,6 +4,7 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { inboxService, MemoryStore, ServerSession } from "tiny-obex";
 import { fileServices, FolderStore } from "tiny-obex/node";
+import { connect } from "../support/packets.js";
 import { BOARDS, inSweeps, rawClientOn, rig, sameBytes, tempFolder } from "../support/rig.js";
 
 async function example(board, name) {
@@ -16,6 +17,16 @@ async function example(board, name) {
     })),
   };
 }
+
+inSweeps(test)("espruino: on demand", async () => {
+  const { raw, board, time } = await example("espruino", "on-demand");
+  for (const name of ["a.txt", "b.txt"]) {
+    board.pressButton();
+    assert.is(raw.put(name, "hello"), 0xa0);
+    time.advance(61_000);
+    assert.not(raw.ask(connect()));
+  }
+});
 
 for (const name of BOARDS) {
   test(`${name}: inbox`, async () => {

@@ -106,7 +106,14 @@ export class Nrf52 {
     return Buffer.concat(heard);
   }
 
-  /** The same for the UART, where an event of another device may be waiting ahead of the bytes. */
+  /** Whether these writes overflow the receive queue. The program is not run, since it may crash then. */
+  overflowsWith = (writes) =>
+    this.#call(
+      "overflows_with",
+      writes.map((bytes) => bytes.toString("hex")),
+    );
+
+  /** Bytes that all come while the program cannot run, perhaps behind an event of another device. */
   async exchangeStalledUart(bytes, behindEvent) {
     const heard = (this.#heard.uart = []);
     await this.#call("pile_up_uart", Buffer.from(bytes).toString("hex"), behindEvent);
@@ -134,13 +141,17 @@ export class Nrf52 {
     return JSON.parse(json);
   };
 
-  /** Makes a map of names and byte strings all that Storage holds, and starts the board. */
-  async install(files) {
+  async storageSize() {
     if (!this.#storageSize) {
       await this.connectBle();
       this.#storageSize = await this.evaluate("process.env.STORAGE");
     }
-    const room = this.#storageSize;
+    return this.#storageSize;
+  }
+
+  /** Makes a map of names and byte strings all that Storage holds, and starts the board. */
+  async install(files) {
+    const room = await this.storageSize();
     const entries = Buffer.concat([...files].map(storageEntry));
     if (entries.length > room) throw new Error(`${entries.length} bytes do not fit in ${room}`);
     const image = Buffer.concat([entries, Buffer.alloc(room - entries.length, 0xff)]);

@@ -2,15 +2,18 @@ import fs from "node:fs";
 import { join } from "node:path";
 import * as assert from "uvu/assert";
 import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
-import { flashEspruino } from "../../dist/lib/host/flash/espruino.js";
+import { modulesOf } from "../../dist/lib/bundler/program.js";
+import { filesOf, flashEspruino } from "../../dist/lib/host/flash/espruino.js";
 import * as p from "../support/packets.js";
 import { ROOT } from "../support/processes.js";
 import { rejection } from "../support/rig.js";
 import { ON_EVERY_BOARD } from "./nrf52Scenarios.js";
 import { BODY_SCENARIOS } from "./bodyScenarios.js";
+import { CONSOLE_SCENARIOS } from "./consoleScenarios.js";
+import { QUEUE_SCENARIOS } from "./queueScenarios.js";
 import { runScenarios } from "./scenarios.js";
 import { peerOn, STORAGE_SCENARIOS } from "./storageScenarios.js";
-import { PUCK } from "./targets.js";
+import { PUCKS } from "./targets.js";
 
 async function install(chip, choice) {
   await chip.install(new Map([[".bootcde", await loadFirmware("espruino", choice)]]));
@@ -35,15 +38,47 @@ const inBodies = BODY_SCENARIOS.map(({ name, firmware, scenario }) => [
   },
 ]);
 
-runScenarios([PUCK], {
+const onQueue = Object.entries(QUEUE_SCENARIOS).map(([name, scenario]) => [
+  name,
+  async ({ device: { chip } }) =>
+    scenario({
+      version: await chip.evaluate("process.env.VERSION"),
+      install: (code) => chip.install(new Map([[".bootcde", code]])).then(chip.connectBle),
+      evaluate: chip.evaluate,
+      stalledUart: (bytes, behindEvent) => chip.exchangeStalledUart(bytes, behindEvent),
+      overflows: (writes) => chip.overflowsWith(writes),
+    }),
+]);
+
+const installWithModules = (chip, program) =>
+  chip.install(filesOf({ program, modules: modulesOf(program) }));
+
+const onConsole = CONSOLE_SCENARIOS.map(([name, scenario]) => [
+  name,
+  ({ device: { chip } }) =>
+    scenario({
+      start: (program) => installWithModules(chip, program),
+      async typeOverBle(text) {
+        let heard = "";
+        chip.transport("ble").listen((bytes) => (heard += bytes));
+        await chip.connectBle();
+        await chip.exchange("ble", Buffer.from(text));
+        return heard;
+      },
+    }),
+]);
+
+runScenarios(PUCKS, {
   scenarios: {
+    ...Object.fromEntries(onConsole),
     ...ON_EVERY_BOARD,
+    ...Object.fromEntries(onQueue),
     ...Object.fromEntries(onStorage),
     ...Object.fromEntries(inBodies),
 
     async "over BLE, a whole window waits out a stall in the receive queue"({ device: { chip } }) {
       await install(chip, { firmware: "ble", browse: true });
-      const data = p.sample(3 * 294);
+      const data = p.sample(3 * 122);
       await chip.exchange("ble", p.connect());
       const reply = await chip.exchange(
         "ble",
@@ -59,6 +94,19 @@ runScenarios([PUCK], {
       await chip.exchange("ble", p.connectToFolders());
       const first = await chip.exchange("ble", p.packet(0x83, p.name("a.bin")));
       assert.equal(p.bodyOf([first]), data);
+    },
+
+    async "the example that listens on demand turns the UART off, and on again"({
+      device: { chip },
+    }) {
+      const example = fs.readFileSync(join(ROOT, "examples/espruino/on-demand.js"), "utf8");
+      await installWithModules(chip, `${example} setInterval(wake, 100000);`);
+      for (let round = 0; round < 2; round++) {
+        await chip.wait(round ? 35_000 : 101_000);
+        assert.ok(await answers(chip));
+        await chip.wait(65_000);
+        assert.not((await chip.status()).uartOn);
+      }
     },
 
     async "the UART carries nothing on other pins, at another rate, or when set up in mid-byte"({

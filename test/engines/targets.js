@@ -151,6 +151,8 @@ export const MODELS = [
 ];
 export const LINUX = target("real Espruino", "espruino", realEspruino, "ESPRUINO_BIN");
 export const PUCK = target("Puck.js firmware", "espruino", armEspruino("Puck.js"), "ESPRUINO_ELFS");
+if (process.env.ESPRUINO_ELFS && !otherVersions().length)
+  console.log("Skipping Espruino's other versions: ESPRUINO_ELFS has no subfolders");
 /** The last release, and each other version that is there. */
 export const PUCKS = [
   PUCK,

@@ -6,9 +6,9 @@ import * as assert from "uvu/assert";
 import * as p from "../support/packets.js";
 import { ROOT } from "../support/processes.js";
 import { runScenarios } from "./scenarios.js";
-import { LINUX, PUCK } from "./targets.js";
+import { LINUX, PUCKS } from "./targets.js";
 
-runScenarios([LINUX, PUCK], {
+runScenarios([LINUX, ...PUCKS], {
   scenarios: {
     async "a program that clears all timers leaves the library's"({ device, flash, raw }) {
       await flash(["--entry", join(ROOT, "test/engines/programs/clearsTimers.js")]);

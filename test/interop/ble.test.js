@@ -47,7 +47,7 @@ test("a scan finds the board, and each client command reaches it and lets it go"
   const [found] = JSON.parse(await succeeds("ports --ble --timeout 1 --json"));
   assert.equal([found.path, found.likely], [`ble:${NAME}`, true]);
   assert.match(await succeeds("sync site :"), "1 copied");
-  assert.ok(Math.max(...radio.writes) > 20, "writes are as long as the agreed MTU allows");
+  assert.is(Math.max(...radio.writes), 16, "no release drops what waits behind such a write");
   assert.match(
     await succeeds("sync site : --port", `ble:${found.address.toUpperCase()}`),
     "1 unchanged",

@@ -52,7 +52,7 @@ test("the BLE firmware names its window once the sink is open, and a UART's does
   const start = p.packet(0x02, p.name("a.bin"), p.length(5));
   const { board, time } = await rig("espruino", { firmware: "ble" });
   board.connectBle();
-  assert.is(p.toHex(rawClientOn(board.ble, time).ask(start)), "900008f900000384");
+  assert.is(p.toHex(rawClientOn(board.ble, time).ask(start)), "900008f900000180");
   assert.is(p.toHex((await rig("espruino")).raw.ask(start)), "900003");
 });
 
@@ -67,12 +67,15 @@ test("a sink that may hold its packet gets no window", () => {
   }
 });
 
-test("the window is filled and never exceeded, with a Length and without", async () => {
-  for (const request of [undefined, {}]) {
-    const { board, flight, put } = await overBle();
-    assert.not(put("a.bin", DATA, request));
+test("the window is filled and never exceeded, whatever the version", async () => {
+  for (const [version, window] of [
+    ["2v29", 384],
+    ["2v30", 840],
+  ]) {
+    const { board, flight, put } = await overBle({ version });
+    assert.not(put("a.bin", DATA));
     sameBytes(board.files().get("a.bin"), DATA);
-    assert.ok(flight.most > 850 && flight.most <= 900, `${flight.most} bytes under way`);
+    assert.ok(flight.most > window - 20 && flight.most <= window, `${flight.most} under way`);
   }
 });
 

@@ -151,6 +151,8 @@ function checkPackets(host: ClientHost, checks: Checks, options: CheckedOptions)
     onQuiet(milliseconds) {
       const due = milliseconds && milliseconds % RESEND_MILLISECONDS === 0;
       if (!due || !link.checked || !awaiting() || link.held) return;
+      // A server that has dropped half a packet asks for it, once it has been greeted.
+      if (link.transport.lossless && !offering) return;
       repeated = offering;
       // Silence is bounded by the session's timeout, not by the count.
       resends = 0;

@@ -12,6 +12,9 @@ import { Client } from "../../session/states";
 const PACKETS = 3;
 /** Smaller packets would be mostly headers. */
 const LEAST_PACKET = 128;
+/** Older firmware announces the first of these, though its queue holds only the second. */
+const OVERSTATED = 900;
+const TRULY = 384;
 /** After a refusal, how long the line must be quiet before the missing replies count as lost. */
 const SETTLE_MILLISECONDS = 2000;
 
@@ -24,7 +27,8 @@ function sendAhead(host: ClientHost): Hooks {
   /** The size of a packet that may go ahead, or 0. */
   function packetSize(): number {
     const { wire } = host.reply;
-    const size = Math.floor((wire[Header.Window] as number) / PACKETS);
+    const announced = wire[Header.Window] as number;
+    const size = Math.floor((announced === OVERSTATED ? TRULY : announced) / PACKETS);
     const usable = host.outgoing && !link.checked && !wire[Header.Srm] && size >= LEAST_PACKET;
     return usable ? size : 0;
   }

@@ -49,6 +49,11 @@ class Board:
             self.radio.receive(bytes.fromhex(packet))
         self._run()
 
+    def overflows_with(self, writes):
+        for data in writes:
+            self.radio.receive(bytes.fromhex(data))
+        return self.chip.overflowed()
+
     def pile_up_uart(self, data, behind_event):
         """The bytes come one at a time while the program cannot run, perhaps behind another device's event."""
         if behind_event:
@@ -61,6 +66,7 @@ class Board:
         """One event of the radio, and the time until the next. A stalled program takes only interrupts."""
         chip = self.chip
         if not chip.timed:
+            self.real_time = False
             chip.keep_time()
             self.next_event = chip.seconds
         for data in writes:
