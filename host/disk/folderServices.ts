@@ -1,47 +1,23 @@
 // A desktop folder's services. Unlike a board's, they list and keep file times.
 
-import { TextStream } from "../../src/formats/TextStream";
-import { InputStream } from "../../src/io/InputStream";
 import { fileServices } from "../../src/profiles/fileServices";
 import { enter } from "../../src/profiles/folders";
 import { inboxService } from "../../src/profiles/inbox";
-import { escapeXml, LISTING_TYPE, XML_PROLOG } from "../../src/profiles/listing";
+import { LISTING_TYPE, listingOf } from "../../src/profiles/listing";
 import { Header } from "../../src/protocol/codes";
 import { formatIsoTime } from "../../src/protocol/time";
 import { ObjectSink } from "../../src/session/IncomingBody";
 import { ObexService } from "../../src/session/ObexService";
 import { ObjectInfo } from "../../src/session/ObjectInfo";
 import { OutgoingBody } from "../../src/session/OutgoingBody";
-import { isHidden } from "../../src/stores/names";
 import { FolderStore } from "./FolderStore";
 
 const inside = (folder: string | undefined, name: string): string =>
   folder ? `${folder}/${name}` : name;
 
-function tagOf(store: FolderStore, folder: string, name: string): string {
-  const path = inside(folder, name);
-  // Any other name is fit for XML, since the store has stand-ins for those that are not.
-  const entry = !isHidden(store, name) && store.stat(path);
-  if (!entry) return "";
+function timeAttribute(store: FolderStore, path: string): string {
   const time = store.modified(path);
-  const attributes = [
-    `name="${escapeXml(name)}"`,
-    !entry.folder && `size="${entry.size}"`,
-    time && time.getTime() > 0 && `modified="${formatIsoTime(time)}"`,
-  ];
-  return `<${entry.folder ? "folder" : "file"} ${attributes.filter(Boolean).join(" ")}/>\n`;
-}
-
-function listingOf(store: FolderStore, folder: string): InputStream {
-  const names = store.names(folder);
-  function* lines(): Generator<string, undefined> {
-    yield `${XML_PROLOG}<folder-listing version="1.0">\n`;
-    if (folder) yield "<parent-folder/>\n";
-    for (let name; (name = names.next());) yield tagOf(store, folder, name);
-    yield "</folder-listing>\n";
-  }
-  const pieces = lines();
-  return new TextStream(() => pieces.next().value, names.close);
+  return time && time.getTime() > 0 ? ` modified="${formatIsoTime(time)}"` : "";
 }
 
 function timeOf({ headers }: ObjectInfo): Date | undefined {
@@ -79,7 +55,9 @@ function withTimes(store: FolderStore, service: ObexService): ObexService {
     const { folder = "" } = service;
     const { name, type } = request;
     if (type?.toLowerCase() !== LISTING_TYPE) return service.onGet!(request);
-    return new OutgoingBody(listingOf(store, name ? enter(store, folder, name, false) : folder));
+    const listed = name ? enter(store, folder, name, false) : folder;
+    const timeOfEntry = (entry: string): string => timeAttribute(store, inside(listed, entry));
+    return new OutgoingBody(listingOf(store, listed, timeOfEntry));
   }
   return {
     ...service,

@@ -1,9 +1,9 @@
-import { Done, ObexError } from "../io/error";
+import { Done } from "../io/error";
 import { PrivateInputStream } from "../io/PrivateInputStream";
 import { ObjectSink } from "../session/IncomingBody";
 import { pieceAt, STEP } from "./byteText";
 import { attributesOf, unescapeXml, valueIn } from "./listing/attributes";
-import { retitled, unreadable } from "./listing/errors";
+import { unreadable } from "./listing/errors";
 import { TagSplitter } from "./listing/TagSplitter";
 import { fromLooseUtf8 } from "./phoneText";
 
@@ -29,23 +29,21 @@ function textOf(raw: string): string {
 /** Reads the XML of PBAP and MAP, which is UTF-8, as it arrives. It holds one tag at a time. */
 export class ElementReader implements ObjectSink {
   readonly synchronous = true;
-  private readonly tags = new TagSplitter();
+  private readonly tags: TagSplitter;
   private begun = false;
   private ended = false;
 
   constructor(
     private readonly kind: DocumentKind,
     private readonly onElement: (attribute: Attribute) => void,
-  ) {}
+  ) {
+    this.tags = new TagSplitter(kind.title);
+  }
 
   write(body: PrivateInputStream): void {
-    try {
-      for (let at = body.start; at < body.end; at += STEP) {
-        this.tags.add(pieceAt(body.bytes, at, body.end));
-        for (let tag; (tag = this.tags.next());) this.readTag(tag);
-      }
-    } catch (error) {
-      throw retitled(error as ObexError, this.kind.title);
+    for (let at = body.start; at < body.end; at += STEP) {
+      this.tags.add(pieceAt(body.bytes, at, body.end));
+      for (let tag; (tag = this.tags.next());) this.readTag(tag);
     }
     body.drain();
   }
@@ -53,12 +51,12 @@ export class ElementReader implements ObjectSink {
   commit(done: Done): void {
     // Android sends no document at all for an empty phone book.
     if (!this.ended && !this.tags.blank)
-      throw retitled(unreadable(this.begun ? "is incomplete" : "is missing"), this.kind.title);
+      throw unreadable(this.kind.title, this.begun ? "is incomplete" : "is missing");
     done();
   }
 
   private readTag(spread: string): void {
-    const { root, child } = this.kind;
+    const { title, root, child } = this.kind;
     const tag = spread.split("\n").join(" ").split("\r").join(" ").split("\t").join(" ");
     const space = (tag + " ").indexOf(" ");
     const name = tag.substr(0, space).toLowerCase();
@@ -67,8 +65,8 @@ export class ElementReader implements ObjectSink {
       this.ended = tag.substr(-1) === "/";
     } else if (name === "/" + root) this.ended = this.begun;
     else if (name === child && this.begun && !this.ended) {
-      const attributes = attributesOf(tag, space);
-      this.onElement((key) => textOf(valueIn(attributes, key)));
+      const attributes = attributesOf(tag, space, title);
+      this.onElement((key) => textOf(valueIn(attributes, key, title)));
     }
   }
 }

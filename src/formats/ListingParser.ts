@@ -14,9 +14,11 @@ export interface ListedEntry {
   size?: number;
 }
 
+export const TITLE = "folder listing";
+
 /** Reads a folder listing as it arrives, holding one tag at a time. */
 export class ListingParser implements ObjectSink {
-  private readonly tags = new TagSplitter();
+  private readonly tags = new TagSplitter(TITLE);
   /** The first bytes, until there are enough of them to show a byte-order mark. */
   private start?: string = "";
   private charset = "UTF-8";
@@ -41,8 +43,13 @@ export class ListingParser implements ObjectSink {
     // Some phones send no document at all for an empty folder.
     const start = this.start || "";
     const empty = this.tags.blank && !trimBytes(start.substr(markOf(start).length));
-    if (!this.ended && !empty) throw unreadable("is incomplete");
+    if (!this.ended && !empty) throw unreadable(TITLE, "is incomplete");
     done();
+  }
+
+  /** @internal The desktop reads more of an entry's attributes than a board has room for. */
+  protected report(entry: ListedEntry, _attributes: string[]): void {
+    this.onEntry(entry);
   }
 
   private add(bytes: string): void {
@@ -56,7 +63,7 @@ export class ListingParser implements ObjectSink {
       if (unicode) this.useCharset(unicode.toUpperCase());
     }
     const text = this.decode ? this.decode(bytes, true) : bytes;
-    if (text === undefined) throw unreadable(`is not valid ${this.charset}`);
+    if (text === undefined) throw unreadable(TITLE, `is not valid ${this.charset}`);
     this.tags.add(text);
   }
 
@@ -65,7 +72,8 @@ export class ListingParser implements ObjectSink {
     this.charset = charset;
     this.settled = true;
     if (key !== "utf8" && !isWestern(key)) this.decode = hostDecoder(charset.toLowerCase());
-    if (!this.decode && isWide(key)) throw unreadable(`is in ${charset}, which is not supported`);
+    if (!this.decode && isWide(key))
+      throw unreadable(TITLE, `is in ${charset}, which is not supported`);
   }
 
   private readTag(tag: string): void {
@@ -76,18 +84,18 @@ export class ListingParser implements ObjectSink {
     const first = !this.settled;
     this.settled = true;
     if (element === "file" || element === "folder")
-      this.readEntry(attributesOf(tag, space), element !== "file");
+      this.readEntry(attributesOf(tag, space, TITLE), element !== "file");
     else if (element === "?xml" && first) this.readDeclaration(tag);
     else if (element.substr(0, 14) === "folder-listing") this.ended = tag.substr(-1) === "/";
     else if (element === "/folder-listing") this.ended = true;
     // Any other tag may be the rest of a name that was not escaped.
-    else if (element.indexOf('"') >= 0) throw unreadable(UNESCAPED);
-    else if (element.charAt(0) !== "?") attributesOf(tag, space);
+    else if (element.indexOf('"') >= 0) throw unreadable(TITLE, UNESCAPED);
+    else if (element.charAt(0) !== "?") attributesOf(tag, space, TITLE);
   }
 
   private readDeclaration(tag: string): void {
     const at = find(tag, "encoding");
-    const charset = at > 0 && valueIn(attributesOf(tag, at), "encoding");
+    const charset = at > 0 && valueIn(attributesOf(tag, at, TITLE), "encoding", TITLE);
     // What could be read so far is not UTF-16, whatever it says.
     if (!charset || isWide(keyOf(charset))) return;
     this.useCharset(charset.substr(0, 40));
@@ -95,20 +103,21 @@ export class ListingParser implements ObjectSink {
   }
 
   private readEntry(attributes: string[], folder: boolean): void {
-    const raw = valueIn(attributes, "name");
+    const raw = valueIn(attributes, "name", TITLE);
     const text = this.decode || isPlain(raw, this.key) ? raw : decodeCommon(raw, this.key);
     const name = text && unescapeXml(text);
     if (!name) {
       const known = !raw || this.decode || this.key === "utf8" || isWestern(this.key);
       throw unreadable(
+        TITLE,
         known
           ? `has a name that is missing or not ${this.charset}`
           : `is in ${this.charset}, which is not supported`,
       );
     }
     const entry: ListedEntry = { name, folder };
-    const size = trimBytes(valueIn(attributes, "size"));
+    const size = trimBytes(valueIn(attributes, "size", TITLE));
     if (consistsOf(size, DIGITS)) entry.size = parseInt(size, 10);
-    this.onEntry(entry);
+    this.report(entry, attributes);
   }
 }

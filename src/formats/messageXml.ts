@@ -27,34 +27,34 @@ export interface MessageEvent {
   type: string;
 }
 
+const LISTING = { title: "message listing", root: "map-msg-listing", child: "msg" };
+
 /** The profile allows 16 digits. Some phones pad them. */
 export function isHandle(text: string): boolean {
   return typeof text === "string" && text.length <= 32 && consistsOf(text, HEX_DIGITS);
 }
 
 export function messageListingReader(onMessage: (message: ListedMessage) => void): ObjectSink {
-  return new ElementReader(
-    { title: "message listing", root: "map-msg-listing", child: "msg" },
-    (attribute) => {
-      const message: ListedMessage = {
-        handle: attribute("handle"),
-        type: attribute("type"),
-        sender: attribute("sender_addressing"),
-        senderName: attribute("sender_name"),
-        recipient: attribute("recipient_addressing"),
-        recipientName: attribute("recipient_name"),
-        subject: attribute("subject"),
-      };
-      if (!isHandle(message.handle)) throw unreadable("has a message without a proper handle");
-      const time = timeOf(attribute("datetime"));
-      const size = attribute("size");
-      const read = attribute("read");
-      if (time) message.time = time;
-      if (consistsOf(size, DIGITS)) message.size = parseInt(size, 10);
-      if (read) message.read = read.toLowerCase() === "yes";
-      onMessage(message);
-    },
-  );
+  return new ElementReader(LISTING, (attribute) => {
+    const message: ListedMessage = {
+      handle: attribute("handle"),
+      type: attribute("type"),
+      sender: attribute("sender_addressing"),
+      senderName: attribute("sender_name"),
+      recipient: attribute("recipient_addressing"),
+      recipientName: attribute("recipient_name"),
+      subject: attribute("subject"),
+    };
+    if (!isHandle(message.handle))
+      throw unreadable(LISTING.title, "has a message without a proper handle");
+    const time = timeOf(attribute("datetime"));
+    const size = attribute("size");
+    const read = attribute("read");
+    if (time) message.time = time;
+    if (consistsOf(size, DIGITS)) message.size = parseInt(size, 10);
+    if (read) message.read = read.toLowerCase() === "yes";
+    onMessage(message);
+  });
 }
 
 export function eventReportReader(onEvent: (event: MessageEvent) => void): ObjectSink {

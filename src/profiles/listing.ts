@@ -17,8 +17,15 @@ export function escapeXml(text: string): string {
   return text.split("<").join("&lt;").split(">").join("&gt;");
 }
 
-/** The XML listing of a folder, without its hidden names. */
-export function listingOf(store: ObjectStore, folder: string): InputStream {
+/**
+ * The XML listing of a folder, without its hidden names.
+ * @param more gives a name's further attributes, each behind a space
+ */
+export function listingOf(
+  store: ObjectStore,
+  folder: string,
+  more?: (name: string) => string,
+): InputStream {
   const names = store.names(folder);
   let head = `${XML_PROLOG}<folder-listing version="1.0">\n${folder && "<parent-folder/>\n"}`;
   let tail: string | undefined = "</folder-listing>\n";
@@ -41,9 +48,8 @@ export function listingOf(store: ObjectStore, folder: string): InputStream {
     // On Espruino the board's own program may have made a name that is not UTF-8.
     if (!entry || !isPlainName(name) || (BYTE_STRINGS && !isUtf8(name))) return UNSPEAKABLE;
     const attribute = `name="${escapeXml(name)}"`;
-    return entry.folder
-      ? `<folder ${attribute}/>\n`
-      : `<file ${attribute} size="${entry.size}"/>\n`;
+    const tag = entry.folder ? `<folder ${attribute}` : `<file ${attribute} size="${entry.size}"`;
+    return `${tag}${more ? more(name) : ""}/>\n`;
   }
 
   return new TextStream(nextPiece, names.close);

@@ -40,6 +40,9 @@ export class TagSplitter {
   /** What ends the ignored part. */
   private closer = "";
 
+  /** @param title what an error calls the document */
+  constructor(private readonly title: string) {}
+
   add(text: string): void {
     this.text += text;
   }
@@ -81,7 +84,8 @@ export class TagSplitter {
       if (sign === Sign.Less) place = Place.Opening;
       else if (sign === Sign.Quote || sign === Sign.Apostrophe) place = Place.QuotedText;
       // This is the end of a tag that a name with '">' in it has cut short.
-      else if (sign === Sign.Greater && place === Place.QuotedText) throw unreadable(UNESCAPED);
+      else if (sign === Sign.Greater && place === Place.QuotedText)
+        throw unreadable(this.title, UNESCAPED);
     }
     this.moveOn(at, place);
   }
@@ -99,7 +103,8 @@ export class TagSplitter {
       this.place = text.charCodeAt(0) === Sign.Bang ? Place.Declaration : Place.Element;
     const declaring = this.place === Place.Declaration;
     for (let at = this.at; at < text.length; at++) {
-      if (at > MAX_TAG) throw unreadable("has a tag that is too long, or a quote without its end");
+      if (at > MAX_TAG)
+        throw unreadable(this.title, "has a tag that is too long, or a quote without its end");
       const sign = text.charCodeAt(at);
       if (declaring && at < 3 && (text.substr(0, at + 1) === "!--" || sign === Sign.Bracket)) {
         this.closer = sign === Sign.Bracket ? "]]>" : "-->";

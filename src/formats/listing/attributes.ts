@@ -8,34 +8,34 @@ const ENTITIES = ["amp", "lt", "gt", "quot", "apos"];
  * The names, in lower case, and values of a tag's attributes, in turn. Some servers do not
  * escape quotes, so a value ends at the last quote before the next attribute.
  */
-export function attributesOf(tag: string, start: number): string[] {
+export function attributesOf(tag: string, start: number, title: string): string[] {
   const found: string[] = [];
   for (let equals; (equals = tag.indexOf("=", start)) >= 0;) {
     const key = trimBytes(tag.substring(start, equals));
-    if (!key || key.indexOf(" ") >= 0) throw unreadable(UNESCAPED);
+    if (!key || key.indexOf(" ") >= 0) throw unreadable(title, UNESCAPED);
     let open = equals + 1;
     while (tag.charCodeAt(open) === 32) open++;
     const quote = tag.substr(open, 1);
     let end = quote === '"' || quote === "'" ? tag.indexOf(quote, open + 1) : -1;
-    if (end < 0) throw unreadable("has a value without quotes");
+    if (end < 0) throw unreadable(title, "has a value without quotes");
     const next = tag.indexOf("=", end);
     const last = tag.lastIndexOf(quote, next < 0 ? tag.length - 1 : next);
     // With "=" in it, this may as well be two attributes that have lost a quote.
-    if (last > end && tag.lastIndexOf("=", last) > open) throw unreadable(UNESCAPED);
+    if (last > end && tag.lastIndexOf("=", last) > open) throw unreadable(title, UNESCAPED);
     end = last;
     found.push(key.toLowerCase(), tag.substring(open + 1, end));
     start = end + 1;
   }
   const rest = trimBytes(tag.substr(start));
-  if (rest && rest !== "/" && rest !== "?") throw unreadable("has a tag that is not XML");
+  if (rest && rest !== "/" && rest !== "?") throw unreadable(title, "has a tag that is not XML");
   return found;
 }
 
-export function valueIn(attributes: string[], key: string): string {
+export function valueIn(attributes: string[], key: string, title: string): string {
   let value: string | undefined;
   for (let at = 0; at < attributes.length; at += 2) {
     if (attributes[at] !== key) continue;
-    if (value !== undefined) throw unreadable(UNESCAPED);
+    if (value !== undefined) throw unreadable(title, UNESCAPED);
     value = attributes[at + 1];
   }
   return value || "";
