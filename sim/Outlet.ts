@@ -3,6 +3,7 @@
 import net from "node:net";
 import { Duplex } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
+import { Code, Op } from "../src/protocol/codes";
 import { openMockPort } from "./mockPort";
 import { Wire } from "./Wire";
 
@@ -11,6 +12,20 @@ export interface Hooks {
   toHost?(bytes: Uint8Array): void;
   onConnect?(): void;
   onDisconnect?(): void;
+}
+
+/** A client that has waited this long is refused, before ours would give up after 8 s. */
+const PATIENCE_MILLISECONDS = 6000;
+const BUSY = Uint8Array.of(Code.Unavailable, 0, 7, 0x10, 0, 0, 0xff);
+
+/** Refuses a client's CONNECTs until it leaves. Returns false for any other peer, which waits on. */
+function turnAway(peer: net.Socket): boolean {
+  const sent: Buffer | null = peer.read();
+  if (sent) peer.unshift(sent);
+  if (sent?.[0] !== Op.Connect) return false;
+  peer.on("data", (bytes: Buffer) => bytes[0] === Op.Connect && peer.write(BUSY));
+  peer.on("end", () => peer.end()).resume();
+  return true;
 }
 
 /** The far end of a mocked serial port, which one stream at a time is plugged into. */
@@ -43,7 +58,7 @@ export class Outlet {
         this.hooks.toBoard?.(bytes);
         this.port.write(bytes);
       });
-      if (peer.destroyed) resolve(undefined);
+      if (peer.destroyed || peer.readableEnded) resolve(undefined);
       peer.resume();
     });
     for (let quiet = 0, turns = 0; quiet < 3 && turns < 400; turns++) {
@@ -63,7 +78,14 @@ export class Outlet {
       { pauseOnConnect: true, allowHalfOpen: true, noDelay: true },
       (peer) => {
         peer.on("error", () => peer.destroy());
-        turn = turn.then(() => this.plug(peer));
+        // Lets what it sends gather, so that it can be looked at.
+        peer.read(0);
+        let isRefused = false;
+        const waiting = setTimeout(() => (isRefused = turnAway(peer)), PATIENCE_MILLISECONDS);
+        turn = turn.then(() => {
+          clearTimeout(waiting);
+          return isRefused ? undefined : this.plug(peer);
+        });
       },
     );
   }

@@ -60,6 +60,21 @@ async function powerOn(noble: Noble): Promise<void> {
   }
 }
 
+type Heard = Pick<Peripheral, "connectable"> & Peripheral["advertisement"];
+
+/**
+ * Gives a device back what its earlier packets said. On Windows and macOS noble keeps only the
+ * last one's, and on Windows a scan response counts as not connectable.
+ */
+function addUp(device: Peripheral, before: Heard = {}): Heard {
+  const { advertisement } = device;
+  const services = [before, advertisement].flatMap(({ serviceUuids }) => serviceUuids ?? []);
+  device.connectable = before.connectable || device.connectable;
+  advertisement.localName ||= before.localName;
+  advertisement.serviceUuids = [...new Set(services)];
+  return { ...advertisement, connectable: device.connectable };
+}
+
 /** The desktop's adapter. It is held only while someone uses it, since it keeps the process alive. */
 export class Radio {
   private static current?: Radio;
@@ -104,13 +119,13 @@ export class Radio {
     enough: (found: Peripheral) => boolean = () => false,
   ): Promise<Peripheral[]> {
     const { noble } = this;
-    const seen = new Set<Peripheral>();
+    const seen = new Map<Peripheral, Heard>();
     const command = (work: Promise<void>): Promise<void> =>
       within(COMMAND_MILLISECONDS, work, "the Bluetooth adapter does not answer");
     let finish!: () => void;
     const finished = new Promise<void>((resolve) => (finish = resolve));
     const onDiscover = (found: Peripheral): void => {
-      seen.add(found);
+      seen.set(found, addUp(found, seen.get(found)));
       if (enough(found)) finish();
     };
     noble.on("discover", onDiscover);
@@ -125,7 +140,7 @@ export class Radio {
       clearTimeout(timer);
       noble.off("discover", onDiscover);
     }
-    return [...seen];
+    return [...seen.keys()];
   }
 
   private leave(): void {

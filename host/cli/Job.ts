@@ -5,10 +5,12 @@ import { ObexClient } from "../client/ObexClient";
 import { findAdapter } from "../node/serialPorts";
 import { isSerial, openTransport, parsePort } from "../node/transports";
 import { expandAll, ExpandOptions } from "../tree/glob";
+import { expandLocal } from "../tree/localGlob";
 import { RemoteTree } from "../tree/RemoteTree";
 import { ends, enter, Run, runOf } from "../tree/Run";
 import { Exit } from "../process/exit";
 import { integer, passwordOption, withTap } from "./options";
+import { existingOnBoard, unquoted } from "./paths";
 import { ProgressBar } from "./ProgressBar";
 import { Tap, TapOptions } from "../process/Tap";
 import { say, sayJson, warn } from "../process/terminal";
@@ -42,12 +44,19 @@ async function choosePort(command: Command): Promise<void> {
   command.setOptionValue("port", port);
 }
 
+function unquoteArguments(command: Command): void {
+  command.processedArgs = command.processedArgs.map((typed: string | string[]) =>
+    Array.isArray(typed) ? typed.map(unquoted) : unquoted(typed),
+  );
+}
+
 export function clientCommand(program: Command, usage: string, description: string): Command {
   return withTap(
     program
       .command(usage)
       .description(description)
       .hook("preAction", choosePort)
+      .hook("preAction", unquoteArguments)
       .addOption(
         new Option(
           "-p, --port <port>",
@@ -137,13 +146,27 @@ export class Job implements Run {
   /** Attempts each path, or each that a pattern matches. `matched` tells which of the two it is. */
   async eachMatch(
     tree: RemoteTree,
-    patterns: string[],
+    given: string[],
     work: (path: string, matched: boolean) => Promise<void>,
     options?: ExpandOptions,
   ): Promise<void> {
+    const patterns: string[] = [];
+    for (const one of given)
+      await this.attempt(
+        one,
+        async () => void patterns.push(await existingOnBoard(this, tree, one)),
+      );
     const typed = new Set(patterns);
     for (const path of await expandAll(this, tree, patterns, options))
       await this.attempt(path, () => work(path, !typed.has(path)));
+  }
+
+  /** The local paths that were given, and those that their patterns match. */
+  async localMatches(given: string[]): Promise<string[]> {
+    const found: string[][] = [];
+    for (const one of given)
+      await this.attempt(one, async () => void found.push(await expandLocal(one)));
+    return found.flat();
   }
 
   isEndedBy(error: unknown): boolean {

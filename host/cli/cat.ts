@@ -10,6 +10,7 @@ import { stepsOf } from "../tree/Run";
 import { fetchInto } from "../tree/transfers";
 import { clientCommand, Job, JobFlags } from "./Job";
 import { withExamples } from "./options";
+import { output } from "../process/output";
 import { printable } from "../process/terminal";
 
 const PIECE = 65536;
@@ -31,7 +32,7 @@ function bytesAt(spool: StagedFile, position: number, most: number): Buffer {
  * peer time out, and a cut transfer goes on without printing anything twice.
  */
 class Printer implements Download {
-  /** Aborts when the reader has had enough, as head does. */
+  /** Aborts when the reader has had enough, as head does, or can take no more. */
   readonly closed = new AbortController();
   private readonly decoder = process.stdout.isTTY && new TextDecoder("utf-8", { ignoreBOM: true });
   private printed = 0;
@@ -88,10 +89,8 @@ class Printer implements Download {
     return forTerminal(text.slice(0, text.length - this.held.length));
   }
 
-  private write(data: string | Buffer): Promise<void> {
-    return new Promise((resolve) =>
-      process.stdout.write(data, (error) => resolve(error ? this.closed.abort() : undefined)),
-    );
+  private async write(data: string | Buffer): Promise<void> {
+    if (!(await output(data))) this.closed.abort();
   }
 }
 

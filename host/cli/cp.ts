@@ -9,10 +9,11 @@ import { sourceOf, withSpool } from "../disk/spool";
 import { expandAll } from "../tree/glob";
 import { Peer } from "../tree/Peer";
 import { RemoteTree } from "../tree/RemoteTree";
-import { afterColon, meansFolder, stepsOf } from "../tree/Run";
+import { afterColon, meansFolder, stepsOf, unlessRefused } from "../tree/Run";
 import { fetchInto } from "../tree/transfers";
 import { clientCommand, Job, JobFlags } from "./Job";
 import { withExamples } from "./options";
+import { meansContents, onBoard, onDesktop } from "./paths";
 import { Pull } from "./pull";
 import { Push } from "./push";
 
@@ -34,9 +35,11 @@ class Copy {
     private readonly flags: CopyFlags,
   ) {}
 
-  async path(from: string[], to: string[]): Promise<void> {
+  async path(typed: string, to: string[]): Promise<void> {
+    const from = stepsOf(typed);
     const entry = await this.tree.entryAt(from);
     if (!entry) throw new Error("There is no such file or folder on the board");
+    if (!entry.folder && meansFolder(typed)) throw new Error("That is a file, not a folder");
     if (from.every((step, at) => step === to[at]))
       throw new Error("Nothing can be copied onto itself, or into itself");
     if (entry.folder && !this.flags.recursive) throw new Error(NEEDS_RECURSIVE);
@@ -104,9 +107,27 @@ export function destinationOf(from: string[], to: string[]): string {
   return folder === toFolder ? to.at(-1)! : "/" + to.join("/");
 }
 
+type Sources = "several" | "a folder" | "a file";
+
+/** @param tree absent for local paths */
+async function kindOf(
+  job: Job,
+  typed: string[],
+  found: string[],
+  tree?: RemoteTree,
+): Promise<Sources> {
+  if (typed.length > 1 || found.length > 1) return "several";
+  const isFolder = tree
+    ? (await unlessRefused(job, tree.entryAt(stepsOf(found[0]))))?.folder
+    : isLocalFolder(found[0]);
+  return isFolder ? "a folder" : "a file";
+}
+
 /** Whether the sources go into the target, and do not take its name. */
-function goInto(target: string, isFolder: boolean | undefined, several: boolean): boolean {
-  if (isFolder || !(several || meansFolder(target.replaceAll(sep, "/")))) return !!isFolder;
+function goInto(target: string, isFolder: boolean | undefined, sources: Sources): boolean {
+  const isNamedAsFolder = meansFolder(target.replaceAll(sep, "/"));
+  const mayTakeName = sources === "a folder" || (sources === "a file" && !isNamedAsFolder);
+  if (isFolder || mayTakeName) return !!isFolder;
   throw new Error(`There is no folder ${target}: create it first`);
 }
 
@@ -118,16 +139,17 @@ async function toBoard(
   fromBoard: boolean,
 ): Promise<void> {
   const tree = new RemoteTree(job);
-  const paths = fromBoard ? await expandAll(job, tree, sources) : sources;
+  const paths = fromBoard ? await expandAll(job, tree, sources) : await job.localMatches(sources);
   const to = stepsOf(target);
-  const several = sources.length > 1 || paths.length > 1;
-  const into = goInto(target, (await tree.entryAt(to))?.folder, several);
+  if (!paths.length) return;
+  const kind = await kindOf(job, sources, paths, fromBoard ? tree : undefined);
+  const into = goInto(target, (await tree.entryAt(to))?.folder, kind);
   const [copy, push] = [new Copy(job, tree, flags), new Push(job, {})];
   for (const path of paths) {
     await job.attempt(path, async () => {
       const name = fromBoard ? stepsOf(path).at(-1) : basename(resolve(path));
-      const steps = into && name ? [...to, name] : to;
-      if (fromBoard) return copy.path(stepsOf(path), steps);
+      const steps = into && name && !meansContents(path) ? [...to, name] : to;
+      if (fromBoard) return copy.path(path, steps);
       if (!flags.recursive && isLocalFolder(path)) throw new Error(NEEDS_RECURSIVE);
       await push.path(path, steps);
     });
@@ -142,14 +164,15 @@ async function toDesktop(
 ): Promise<void> {
   const tree = new RemoteTree(job);
   const paths = await expandAll(job, tree, sources);
-  const into = goInto(target, isLocalFolder(target), sources.length > 1 || paths.length > 1);
+  if (!paths.length) return;
+  const into = goInto(target, isLocalFolder(target), await kindOf(job, sources, paths, tree));
   const place = into ? { out: target } : { out: dirname(target), as: basename(target) };
   const pull = new Pull(job, tree, { ...place, force: flags.force });
   for (const path of paths) {
     await job.attempt(path, async () => {
-      const steps = stepsOf(path);
-      if (!flags.recursive && (await tree.entryAt(steps))?.folder) throw new Error(NEEDS_RECURSIVE);
-      await pull.path(steps);
+      if (!flags.recursive && (await tree.entryAt(stepsOf(path)))?.folder)
+        throw new Error(NEEDS_RECURSIVE);
+      await pull.path(path);
     });
   }
 }
@@ -162,13 +185,13 @@ function cp(places: string[], flags: CopyFlags): Promise<void> {
   demand(places.length > 1, "Name what to copy, and then where to");
   const marked = places.map((place) => afterColon(place) !== undefined);
   // Like mv, it works on the board unless a colon says that there are two sides.
-  const onBoard = marked.includes(true) ? marked : marked.map(() => true);
-  const sources = places.map((place) => afterColon(place) ?? place);
-  const [target, intoBoard] = [sources.pop()!, onBoard.pop()];
-  demand(new Set(onBoard).size === 1, "The sources must all be on the board, or all here");
+  const isRemote = marked.includes(true) ? marked : marked.map(() => true);
+  const sources = places.map((place, at) => (isRemote[at] ? onBoard : onDesktop)(place));
+  const [target, intoBoard] = [sources.pop()!, isRemote.pop()];
+  demand(new Set(isRemote).size === 1, "The sources must all be on the board, or all here");
   return Job.run(flags, "files", (job) =>
     intoBoard
-      ? toBoard(job, flags, sources, target, onBoard[0])
+      ? toBoard(job, flags, sources, target, isRemote[0])
       : toDesktop(job, flags, sources, target),
   );
 }
@@ -179,7 +202,7 @@ export function addCopy(program: Command): void {
     "cp <paths...>",
     "copy on a board; or, where a colon marks the board's side, to it or from it",
   );
-  withExamples(command, "cp log.csv old.csv", "cp -r site :www", "cp ':logs/*.csv' .")
+  withExamples(command, "cp log.csv old.csv", "cp -r site/. :www", "cp ':logs/*.csv' .")
     .usage("[options] <from...> <to>")
     .option("-r, --recursive", "copy folders with all that is in them")
     .option("-f, --force", "replace files; a copy from here to the board always does, as push does")

@@ -12,8 +12,18 @@ import { addPull } from "./pull";
 import { addPush } from "./push";
 import { addServe } from "./serve";
 import { addSim } from "./sim";
+import { isBle } from "../node/transports";
+import { outliveOutput } from "../process/output";
+import { isRelaunched, openRelay, relaunch } from "../process/relaunch";
 import { warn } from "../process/terminal";
 import { addWeb } from "./web";
+
+/** On Windows, noble's native code prints its troubles where a file's bytes or JSON are going. */
+function mustRelaunch(command: Command): boolean {
+  const { ble, port = "" } = command.opts();
+  const usesNoble = ble || isBle(String(port));
+  return process.platform === "win32" && usesNoble && !process.stdout.isTTY && !isRelaunched();
+}
 
 export async function main(argv: string[]): Promise<void> {
   const { version, description } = JSON.parse(readFileSync(inDist("../package.json"), "utf8"));
@@ -21,7 +31,10 @@ export async function main(argv: string[]): Promise<void> {
     .description(description)
     .version(version)
     .exitOverride()
-    .showHelpAfterError("(add --help to see the options)");
+    .showHelpAfterError("(add --help to see the options)")
+    .hook("preAction", async (_, command) => {
+      if (mustRelaunch(command)) process.exit(await relaunch(argv));
+    });
   for (const add of [
     addPush,
     addPull,
@@ -36,10 +49,7 @@ export async function main(argv: string[]): Promise<void> {
     addDemo,
   ])
     add(program);
-  // A reader that has had enough, such as head, is no failure.
-  process.stdout.on("error", (error) => {
-    if (error.code !== "EPIPE") throw error;
-  });
+  outliveOutput(isRelaunched() ? openRelay() : undefined);
   try {
     await program.parseAsync(argv);
   } catch (error) {

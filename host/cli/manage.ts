@@ -1,20 +1,30 @@
 // rm, mkdir and mv, and the list of the commands that work on a board's files.
 
+import fs from "node:fs";
 import { Command } from "commander";
+import { demand } from "../../src/io/error";
 import { ListedEntry } from "../../src/formats/ListingParser";
 import { expand } from "../tree/glob";
 import { RemoteTree } from "../tree/RemoteTree";
-import { meansFolder, stepsOf } from "../tree/Run";
+import { afterColon, meansFolder, stepsOf } from "../tree/Run";
 import { addCat } from "./cat";
 import { addCopy, destinationOf } from "./cp";
 import { clientCommand, Job, JobFlags } from "./Job";
 import { addListing } from "./ls";
 import { withExamples } from "./options";
+import { existingOnBoard, meansContents, onBoard } from "./paths";
 import { addSync } from "./sync";
+
+/** To cp it is what is in a folder, so the folder itself has not been named. */
+function checkNoDot(path: string): void {
+  if (meansContents(path))
+    throw new Error('That ends in "." or "..": name the folder, or what is in it with "/*"');
+}
 
 async function remove(job: Job, tree: RemoteTree, path: string, recursive = false): Promise<void> {
   const top = stepsOf(path);
   if (!top.length) throw new Error("The root cannot be deleted: name what is in it");
+  checkNoDot(path);
   const found = recursive || meansFolder(path) ? await tree.entryAt(top) : undefined;
   if (meansFolder(path) && found?.folder === false) throw new Error("That is a file, not a folder");
   const visit = async (steps: string[], entry?: ListedEntry): Promise<void> => {
@@ -39,6 +49,7 @@ async function move(
   const from = stepsOf(source);
   let to = stepsOf(target);
   if (!from.length) throw new Error("The root cannot be moved");
+  checkNoDot(source);
   const there = await tree.entryAt(to);
   if (there?.folder) to = [...to, from.at(-1)!];
   // Another server might replace it.
@@ -55,10 +66,23 @@ async function move(
   });
 }
 
-function moveAll(from: string, to: string, flags: JobFlags): Promise<void> {
+/** Whether cp would take one of the two for a local path. */
+function mayCrossSides(from: string, to: string): boolean {
+  const [isFromMarked, isToMarked] = [from, to].map((path) => afterColon(path) !== undefined);
+  return isFromMarked ? !isToMarked : isToMarked && fs.existsSync(from);
+}
+
+function moveAll(source: string, target: string, flags: JobFlags): Promise<void> {
+  const to = onBoard(target);
   return Job.run(flags, "files", (job) =>
-    job.attempt(from, async () => {
+    job.attempt(source, async () => {
       const [tree, taken] = [new RemoteTree(job), new Set<string>()];
+      const from = await existingOnBoard(job, tree, source);
+      const isOwnColon = afterColon(from) !== undefined;
+      demand(
+        isOwnColon || !mayCrossSides(source, target),
+        "mv works within the board: give both paths a colon, or neither. To or from here, use cp",
+      );
       const sources = await expand(job, tree, from, { takesAway: true });
       if (sources.length > 1 && !(await tree.entryAt(stepsOf(to)))?.folder)
         throw new Error(`That matches ${sources.length} names, and ${to} is no folder`);
@@ -83,7 +107,7 @@ function makeAll(paths: string[], flags: JobFlags): Promise<void> {
   return Job.run(flags, "files", async (job) => {
     for (const path of paths) {
       await job.attempt(path, async () => {
-        const steps = stepsOf(path);
+        const steps = stepsOf(onBoard(path));
         await job.enter(steps, true);
         job.report(`created ${steps.join("/")}`, { path: steps.join("/") });
       });

@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { basename, dirname, isAbsolute, join } from "node:path";
+import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { Command } from "commander";
 import { demand } from "../../src/io/error";
 import { Code } from "../../src/protocol/codes";
@@ -9,11 +9,12 @@ import { localPath } from "../disk/files";
 import { prepareFolder } from "../disk/StagedFile";
 import { expand } from "../tree/glob";
 import { RemoteTree } from "../tree/RemoteTree";
-import { stepsOf } from "../tree/Run";
+import { meansFolder, stepsOf } from "../tree/Run";
 import { fetchFile } from "../tree/transfers";
 import { cat } from "./cat";
 import { clientCommand, Job, JobFlags } from "./Job";
 import { withExamples } from "./options";
+import { existingOnBoard, meansContents, onDesktop } from "./paths";
 import { formatSize } from "../process/terminal";
 
 interface PullOptions {
@@ -50,7 +51,8 @@ export class Pull {
     prepareFolder(options.out);
   }
 
-  async path(steps: string[]): Promise<void> {
+  async path(typed: string): Promise<void> {
+    const steps = stepsOf(typed);
     let unlisted: ClientError | undefined;
     // Not every server has listings, and a file needs none.
     const entry = await this.tree.entryAt(steps).catch((error: ClientError) => {
@@ -59,11 +61,14 @@ export class Pull {
       return undefined;
     });
     const { out, as } = this.options;
-    const local = as ? join(out, as) : steps.length ? localPath(out, steps.at(-1)!) : out;
+    if (entry?.folder === false && meansFolder(typed))
+      throw new Error("That is a file, not a folder");
+    const name = entry?.folder && meansContents(typed) ? undefined : steps.at(-1);
+    const local = as ? join(out, as) : name ? localPath(out, name) : out;
     if (entry?.folder) {
       await this.tree.survey(
         steps,
-        (folder) => !folder.length || !isInTheWay(join(local, ...folder.slice(steps.length))),
+        (folder) => !this.isBarred(join(local, ...folder.slice(steps.length))),
       );
       return this.folder(steps, local);
     }
@@ -73,9 +78,13 @@ export class Pull {
     });
   }
 
+  /** The folder that the user gave may be a link. */
+  private isBarred(local: string): boolean {
+    return resolve(local) !== resolve(this.options.out) && isInTheWay(local);
+  }
+
   private async folder(steps: string[], local: string): Promise<void> {
-    if (steps.length && isInTheWay(local))
-      throw new Error(`${local} is in the way: it is not a folder`);
+    if (this.isBarred(local)) throw new Error(`${local} is in the way: it is not a folder`);
     // No empty folder is made for one that cannot be listed.
     await this.tree.entriesOf(steps);
     prepareFolder(local);
@@ -109,17 +118,17 @@ export class Pull {
 }
 
 function pullAll(paths: string[], flags: JobFlags & PullOptions): Promise<void> {
-  const { out, as, force } = flags;
+  const [out, as] = [onDesktop(flags.out), flags.as && onDesktop(flags.as)];
   demand(as === undefined || (as && paths.length === 1), "--as takes a name, for one path");
   if (as === "-") return cat(paths, flags);
   const local = as && (isAbsolute(as) ? as : join(out, as));
   const place = local ? { out: dirname(local), as: basename(local) } : { out };
   return Job.run(flags, undefined, async (job) => {
     const tree = new RemoteTree(job);
-    if (as && (await expand(job, tree, paths[0])).length > 1)
+    if (as && (await expand(job, tree, await existingOnBoard(job, tree, paths[0]))).length > 1)
       throw new Error(`${paths[0]} matches several names, and --as is for one`);
-    const pull = new Pull(job, tree, { ...place, force });
-    await job.eachMatch(tree, paths, (path) => pull.path(stepsOf(path)));
+    const pull = new Pull(job, tree, { ...place, force: flags.force });
+    await job.eachMatch(tree, paths, (path) => pull.path(path));
   });
 }
 

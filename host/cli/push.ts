@@ -10,6 +10,7 @@ import { meansFolder, stepsOf, Unfit } from "../tree/Run";
 import { sendFile } from "../tree/transfers";
 import { clientCommand, Job, JobFlags } from "./Job";
 import { withExamples } from "./options";
+import { meansContents, onBoard, onDesktop } from "./paths";
 import { formatSize } from "../process/terminal";
 
 interface PushFlags extends JobFlags {
@@ -124,13 +125,20 @@ export class Push {
   }
 }
 
-function boardPath(text: string): string {
+function boardPath(typed: string): string {
   try {
-    stepsOf(text);
-    return text;
+    const path = onBoard(typed);
+    stepsOf(path);
+    return path;
   } catch (error) {
     throw new InvalidArgumentError(`${(error as Error).message}.`);
   }
+}
+
+/** The steps that a local path adds to the board's folder. A bare "." is a folder with its name. */
+function ownName(path: string): string[] {
+  const isContents = meansContents(path) && !/^[./\\]+$/.test(path);
+  return isContents ? [] : [basename(resolve(path))].filter(Boolean);
 }
 
 async function readInput(spool: StagedFile): Promise<void> {
@@ -140,8 +148,9 @@ async function readInput(spool: StagedFile): Promise<void> {
   }
 }
 
-function pushAll(paths: string[], flags: PushFlags): Promise<void> {
+function pushAll(typed: string[], flags: PushFlags): Promise<void> {
   const { as, inbox } = flags;
+  const paths = typed.map(onDesktop);
   const piped = paths.includes(STANDARD_INPUT);
   demand(!piped || as, "Standard input has no name: give it one with --as");
   demand(
@@ -156,12 +165,11 @@ function pushAll(paths: string[], flags: PushFlags): Promise<void> {
   const run = (work: (push: Push, job: Job) => Promise<void>): Promise<void> =>
     Job.run(flags, inbox ? "inbox" : undefined, (job) => work(new Push(job, flags), job));
   if (!piped) {
-    return run(async (push) => {
-      for (const path of paths)
-        await push.path(path, [
-          ...folder,
-          ...(as ? named : [basename(resolve(path))].filter(Boolean)),
-        ]);
+    return run(async (push, job) => {
+      const found = await job.localMatches(paths);
+      if (as && found.length > 1)
+        throw new Error(`${paths[0]} matches several names, and --as is for one`);
+      for (const path of found) await push.path(path, [...folder, ...(as ? named : ownName(path))]);
     });
   }
   // All of it first: the file then has a Length and can be resumed, and "cat | push" can share a port.

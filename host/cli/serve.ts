@@ -19,6 +19,7 @@ import {
 } from "../node/transports";
 import { Exit } from "../process/exit";
 import { integer, passwordOption, readCard, withExamples, withTap } from "./options";
+import { onDesktop } from "./paths";
 import { Tap, TapOptions } from "../process/Tap";
 import { formatSize, say, sayJson, warn } from "../process/terminal";
 
@@ -64,7 +65,8 @@ function sessionFactory(
   };
 }
 
-async function serve(folder: string, flags: ServeFlags): Promise<void> {
+async function serve(typed: string, flags: ServeFlags): Promise<void> {
+  const folder = onDesktop(typed);
   if (flags.port === undefined) parseAddress(flags.listen);
   else parsePort(flags.port);
   fs.mkdirSync(folder, { recursive: true });

@@ -2,8 +2,10 @@ import { Command } from "commander";
 import { checkSync, sync } from "../sync/index";
 import { Basis } from "../sync/Judge";
 import { SyncChange, SyncOptions, SyncResult } from "../sync/options";
+import { afterColon } from "../tree/Run";
 import { clientCommand, Job, JobFlags } from "./Job";
 import { integer, withExamples } from "./options";
+import { onDesktop } from "./paths";
 import { ProgressBar } from "./ProgressBar";
 import { formatSize, say, warn } from "../process/terminal";
 
@@ -86,7 +88,11 @@ function reporter(job: Job, flags: SyncFlags): SyncOptions & { clear(): void } {
   };
 }
 
-function run(from: string, to: string, flags: SyncFlags): Promise<void> {
+const placeOf = (typed: string): string =>
+  afterColon(typed) === undefined ? onDesktop(typed) : typed;
+
+function run(source: string, target: string, flags: SyncFlags): Promise<void> {
+  const [from, to] = [source, target].map(placeOf);
   checkSync(from, to, flags);
   return Job.run(flags, "files", async (job) => {
     const events = reporter(job, flags);

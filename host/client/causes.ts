@@ -170,7 +170,11 @@ const RULES: Record<number, Rule[]> = {
     (of) => isForFolder(of) && NO_FOLDERS,
     ({ to }) => !!to && "The peer cannot move or copy that: fetch it and send it again",
   ],
-  [Code.Unavailable]: [() => "The peer is busy, or does not offer this now: try again later"],
+  [Code.Unavailable]: [
+    ({ verb }) =>
+      verb === "connect" && "The peer is busy, perhaps with another program: try again later",
+    () => "The peer is busy, or does not offer this now: try again later",
+  ],
   [Code.StoreFull]: [noRoom],
 };
 

@@ -19,7 +19,7 @@ interface UsbIds {
   productId?: string;
 }
 
-type Device = Port & UsbIds;
+type Device = Port & UsbIds & { locationId?: string };
 
 const USB_IDS: Record<string, BoardName> = {
   "0483:5740": "espruino",
@@ -33,6 +33,14 @@ const USB_IDS: Record<string, BoardName> = {
 const ADAPTERS = /^(0403|10c4|1a86|067b):|^04d8:00dd$|^2e8a:000c$/;
 /** Only the drivers of adapters give these names. Any other device may be some board's console. */
 const ADAPTER_PATHS = /ttyUSB\d+$|usbserial|SLAB_USBtoUART/;
+/** macOS lists an adapter a second time, under these names, if its maker's driver is installed too. */
+const SECOND_NAMES = /SLAB_USBtoUART|wchusbserial/;
+
+function isSecondName({ path, locationId }: Device, devices: Device[]): boolean {
+  const isFirst = (other: Device): boolean =>
+    other.locationId === locationId && !SECOND_NAMES.test(other.path);
+  return !!locationId && SECOND_NAMES.test(path) && devices.some(isFirst);
+}
 
 const idsOf = ({ vendorId, productId }: UsbIds): string => `${vendorId}:${productId}`.toLowerCase();
 
@@ -68,7 +76,8 @@ export async function listPorts(): Promise<Port[]> {
   return devices.map((device) => {
     const { path, manufacturer } = device;
     const board = boardOf(device);
-    const adapter = !board && (ADAPTERS.test(idsOf(device)) || ADAPTER_PATHS.test(path));
+    const isKnown = ADAPTERS.test(idsOf(device)) || ADAPTER_PATHS.test(path);
+    const adapter = !board && isKnown && !isSecondName(device, devices);
     return { path, manufacturer, board, adapter: adapter || undefined };
   });
 }

@@ -4,6 +4,7 @@ import { demand, Fault, obexError } from "../../src/io/error";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { sharedPort } from "../../src/session/port";
 import { cannotOpen } from "../client/Connection";
+import { closeSerial, isOpenSerial, openSerial } from "./openSerial";
 
 export interface StreamOptions {
   /** True if the peer is held back while this side does not read, as on a socket. */
@@ -51,9 +52,7 @@ export function streamTransport(
 }
 
 function closeStream(stream: Duplex): void {
-  const port = stream as Duplex & { isOpen?: boolean; close?(done: () => void): void };
-  // Destroying a serial port does not release its device.
-  if (port.isOpen) port.close!(() => {});
+  if (isOpenSerial(stream)) closeSerial(stream);
   else stream.destroy();
 }
 
@@ -70,9 +69,10 @@ export function formatAddress(server: net.Server): string {
 
 export function listen(server: net.Server, address: string): Promise<void> {
   return new Promise((resolve, reject) => {
-    server.once("error", (error) =>
-      reject(new Error(`Cannot listen on ${address}: ${error.message}`)),
-    );
+    server.once("error", ({ code, message }: NodeJS.ErrnoException) => {
+      const why = code === "EADDRINUSE" ? "it is busy, as another program listens there" : message;
+      reject(new Error(`Cannot listen on ${address}: ${why}`));
+    });
     server.listen(parseAddress(address), resolve);
   });
 }
@@ -87,25 +87,6 @@ function connect(options: net.NetConnectOpts): Promise<Duplex> {
       resolve(socket.setNoDelay());
     });
   });
-}
-
-async function openSerial(path: string, baudRate: number, rtscts: boolean): Promise<Duplex> {
-  const { SerialPort } = await import("serialport");
-  return new Promise((resolve, reject) => {
-    const port: Duplex = new SerialPort({ path, baudRate, rtscts }, (error) =>
-      error ? reject(error) : resolve(port),
-    );
-  });
-}
-
-function adviceFor(message: string): string {
-  if (/ECONNREFUSED/.test(message)) return "nothing is listening there";
-  if (/No such file|ENOENT|not found/i.test(message))
-    return 'there is no such device ("tiny-obex ports" lists them)';
-  if (/Permission denied|Access denied/i.test(message))
-    return "permission denied (on Linux, join the dialout group)";
-  if (/lock|busy/i.test(message)) return "another program has it open";
-  return message.replace(/^Error:? /, "");
 }
 
 export const isBle = (port: string): boolean => port.startsWith("ble:");
@@ -131,7 +112,9 @@ export async function openStream(port: string, baud = 115200, rtscts = false): P
       ? connect(address || { path: port.slice(5) })
       : openSerial(port, baud, rtscts));
   } catch (error) {
-    throw cannotOpen(port, adviceFor((error as Error).message));
+    const { code, message } = error as NodeJS.ErrnoException;
+    const isVacant = code === "ECONNREFUSED" || code === "ENOENT";
+    throw cannotOpen(port, isVacant ? "nothing is listening there" : message);
   }
 }
 

@@ -4,6 +4,7 @@ import fs from "node:fs";
 import { Size } from "../../src/protocol/codes";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { describePacket } from "./decode";
+import { reportLoss } from "./output";
 import { warn } from "./terminal";
 
 export interface TapOptions {
@@ -24,7 +25,7 @@ const GIVE_UP_MILLISECONDS = 1500;
 
 /** Watches the packets of any number of connections. */
 export class Tap {
-  private readonly file?: number;
+  private file?: number;
   private opcode = 0;
 
   constructor(private readonly options: TapOptions) {
@@ -78,6 +79,11 @@ export class Tap {
     [now / 1000, (now % 1000) * 1000, data.length, data.length].forEach((value, index) =>
       header.writeUInt32LE(Math.floor(value), index * 4),
     );
-    fs.writeSync(this.file, Buffer.concat([header, data]));
+    try {
+      fs.writeFileSync(this.file, Buffer.concat([header, data]));
+    } catch (error) {
+      this.file = undefined;
+      reportLoss("the capture", error as Error);
+    }
   }
 }

@@ -3,8 +3,8 @@
 import fs from "node:fs";
 import { isAbsolute, join, posix, relative, sep } from "node:path";
 import { demand } from "../../src/io/error";
-import { matcherOf } from "../tree/glob";
 import { withWindowsReading } from "../tree/IgnoreFiles";
+import { matcherOf } from "../tree/Search";
 
 export type IsExcluded = (steps: string[], folder: boolean) => boolean;
 
@@ -50,7 +50,7 @@ function ruleOf(pattern: string): IsExcluded {
   const path = posix.join("/", stem).slice(1);
   demand(path, `"${pattern}" names nothing to exclude`);
   // For picomatch "a/**" is "a" too, but for git and rsync only what is inside it.
-  const matches = matcherOf(path.replace(/\/\*\*$/, "/**/*"), true);
+  const matches = matcherOf(path.replace(/\/\*\*$/, "/**/*"), { dot: true });
   return (steps, folder) =>
     (folder || stem === pattern) && matches(stem.includes("/") ? steps.join("/") : steps.at(-1)!);
 }

@@ -1,63 +1,24 @@
 // Patterns for a peer's paths, which no shell can expand.
 
-import picomatch from "picomatch";
 import { isPlainName } from "../../src/stores/names";
 import { RemoteEntry } from "../client/listings";
 import { CallOptions, ObexClient } from "../client/ObexClient";
 import { RemoteTree } from "./RemoteTree";
 import { ends, meansFolder, patternStepsOf, returning, Run, runOf, stepsOf } from "./Run";
-
-const isPattern = (text: string): boolean => /[*?[{]/.test(text);
-
-/** As in a shell: `*`, `?`, `[a-c]`, `[!a]`, `{a,b}` and `**`. Other signs mean themselves. */
-export function matcherOf(pattern: string, dot = false): (path: string) => boolean {
-  const plain = pattern.replace(/\\.|\[[^\]]+\]|[()|+"]/g, (found) =>
-    found.length > 1 ? found : "\\" + found,
-  );
-  return picomatch(plain, { dot, posix: true, nonegate: true, noextglob: true, windows: false });
-}
-
-class Search {
-  /** By path, since `**` can reach one in several ways. */
-  readonly found = new Map<string, string[]>();
-
-  constructor(
-    private readonly run: Run,
-    private readonly tree: RemoteTree,
-    private readonly foldersOnly: boolean,
-  ) {}
-
-  async below(folder: string[], [step, ...rest]: string[]): Promise<void> {
-    if (step === "**" && rest.length) await this.below(folder, rest);
-    for (const entry of await this.matchesIn(folder, step)) {
-      const steps = [...folder, entry.name];
-      await this.run.attempt(steps.join("/"), async () => {
-        if (!isPlainName(entry.name))
-          throw new Error("Skipped: the board gave a name that is not safe");
-        if (!rest.length && (entry.folder || !this.foldersOnly))
-          this.found.set(steps.join("/"), steps);
-        const deeper = step === "**" ? [step, ...rest] : rest;
-        if (entry.folder && deeper.length) await this.below(steps, deeper);
-      });
-    }
-  }
-
-  private async matchesIn(folder: string[], step: string): Promise<RemoteEntry[]> {
-    const named = step !== "**" && (await this.tree.entryAt([...folder, step]));
-    if (named || !isPattern(step)) return named ? [named] : [];
-    const matches = matcherOf(step);
-    return (await this.tree.entriesOf(folder)).filter(({ name }) => matches(name));
-  }
-}
+import { isPattern, Search } from "./Search";
 
 async function search(run: Run, tree: RemoteTree, pattern: string): Promise<string[][]> {
   // Any other backslash is a separator from Windows, and as an escape would match other names.
   stepsOf(pattern.replace(/\\[[\]{}()*?!,]/g, "x"));
   const steps = patternStepsOf(pattern);
   if (!steps.length) return [steps];
-  const search = new Search(run, tree, meansFolder(pattern));
-  await search.below([], steps);
-  return [...search.found.keys()].sort().map((path) => search.found.get(path)!);
+  const around = (path: string[], work: () => Promise<void>): Promise<void> =>
+    run.attempt(path.join("/"), async () => {
+      if (!isPlainName(path.at(-1)!))
+        throw new Error("Skipped: the board gave a name that is not safe");
+      await work();
+    });
+  return new Search(tree, { foldersOnly: meansFolder(pattern), around }).find(steps);
 }
 
 /** Browsers and people write "scan[1].txt" and "photos [2019]". Ranges and negations are rare in names. */
@@ -88,7 +49,7 @@ export async function expand(
   { takesAway }: ExpandOptions = {},
 ): Promise<string[]> {
   if (!isPattern(path)) return [path];
-  const tail = meansFolder(path) ? "/" : "";
+  const tail = path.endsWith("/.") ? "/." : meansFolder(path) ? "/" : "";
   const found = await search(run, tree, path).catch((error) => {
     // Without listings, it can only be a name.
     if (ends(run, error) || path.includes("*")) throw error;
