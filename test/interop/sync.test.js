@@ -51,8 +51,11 @@ async function judge(turn, local, store) {
     const all = [...local.tree(), ...store.tree()];
     const canHold = all.every(([path, text]) => store.lists(path, text === null));
     const isGuarded = [...source.keys(), ...before.keys()].some((path) => to.guards?.(path));
+    // An earlier turn may have fetched a file under the card's spelling, beside its own.
+    const hasTwins = new Set([...local.tree().keys()].map(store.key)).size < local.tree().size;
+    const isOwn = (line) => hasTwins && line.includes("takes it for");
     // Without --delete, rsync still deletes a file that is in a folder's way.
-    if (canHold && !isGuarded && turn.deleting)
+    if (canHold && !isGuarded && turn.deleting && !ours.failures.some(isOwn))
       assert.ok(theirs.failed, `only sync fails: ${ours.failures}`);
     return false;
   }
