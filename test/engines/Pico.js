@@ -3,6 +3,7 @@
 import { readFileSync } from "node:fs";
 import { ConsoleLogger, LogLevel, Simulator, USBCDC } from "rp2040js";
 import { PicoUart } from "./PicoUart.js";
+import { Sprinter } from "./Sprinter.js";
 
 const CYCLE_NANOS = 8;
 const PROGRAM_OFFSET = 0x100000;
@@ -27,6 +28,8 @@ export class Pico {
   /** The board's CTS. */
   clearToSend = true;
   flashTimes = { eraseMs: 0, programMs: 0 };
+  /** False leaves every instruction to rp2040js. */
+  sprints = true;
 
   /** @param settings any of the fields above, and as `volume` another Pico's flash for its files */
   constructor(program, { volume, ...settings } = {}) {
@@ -60,6 +63,7 @@ export class Pico {
     this.usb = new USBCDC(mcu.usbCtrl);
     this.usb.onDeviceConnected = () => (this.connected = true);
     this.usb.onSerialData = (bytes) => this.onConsole(Uint8Array.from(bytes));
+    this.sprinter = new Sprinter(mcu);
     mcu.core.PC = 0x10000000;
   }
 
@@ -83,16 +87,13 @@ export class Pico {
 
   /** Runs for this many milliseconds, or until `done()`, which it returns. */
   run(milliseconds, done = () => false) {
-    const { clock, mcu, usb } = this;
+    const { clock, usb } = this;
     const end = clock.nanos + milliseconds * 1e6;
     while (clock.nanos < end && !done()) {
       if (this.connected && usb.txFIFO.empty)
         this.typed.splice(0, 64).forEach((byte) => usb.txFIFO.push(byte));
       if (!usb.txFIFO.empty && usb.pendingReadSize !== null) this.#completeUsbRead();
-      for (let step = 0; step < 200; step++) {
-        if (mcu.core.waiting) clock.tick(Math.min(clock.nanosToNextAlarm || Infinity, 1000));
-        else clock.tick(mcu.core.executeInstruction() * CYCLE_NANOS);
-      }
+      for (let left = 200; left > 0;) left -= this.#advance(left);
     }
     return done();
   }
@@ -127,6 +128,20 @@ export class Pico {
     this.onConsole = onConsole;
     if (!match) throw new Error(`Kaluma did not answer ${line}: ${heard}`);
     return match;
+  }
+
+  /** Takes one step or more, and returns how many. */
+  #advance(mostSteps) {
+    const { clock, sprinter } = this;
+    const { core } = this.mcu;
+    if (core.waiting) {
+      clock.tick(Math.min(clock.nanosToNextAlarm || Infinity, 1000));
+      return 1;
+    }
+    const mostCycles = clock.nextAlarm ? Math.ceil(clock.nanosToNextAlarm / CYCLE_NANOS) : 1e6;
+    const cycles = this.sprints && !core.interruptsUpdated && sprinter.run(mostSteps, mostCycles);
+    clock.tick((cycles || core.executeInstruction()) * CYCLE_NANOS);
+    return cycles ? sprinter.steps : 1;
   }
 
   #completeUsbRead() {
