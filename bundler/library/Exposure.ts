@@ -127,7 +127,7 @@ export class Calls {
 
   private mayUseThis(value: AnyNode): boolean {
     const own = this.functionAt(value);
-    if (!own) return value.type !== "Literal";
+    if (!own) return value.type !== "Literal" && value.type !== "ArrayExpression";
     const isThis = ({ type }: AnyNode): boolean => type === "ThisExpression" || type === "Super";
     return hasEval(this.tree) || this.tree.nodes.some((one) => isThis(one) && contains(own, one));
   }

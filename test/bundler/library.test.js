@@ -111,6 +111,14 @@ inSweeps(test)(
   },
 );
 
+test("a list of parts that is written out in the call exposes nothing", async () => {
+  const code = await build(
+    "espruino",
+    `obex.inbox(${PORT.espruino}, { parts: [obex.srmServer()] });`,
+  );
+  assert.not.match(code, /getHeader|readByte|onReceived/);
+});
+
 test("a program that does not use the library gets none of it, and is left as it is", async () => {
   const program = '// require("obex")\nvar require2 = "obex";\nfunction onInit() {}';
   assert.equal(await withLibrary(program, "espruino"), { library: "", program });
