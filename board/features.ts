@@ -4,6 +4,7 @@
 export const CHECKED: boolean = false;
 export const PASSWORD: boolean = false;
 export const SRM: boolean = false;
+export const COMPRESS: boolean = false;
 export const CARD: boolean = false;
 /** File Transfer on a link that anyone in range can connect to. */
 export const BROWSE: boolean = false;

@@ -6,10 +6,12 @@ import { ObexService, Part } from "../src/session/ObexService";
 import { ObexTransport } from "../src/session/ObexTransport";
 import { Checks } from "../src/parts/checked/seal";
 import { checkedServerWith } from "../src/parts/checked/server";
+import { compressedServerWith } from "../src/parts/compressed/server";
+import { Codec } from "../src/parts/compressed/wire";
 import { passwordServerWith } from "../src/parts/password/server";
 import { srmServer } from "../src/parts/srm/server";
 import { ServerSession } from "../src/session/ServerSession";
-import { CARD, CHECKED, PASSWORD, SRM } from "./features";
+import { CARD, CHECKED, COMPRESS, PASSWORD, SRM } from "./features";
 import { Settings } from "./settings";
 
 export const settings: Settings = typeof OBEX_SETTINGS === "object" ? OBEX_SETTINGS : {};
@@ -26,12 +28,14 @@ export function preferPackets(size: number): void {
 export interface Natives {
   makeChecks(): Checks;
   makeNonce: Random;
+  codec?: Codec;
 }
 
 function chosenParts(natives: Natives): Part<ServerSession>[] {
   const parts: Part<ServerSession>[] = [];
   if (CHECKED) parts.push(checkedServerWith(natives.makeChecks()));
   if (SRM) parts.push(srmServer());
+  if (COMPRESS) parts.push(compressedServerWith(natives.codec!));
   if (PASSWORD) parts.push(passwordServerWith(natives.makeNonce, { password: settings.password! }));
   return parts;
 }
@@ -41,6 +45,6 @@ export function run(transport: ObexTransport, services: ObexService[], natives: 
   if (CARD) withCard(services[0], settings.card!);
   new ServerSession(transport, services, {
     maxPacket: settings.maxPacket,
-    parts: CHECKED || SRM || PASSWORD ? chosenParts(natives) : undefined,
+    parts: CHECKED || SRM || COMPRESS || PASSWORD ? chosenParts(natives) : undefined,
   });
 }

@@ -104,6 +104,10 @@ declare function setWatch(
 declare function clearWatch(id: number): void;
 declare function require(name: "Storage"): EspruinoStorage;
 declare function require(name: "crypto"): { SHA256?(text: string): ArrayBuffer };
+declare function require(name: "heatshrink"): {
+  compress(data: Uint8Array): ArrayBuffer | undefined;
+  decompress(data: Uint8Array): ArrayBuffer | undefined;
+};
 declare function btoa(data: string | ArrayBuffer): string;
 
 // Kaluma

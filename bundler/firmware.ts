@@ -17,6 +17,7 @@ export interface FirmwareChoice extends Settings {
   /** On by default in Kaluma's UART firmware, whose driver now and then adds a byte. */
   checked?: boolean;
   srm?: boolean;
+  compress?: boolean;
   /** Adds File Transfer to the BLE firmware. */
   browse?: boolean;
   /** Has the classic firmware store on an SD card. */
@@ -87,6 +88,9 @@ function check(board: BoardName, kind: string, choice: FirmwareChoice): void {
       "The classic firmware takes TX, RX, CTS and RTS in a row, such as GP12 to GP15") ||
     (choice.sd && kind !== "classic" && "Only the classic firmware stores on an SD card") ||
     (choice.sd && +tx! === 16 && "The SD card has GP16 to GP19: give the UART other pins") ||
+    (choice.compress &&
+      board !== "espruino" &&
+      "Only Espruino compresses: Kaluma has no native codec") ||
     (!fits(deviceName, 64) && "A device name has 1 to 64 bytes") ||
     (!fits(pin, 16) && "A PIN has 1 to 16 bytes");
   demand(!problem, problem as string);
@@ -105,6 +109,7 @@ export async function loadFirmware(
   const { checked = usual } = choice;
   const extras: FirmwareFeatures = {
     srm: !!choice.srm,
+    compress: !!choice.compress,
     browse: !!choice.browse && kind === "ble",
     password: !!password,
     card: !!card,

@@ -21,6 +21,8 @@ export interface LineOptions {
   latency?: number;
   /** The most bytes in one piece. */
   chunk?: number;
+  /** @internal Whether pieces are as large as they may be. They are anyway at a baud rate. */
+  even?: boolean;
 }
 
 /** One direction of a cable: it takes time, delivers in pieces, and damages bytes. */
@@ -63,9 +65,9 @@ export class Line {
   }
 
   private carry(bytes: Uint8Array): number {
-    const { baud, latency = 0, chunk = 64 } = this.options;
+    const { baud, latency = 0, chunk = 64, even = !!baud } = this.options;
     for (let at = 0; at < bytes.length;) {
-      const size = baud || chunk === Infinity ? chunk : 1 + Math.floor(this.random() * chunk);
+      const size = even || chunk === Infinity ? chunk : 1 + Math.floor(this.random() * chunk);
       const piece = bytes.subarray(at, (at += size));
       if (baud) this.freeAt += (piece.length * 10_000) / baud;
       this.underWay++;

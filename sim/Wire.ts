@@ -31,7 +31,8 @@ export class Wire {
   ) {
     const random = seededRandom(options.seed ?? 1);
     this.faults = { ...options.faults };
-    this.toBoard = new Line(time, options, random, receive);
+    // A central fills its writes, which matters to a queue that charges for each.
+    this.toBoard = new Line(time, { ...options, even: options.mtu }, random, receive);
     // A host reads far faster than a board writes, so only a rate or an MTU cuts what it gets.
     const whole = !options.baud && !options.mtu;
     this.toHost = new Line(

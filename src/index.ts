@@ -1,6 +1,7 @@
 // The portable core: import … from "tiny-obex".
 
 export * from "./parts/checked/index";
+export * from "./parts/compressed/index";
 export { srmClient } from "./parts/srm/client";
 export { srmServer } from "./parts/srm/server";
 export * from "./toolkit";

@@ -10,6 +10,7 @@ export interface Features {
   checked?: boolean;
   password?: boolean;
   srm?: boolean;
+  compress?: boolean;
   card?: boolean;
   browse?: boolean;
 }

@@ -32,6 +32,7 @@ export interface JobFlags extends TapOptions {
   maxPacket?: number;
   checked?: boolean;
   srm: boolean;
+  compress?: boolean;
   json?: boolean;
   inbox?: boolean;
 }
@@ -83,6 +84,8 @@ export function clientCommand(program: Command, usage: string, description: stri
       .option("--checked", "fail unless the peer offers checked transfers")
       .option("--no-checked", "do not ask for checked transfers")
       .option("--no-srm", "do not ask for Single Response Mode")
+      .option("--compress", "offer compression even with --no-checked")
+      .option("--no-compress", "do not offer compression")
       .option("--json", "print the result as JSON"),
   );
 }
@@ -248,6 +251,7 @@ export class Job implements Run {
         retries,
         maxPacket,
         srm,
+        compress: this.flags.compress,
       },
     );
   }

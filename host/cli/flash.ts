@@ -56,7 +56,10 @@ async function prepare(flags: FlashFlags): Promise<Upload | Restore> {
     const sourceMap = sourceMapOf(
       asLibrary(flags.board === "espruino" ? asStored(program) : program),
     );
-    return { program, modules: new Map(), firmware: { link, tx, rx, uart }, sourceMap };
+    const needs = flags.compress
+      ? [{ name: "heatshrink", place: "--compress", certain: true }]
+      : [];
+    return { program, modules: new Map(), needs, firmware: { link, tx, rx, uart }, sourceMap };
   }
   demand(
     [choice.baud, tx, rx, uart].every((value) => value === undefined),

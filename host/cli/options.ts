@@ -62,6 +62,7 @@ export function withReadyFirmware(command: Command): Command {
     .option("--checked", "add checked, resumable transfers (default in Kaluma's uart firmware)")
     .option("--no-checked", "leave them out")
     .option("--srm", "add Single Response Mode")
+    .option("--compress", "add compressed transfers, on Espruino")
     .option("--browse", "let BLE peers list, fetch and delete, not only push")
     .option("--card <file>", "a vCard that peers may pull as the owner's")
     .option("--device-name <name>", "what the classic firmware is called")
@@ -78,6 +79,7 @@ export function withFirmware(command: Command): Command {
         "maxPacket",
         "checked",
         "srm",
+        "compress",
         "browse",
         "card",
         "deviceName",

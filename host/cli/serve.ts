@@ -2,6 +2,7 @@ import fs from "node:fs";
 import net from "node:net";
 import { Command, Option } from "commander";
 import { checkedServer } from "../../src/parts/checked/index";
+import { compressedServer } from "../../src/parts/compressed/index";
 import { srmServer } from "../../src/parts/srm/server";
 import { withCard } from "../../src/profiles/objects";
 import { ObexTransport } from "../../src/session/ObexTransport";
@@ -29,6 +30,7 @@ interface ServeFlags extends TapOptions {
   baud: number;
   inbox?: boolean;
   readOnly?: boolean;
+  compress?: boolean;
   maxSize?: number;
   maxPacket?: number;
   password?: string;
@@ -52,6 +54,7 @@ function sessionFactory(
     parts: [
       checkedServer(),
       srmServer(),
+      ...(flags.compress ? [compressedServer()] : []),
       ...(password === undefined ? [] : [passwordServer(password)]),
     ],
     onReceived: (name, size) =>
@@ -101,6 +104,7 @@ export function addServe(program: Command): void {
     )
     .option("--baud <rate>", "of a serial device", integer(50), 115200)
     .option("--inbox", "only take files: no listing, fetching, replacing or deleting")
+    .option("--compress", "compress for clients that offer it, as a slow line repays")
     .option("--read-only", "refuse every change")
     .option("--max-size <bytes>", "the largest file to take", integer(0))
     .option("--max-packet <bytes>", "the largest packet", integer(255, 65534))

@@ -1,6 +1,7 @@
 import { writeUint32 } from "../../src/io/bytes";
 import { Fault, ObexError, obexError } from "../../src/io/error";
 import { checkedClient } from "../../src/parts/checked/index";
+import { compressedClient } from "../../src/parts/compressed/index";
 import { Credentials } from "../../src/parts/password/index";
 import { srmClient } from "../../src/parts/srm/client";
 import { windowClient } from "../../src/parts/window/client";
@@ -26,6 +27,8 @@ export interface ConnectOptions {
   checked?: false | "required";
   /** Single Response Mode is used where checks are not, unless this is false. */
   srm?: boolean;
+  /** Whether to offer compression. By default it is offered along with checks. */
+  compress?: boolean;
   /** Milliseconds of silence after which an operation fails. 30,000 by default. */
   timeout?: number;
   /** The same for CONNECT. 8,000 by default, and more with a password. */
@@ -279,6 +282,8 @@ export class Connection {
 
   private async open(): Promise<NonNullable<Connection["link"]>> {
     const { checked, srm, password, maxPacket = 32768 } = this.options;
+    // Without checks CONNECT is plain OBEX, for peers that choke on a header of ours.
+    const { compress = checked !== false } = this.options;
     const parts = [
       checked !== false &&
         checkedClient({
@@ -291,6 +296,7 @@ export class Connection {
           onSummed: (bytes) => this.watchdog.summed(bytes),
         }),
       srm !== false && srmClient(),
+      compress && compressedClient(),
       windowClient(),
       password && passwordClient(password),
     ].filter((part) => !!part);

@@ -6,6 +6,7 @@ import { Wire } from "../Wire";
 import { BoardId, pinsOf, Traits, TRAITS } from "./boards";
 import { ConsolePlace } from "./ConsolePlace";
 import { Emitter } from "./Emitter";
+import { heatshrinkModule } from "./heatshrink";
 import { bendLanguage } from "./language";
 import { Loader } from "./Loader";
 import { ReceiveQueue } from "./ReceiveQueue";
@@ -213,7 +214,9 @@ export class EspruinoBoard extends Board {
         env: {
           BOARD: boardId,
           VERSION: this.version,
-          MODULES: ["Storage", this.sdCard && "fs", this.sha256 && "crypto"].filter(Boolean).join(),
+          MODULES: ["Storage", "heatshrink", this.sdCard && "fs", this.sha256 && "crypto"]
+            .filter(Boolean)
+            .join(),
           SPIFLASH: this.traits.spiFlash ? 0x800000 : undefined,
         },
         // There is no RAM or C stack to tell of.
@@ -276,6 +279,7 @@ export class EspruinoBoard extends Board {
     const { sha256 } = this;
     const load = (name: string): unknown => {
       if (name === "Storage") return this.storage.api();
+      if (name === "heatshrink") return heatshrinkModule(realm);
       if (name === "fs" && this.sdCard) return this.sdCard.api();
       if (name === "crypto" && sha256) return { SHA256: (data: unknown) => sha256(toBytes(data)) };
       const onCard = this.sdCard?.contents().get(`node_modules/${name}.js`);

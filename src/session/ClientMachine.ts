@@ -151,7 +151,7 @@ export class ClientMachine extends Machine implements ClientHost, Borrower {
     let final = !outgoing;
     if (opening || unsent.length) this.writeHeaders(writer, opening);
     else if (outgoing) {
-      const fill = outgoing.fill(writer);
+      const fill = (this.filter || outgoing).fill(writer);
       if (fill < Fill.More) return this.awaitSource(outgoing, fill, this.write);
       final = fill === Fill.Last;
     }
@@ -273,7 +273,7 @@ export class ClientMachine extends Machine implements ClientHost, Borrower {
       this.incoming = incoming;
     }
     const { bodyStart, bodyEnd } = link.reader;
-    return this.incoming.take(link.packet, bodyStart, bodyEnd) && this.stored;
+    return (this.filter || this.incoming).take(link.packet, bodyStart, bodyEnd) && this.stored;
   }
 
   protected stored(): Next {

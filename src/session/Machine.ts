@@ -4,7 +4,7 @@ import { PacketWriter } from "../protocol/PacketWriter";
 import { BodyOwner, IncomingBody } from "./IncomingBody";
 import { Fill, OutgoingBody } from "./OutgoingBody";
 import { LinkListener, PacketLink } from "./PacketLink";
-import { GuardedTransport, Hooks, Host, Verdict } from "./Part";
+import { BodyFilter, GuardedTransport, Hooks, Host, Verdict } from "./Part";
 
 /** A method that does one piece of work and returns the one to follow, without calling it. */
 export type Step = () => Next;
@@ -24,6 +24,7 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
   outgoing?: OutgoingBody;
   /** From the wire inwards. */
   protected hooks?: Hooks[];
+  protected filter?: BodyFilter;
 
   /** The step that is running, and the one that will. */
   protected step: Next = false;
@@ -38,6 +39,7 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
   }
 
   use(hooks: Hooks): void {
+    this.filter ||= hooks.filter;
     this.hooks = [hooks].concat(this.hooks || []).sort((a, b) => a.layer - b.layer);
   }
 

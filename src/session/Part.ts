@@ -2,11 +2,12 @@
 
 import { ObexError } from "../io/error";
 import { HeaderSet } from "../protocol/HeaderSet";
+import { PacketWriter } from "../protocol/PacketWriter";
 import { IncomingBody, ObjectSink } from "./IncomingBody";
 import { ObexTransport } from "./ObexTransport";
 import { ObjectInfo } from "./ObjectInfo";
 import { Operation } from "./Operation";
-import { OutgoingBody } from "./OutgoingBody";
+import { Fill, OutgoingBody } from "./OutgoingBody";
 import { PacketLink } from "./PacketLink";
 import { ServerConnection } from "./ServerConnection";
 import { Client, Server } from "./states";
@@ -28,9 +29,17 @@ export const enum Verdict {
   NextTurn = 1,
 }
 
+/** Stands between the bodies and their packets: the session calls these in place of the bodies' own. */
+export interface BodyFilter {
+  fill(writer: PacketWriter, overdue?: boolean): Fill;
+  take(packet: Uint8Array, start: number, end: number): boolean;
+}
+
 /** A part, as one session sees it. `tries` counts how often it has put this packet off. */
 export interface Hooks {
   readonly layer: Layer;
+  /** Only one part of a session may have this. */
+  readonly filter?: BodyFilter;
   /** On a slow processor, during a checked connection: `count` bytes of a packet have come. */
   onGrowth?(count: number): void;
   /** The link holds a packet. */

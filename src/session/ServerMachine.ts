@@ -137,7 +137,7 @@ export class ServerMachine extends Machine implements ServerHost {
       packet[at + 1] * 256 + packet[at + 2] + at === heldEnd &&
       at + Size.Prefix < heldEnd;
     if (!bare) return this.follow;
-    if (!this.incoming!.take(packet, at + Size.Prefix, heldEnd)) return;
+    if (!(this.filter || this.incoming!).take(packet, at + Size.Prefix, heldEnd)) return;
     return last ? this.stored : this.reply(Code.Continue);
   }
 
@@ -205,7 +205,8 @@ export class ServerMachine extends Machine implements ServerHost {
 
   private receive(): Next {
     const { packet, reader } = this.link;
-    return this.incoming!.take(packet, reader.bodyStart, reader.bodyEnd) && this.stored;
+    const body = this.filter || this.incoming!;
+    return body.take(packet, reader.bodyStart, reader.bodyEnd) && this.stored;
   }
 
   protected stored(): Next {
@@ -282,7 +283,7 @@ export class ServerMachine extends Machine implements ServerHost {
     if (!outgoing.sent && outgoing.length !== undefined) {
       writer.putNumber(Header.Length, outgoing.length);
     }
-    const fill = outgoing.fill(writer, this.ticksHeld >= OVERDUE_TICKS);
+    const fill = (this.filter || outgoing).fill(writer, this.ticksHeld >= OVERDUE_TICKS);
     if (fill < Fill.More) return this.awaitSource(outgoing, fill, this.give);
     this.ticksHeld = 0;
     if (fill === Fill.Last) {

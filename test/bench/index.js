@@ -4,6 +4,7 @@
 import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
 import { EVERY_PART, PASSWORD, STACK_BUDGET } from "../engines/workout.js";
 import { benchCompaction } from "./compaction.js";
+import { benchDownload } from "./download.js";
 import * as espruino from "./espruino.js";
 import { heapKept } from "./espruinoLinux.js";
 import { benchJobs } from "./jobs.js";
@@ -89,6 +90,7 @@ for (const [title, variables, measure] of [
   ["Kaluma sync and PUT, in emulated time", PICO, benchPicoSync],
   ["Espruino C stack", ARM, espruinoStack],
   ["Espruino Storage and JsVars", ARM, espruinoFootprint],
+  ["Espruino download over BLE, in emulated time", ARM, benchDownload],
   ["Espruino compaction", ARM, benchCompaction],
   ["Espruino heap, on the Linux build", ["ESPRUINO_BIN"], espruinoHeap],
   ["BLE, on a model: share of the link's rate", [], benchBle],

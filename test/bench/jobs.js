@@ -113,16 +113,17 @@ const CONSOLE = {
     ),
 };
 
-const [EVALUATE, SEND_FILE, DATA, RECEIVE_FILE] = [0x2000, 0x6000, 0x8000, 0xa000];
+const [EVALUATE, SEND_FILE, DATA] = [0x2000, 0x6000, 0x8000];
+export const RECEIVE_FILE = 0xa000;
 
 /** DLE, SOH, three bits of type and 13 of length. */
-const framed = (type, content) =>
+export const framed = (type, content) =>
   Buffer.concat([
     Buffer.of(0x10, 1, (type | content.length) >> 8, content.length & 0xff),
     Buffer.from(content),
   ]);
 
-function unframed(bytes) {
+export function unframed(bytes) {
   const pieces = [];
   for (let at = bytes.indexOf("\x10\x01"); at >= 0 && bytes[at] === 0x10;) {
     const end = at + 4 + (bytes.readUInt16BE(at + 2) & 0x1fff);

@@ -11,7 +11,7 @@ const STALL_PERIOD = 330;
 const WRITES_PER_EVENT = 6;
 
 /** Gives the page's transport, and `drive`, which runs the radio until a promise settles. */
-export async function overTheAir(chip) {
+export async function overTheAir(chip, stall = STALL) {
   const time = new VirtualTime();
   const writes = [];
   const { transport, notify } = await pageOnNordicUart(time, (bytes) => writes.push(bytes));
@@ -19,7 +19,7 @@ export async function overTheAir(chip) {
     let settled = false;
     promise.catch(() => {}).then(() => (settled = true));
     while (await setImmediate().then(() => !settled)) {
-      const stalled = time.now() % STALL_PERIOD < STALL;
+      const stalled = time.now() % STALL_PERIOD < stall;
       const sent = writes.splice(0, WRITES_PER_EVENT);
       const heard = await chip.connectionEvent(sent, INTERVAL, stalled);
       if (heard.length) notify(heard);

@@ -56,7 +56,7 @@ runScenarios([MDBT42Q], {
     },
 
     async "all parts together, within the C stack's budget"({ device, flash }) {
-      await flash(["--checked", "--srm", "--password", PASSWORD]);
+      await flash(["--checked", "--srm", "--compress", "--password", PASSWORD]);
       await device.reboot();
       await workout(device.chip, EVERY_PART);
       const used = await device.chip.stackUsed();

@@ -4,11 +4,12 @@ import * as assert from "uvu/assert";
 import { ObexClient } from "tiny-obex/node";
 import * as p from "../support/packets.js";
 import { rejection, sameBytes } from "../support/rig.js";
+import { csvLog } from "../support/texts.js";
 
 /** What is left of an MDBT42Q's 7,672 bytes when the SoftDevice's interrupts have theirs. */
 export const STACK_BUDGET = 6100;
 export const PASSWORD = "pä";
-export const EVERY_PART = { checked: true, srm: true, password: PASSWORD };
+export const EVERY_PART = { checked: true, srm: true, compress: true, password: PASSWORD };
 
 const NAME = "é<日>.bin";
 const DATA = p.sample(1200);
@@ -37,6 +38,11 @@ export async function workout(chip, options, onStep = () => {}) {
       (client = await connect({ checked: options.checked ? "required" : false })),
     put: () => client.put(NAME, p.sample(1100, 2)),
     "replace, without a Length": () => client.put(NAME, new Blob([DATA]).stream()),
+    async "a log that shrinks"() {
+      await client.put("log.csv", csvLog(1500));
+      sameBytes(await client.get("log.csv"), csvLog(1500));
+      await client.remove("log.csv");
+    },
     "put an empty file": () => client.put("empty.txt", ""),
     list: async () => assert.is((await client.list()).length, 2),
     get: async () => sameBytes(await client.get(NAME), DATA),

@@ -3,6 +3,7 @@ import { ObjectStore } from "../../../src/stores/ObjectStore";
 import { ObexService } from "../../../src/session/ObexService";
 import { ObexTransport } from "../../../src/session/ObexTransport";
 import { preferPackets, run, settings } from "../../firmware";
+import { nativeCodec } from "../heatshrink";
 import { crc32, random } from "../native";
 import { defaultPins, keepConsoleOff, serialTransport } from "../serial";
 import { StorageStore } from "../StorageStore";
@@ -34,5 +35,6 @@ export function start(transport: ObexTransport, services: ObexService[]): void {
       return nativeChecks(crc32);
     },
     makeNonce: random,
+    codec: nativeCodec,
   });
 }
