@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { Code } from "../../src/protocol/codes";
 import { isPlainName } from "../../src/stores/names";
 import { ClientError } from "../client/faults";
@@ -22,15 +21,25 @@ function indexOf(entries: RemoteEntry[], name: string): number {
   return entries[low]?.name === name ? low : -1;
 }
 
+/** Not kept by path, as a peer's names may be long, and a path repeats all of those above it. */
+interface Known {
+  /** A refusal is kept too. */
+  listing?: Promise<RemoteEntry[]>;
+  below: Map<string, Known>;
+}
+
 /** A board's folders as one command sees them. Each is listed once. */
 export class RemoteTree {
-  /** A refusal is kept too. */
-  private readonly listings = new Map<string, Promise<RemoteEntry[]>>();
+  private readonly root: Known = { below: new Map() };
   private readonly deleted = new WeakSet<RemoteEntry>();
   private readonly used = { entries: 0, folders: 0, bytes: 0, levels: 0 };
   private timed = false;
 
-  constructor(private readonly run: Run) {}
+  /** @param advice what to do about a tree that is past the limits */
+  constructor(
+    private readonly run: Run,
+    private readonly advice: string = "Name its subfolders in separate commands",
+  ) {}
 
   /** Whether any listing so far has had a file's time. */
   get hasTimes(): boolean {
@@ -51,7 +60,7 @@ export class RemoteTree {
 
   /** Notes that a path has been deleted. */
   async forget(steps: string[]): Promise<void> {
-    if (!this.listings.has(keyOf(steps.slice(0, -1)))) return;
+    if (!this.knownOf(steps.slice(0, -1)).listing) return;
     const entry = await this.entryAt(steps).catch(() => undefined);
     if (entry) this.deleted.add(entry);
   }
@@ -94,9 +103,16 @@ export class RemoteTree {
   }
 
   private listingOf(folder: string[]): Promise<RemoteEntry[]> {
-    const key = keyOf(folder);
-    if (!this.listings.has(key)) this.listings.set(key, this.fetch(folder));
-    return this.listings.get(key)!;
+    return (this.knownOf(folder).listing ??= this.fetch(folder));
+  }
+
+  private knownOf(folder: string[]): Known {
+    let known = this.root;
+    for (const name of folder) {
+      if (!known.below.has(name)) known.below.set(name, { below: new Map() });
+      known = known.below.get(name)!;
+    }
+    return known;
   }
 
   private async fetch(folder: string[]): Promise<RemoteEntry[]> {
@@ -119,11 +135,6 @@ export class RemoteTree {
     if ((this.used[unit] += count) <= LIMITS[unit]) return;
     const { message, code } = pastLimit("The tree", LIMITS[unit], unit);
     const detail = { entries: "", folders: "", bytes: " of listings", levels: " deep" }[unit];
-    throw new FinalError(`${message}${detail}. Name its subfolders in separate commands`, code);
+    throw new FinalError(`${message}${detail}. ${this.advice}`, code);
   }
-}
-
-// A digest, as a peer's names may be long, and a path repeats all of those above it.
-function keyOf(folder: string[]): string {
-  return createHash("sha256").update(folder.join("/")).digest("base64");
 }
