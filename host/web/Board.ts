@@ -2,10 +2,18 @@ import { Abilities } from "../client/capability";
 import { RemoteEntry } from "../client/listings";
 import { ObexClient } from "../client/ObexClient";
 import { enter } from "../tree/Run";
+import { Outbox } from "./Outbox";
+import { Turns } from "./waiting";
+
+export interface JobOptions {
+  create?: boolean;
+  signal?: AbortSignal;
+}
 
 /** The connected board. Each job names its folder, since the user may browse during an upload. */
 export class Board {
-  private queue: Promise<unknown> = Promise.resolve();
+  readonly outbox = new Outbox();
+  private readonly turns = new Turns();
 
   constructor(
     readonly client: ObexClient,
@@ -15,18 +23,23 @@ export class Board {
   inFolder<T>(
     folder: string[],
     work: (client: ObexClient) => Promise<T>,
-    { create = false, signal }: { create?: boolean; signal?: AbortSignal } = {},
+    { create = false, signal }: JobOptions = {},
   ): Promise<T> {
     const { client } = this;
-    const result = this.queue.then(async () => {
+    return this.turns.take(async () => {
       await enter({ client, signal }, folder, create);
       return work(client);
-    });
-    this.queue = result.catch(() => {});
-    return result;
+    }, signal);
   }
 
-  list(folder: string[], create = false): Promise<RemoteEntry[]> {
-    return this.inFolder(folder, (client) => client.list(), { create });
+  list(folder: string[], options: JobOptions = {}): Promise<RemoteEntry[]> {
+    return this.inFolder(folder, (client) => client.list({ signal: options.signal }), options);
+  }
+
+  /** The names that a folder has, or is about to get. */
+  async takenIn(folder: string[], options?: JobOptions): Promise<Set<string>> {
+    // First, since a file may arrive just behind the listing.
+    const coming = this.outbox.namesIn(folder);
+    return new Set([...coming, ...(await this.list(folder, options)).map(({ name }) => name)]);
   }
 }

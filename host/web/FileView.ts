@@ -1,21 +1,23 @@
-import { formatSize, printable } from "../process/terminal";
 import { RemoteEntry } from "../client/listings";
+import { formatSize, printable } from "../process/terminal";
+import { stepsOf } from "../tree/Run";
 import { Board } from "./Board";
 import { agrees, ask } from "./dialog";
-import { button, byId, element, quoted, rescueFocus, saveAs } from "./dom";
+import { byId, quoted, saveAs } from "./dom";
+import { Editor } from "./Editor";
+import { EntryList, Offer } from "./EntryList";
+import { Folder } from "./Folder";
 import { fitting } from "./names";
+import { isSameFolder } from "./Outbox";
 import { Picked } from "./picked";
 import { canPreview, fetchStart, showPreview } from "./preview";
 import { Transfers } from "./Transfers";
 import { Upload } from "./Upload";
 
-const labelOf = (one?: Element | null): string | undefined =>
-  one?.getAttribute("aria-label") ?? undefined;
-
 /** The connected board's files, and what can be done with them. */
 export class FileView {
   private folder: string[] = [];
-  private names = new Set<string>();
+  private readonly rows = new EntryList((entry) => this.offersFor(entry));
   private readonly transfers = new Transfers();
 
   constructor(private readonly board: Board) {
@@ -31,23 +33,23 @@ export class FileView {
       empty: false,
     };
     for (const [id, isShown] of Object.entries(shown)) byId(id).hidden = !isShown;
-    for (const id of ["entries", "free", "path"]) byId(id).replaceChildren();
+    for (const id of ["free", "path"]) byId(id).replaceChildren();
   }
 
   /** @param heir the label of the button that is to have the focus, if a row's button had it */
-  async refresh(folder = this.folder, heir?: string): Promise<void> {
+  async refresh(wanted?: string[], heir?: string): Promise<void> {
     const { board } = this;
     if (!board.client.browsing || this.transfers.closed) return;
+    const folder = wanted ?? this.folder;
     const [entries, free] = await Promise.all([board.list(folder), board.client.free()]);
-    if (this.transfers.closed) return;
-    entries.sort((a, b) => +b.folder - +a.folder || a.name.localeCompare(b.name));
     const moved = folder !== this.folder;
+    // The user may have gone elsewhere while this listing waited for its turn.
+    if (this.transfers.closed || (moved && !wanted)) return;
     this.folder = folder;
-    this.names = new Set(entries.map(({ name }) => name));
     byId("free").textContent = free === undefined ? "" : `${formatSize(free)} free`;
     byId("path").textContent = printable("/" + folder.join("/"));
-    byId("empty").hidden = entries.length > 0;
-    this.showRows(entries, heir, moved);
+    byId("up").hidden = !folder.length;
+    this.rows.show(entries, heir, moved);
   }
 
   goUp(): Promise<void> {
@@ -66,30 +68,20 @@ export class FileView {
 
   async upload(picked: Picked[]): Promise<void> {
     if (this.board.can.readOnly) throw new Error("This board is read-only");
-    await new Upload(this.board, this.transfers).run(picked, this.folder);
+    const onStored = (folder: string[], entry: RemoteEntry): void => {
+      if (!this.transfers.closed && isSameFolder(folder, this.folder)) this.rows.put(entry);
+    };
+    await new Upload(this.board, this.transfers, onStored).run(picked, this.folder);
     await this.refresh();
+  }
+
+  downloadFolder(path: string[] = this.folder): Promise<void> {
+    return new Folder(this.board, this.transfers, path).download();
   }
 
   async close(): Promise<void> {
     this.transfers.close();
     await this.board.client.close();
-  }
-
-  /** The focus stays on the same button, or else at the same place in the list. */
-  private showRows(entries: RemoteEntry[], heir: string | undefined, moved: boolean): void {
-    const list = byId("entries");
-    const focused = document.activeElement;
-    const place = moved ? 0 : [...list.children].findIndex((row) => row.contains(focused));
-    const label = heir ?? (moved ? undefined : labelOf(focused));
-    byId("up").hidden = !this.folder.length;
-    list.replaceChildren();
-    for (const entry of entries) list.append(this.rowOf(entry));
-    rescueFocus(
-      [...list.querySelectorAll("button")].find((one) => labelOf(one) === label),
-      list.children[Math.min(place, entries.length - 1)]?.querySelector("button"),
-      byId("up"),
-      byId("refresh"),
-    );
   }
 
   private async askName(
@@ -99,7 +91,8 @@ export class FileView {
   ): Promise<string | undefined> {
     const typed = await ask(question, verb, { type: "text", value: value ?? "" });
     // A path's steps are the board's to judge.
-    return typed?.includes("/") ? typed : fitting(typed, this.names, this.board.can.maxName);
+    if (typed?.includes("/")) return typed;
+    return fitting(typed, new Set(this.rows.names), this.board.can.maxName);
   }
 
   private download(folder: string[], name: string): Promise<unknown> {
@@ -112,56 +105,57 @@ export class FileView {
   }
 
   private preview(folder: string[], name: string): Promise<unknown> {
-    return this.transfers.run(name, "", async (progress) => {
-      const bytes = await this.board.inFolder(
+    const { board, transfers } = this;
+    return transfers.run(name, "", async (progress) => {
+      const bytes = await board.inFolder(
         folder,
         (client) => fetchStart(client, name, progress),
         progress,
       );
-      await showPreview(name, bytes);
+      const editor = new Editor(board, transfers, { folder, name }, () => this.refresh());
+      await showPreview(name, bytes, board.can.readOnly || Editor.isOpen ? undefined : editor);
     });
   }
 
   private async rename(folder: string[], name: string): Promise<void> {
     const to = await this.askName(`New name for ${quoted(name)}`, "Rename", name);
     if (to === undefined || to === name) return;
-    await this.board.inFolder(folder, (client) => client.move(name, to));
-    await this.refresh(this.folder, `Rename ${to}`);
+    const { board } = this;
+    await board.inFolder(folder, (client) => {
+      const path = pathOfMove(folder, name, to);
+      if (board.outbox.namesIn(path.slice(0, -1)).includes(path.at(-1)!))
+        throw new Error(
+          `A file called ${quoted(path.at(-1)!)} is on its way, and would replace it`,
+        );
+      return client.move(name, to);
+    });
+    await this.refresh(undefined, `Rename ${to}`);
   }
 
-  private async remove(folder: string[], name: string): Promise<void> {
-    if (!(await agrees(`Delete ${quoted(name)} from the board?`, "Delete"))) return;
-    await this.board.inFolder(folder, (client) => client.remove(name));
+  private async remove(folder: string[], { name, folder: isFolder }: RemoteEntry): Promise<void> {
+    if (isFolder) await new Folder(this.board, this.transfers, [...folder, name]).remove();
+    else if (await agrees(`Delete ${quoted(name)} from the board?`, "Delete"))
+      await this.board.inFolder(folder, (client) => client.remove(name));
+    else return;
     await this.refresh();
   }
 
-  private rowOf(entry: RemoteEntry): HTMLElement {
-    const { name, size, modified } = entry;
+  private offersFor(entry: RemoteEntry): Offer[] {
+    const { name } = entry;
     const { folder } = this;
     const writable = !this.board.can.readOnly;
-    const offers: [string, boolean, () => unknown][] = [
+    return [
       ["Open", entry.folder, () => this.refresh([...folder, name])],
       ["View", !entry.folder && canPreview(entry), () => this.preview(folder, name)],
       ["Download", !entry.folder, () => this.download(folder, name)],
+      ["Download", entry.folder, () => this.downloadFolder([...folder, name])],
       ["Rename", writable, () => this.rename(folder, name)],
-      ["Delete", writable, () => this.remove(folder, name)],
+      ["Delete", writable, () => this.remove(folder, entry)],
     ];
-    const facts = [
-      modified?.toLocaleString([], { dateStyle: "short", timeStyle: "short" }),
-      !entry.folder && size !== undefined && formatSize(size),
-    ];
-    return element(
-      "li",
-      "",
-      element("span", "name", printable(name) + (entry.folder ? "/" : "")),
-      element("span", "note", facts.filter(Boolean).join(" · ")),
-      element(
-        "span",
-        "actions",
-        ...offers.flatMap(([verb, offered, run]) =>
-          offered ? [button(verb, run, `${verb} ${name}`)] : [],
-        ),
-      ),
-    );
   }
+}
+
+function pathOfMove(folder: string[], name: string, to: string): string[] {
+  const path = to.endsWith("/") ? to + name : to;
+  return stepsOf(path.startsWith("/") ? path : [...folder, path].join("/"));
 }

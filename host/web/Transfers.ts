@@ -1,5 +1,5 @@
 import { formatSize, printable } from "../process/terminal";
-import { button, byId, element, rescueFocus } from "./dom";
+import { button, byId, element, holdTab, rescueFocus } from "./dom";
 import { gistOf, Remark } from "./Remark";
 
 /** The list has no scroll bar, so the rows of successes make way for newer ones. */
@@ -7,7 +7,9 @@ const MOST_SUCCESSES = 3;
 
 export interface Progress {
   signal: AbortSignal;
+  cancel(): void;
   onProgress(bytes: number, total?: number): void;
+  show(note: string, share?: number): void;
 }
 
 export interface Batch {
@@ -23,15 +25,17 @@ class Row {
   private readonly bar = element("progress", "");
   private readonly note = element("span", "note", "Waiting");
   private readonly stop: HTMLElement;
+  private readonly releaseTab = holdTab();
 
   constructor(name: string, verb: string) {
     this.stop = button(verb, () => this.cancel.abort());
     const title = element("span", "name", printable(name));
-    this.item = element("li", "", title, this.note, this.stop, this.bar);
-    byId("transfers").append(this.item);
+    this.item = element("li", "waiting", title, this.note, this.stop, this.bar);
+    byId("running").append(this.item);
   }
 
   show(note: string, share?: number): void {
+    this.item.classList.remove("waiting");
     this.note.textContent = note;
     if (share !== undefined) this.bar.value = share;
   }
@@ -43,9 +47,16 @@ class Row {
     const focused = document.activeElement === this.stop;
     this.bar.remove();
     this.stop.remove();
+    byId("outcomes").append(this.item);
+    this.releaseTab();
     if (focused)
       rescueFocus(byId("transfers").querySelector("button"), byId("upload"), byId("refresh"));
   }
+}
+
+/** Outcomes do not float as running rows do, so a failure could pass unseen. */
+function showOutcomes(): void {
+  byId("outcomes").scrollIntoView({ block: "nearest" });
 }
 
 /** The page's list of transfers: their progress and, at last, their outcomes. */
@@ -55,7 +66,7 @@ export class Transfers {
   private readonly open = new AbortController();
 
   constructor() {
-    const list = byId("transfers");
+    const list = byId("outcomes");
     list.replaceChildren();
     // An old outcome goes when the user does the next thing.
     const clear = (): void => void (this.running.size || list.replaceChildren());
@@ -79,7 +90,12 @@ export class Transfers {
         ? row.show(`${formatSize(bytes)} of ${formatSize(total)}`, bytes / total)
         : row.show(formatSize(bytes));
     try {
-      await work({ signal, onProgress });
+      await work({
+        signal,
+        cancel: () => row.cancel.abort(),
+        onProgress,
+        show: row.show.bind(row),
+      });
       row.end(success, "sent");
       if (!success) row.item.remove();
       const successes = [...byId("transfers").querySelectorAll(".sent")];
@@ -90,6 +106,7 @@ export class Transfers {
       if (!signal.aborted) {
         row.item.remove();
         this.remark(name, (error as Error).message);
+        if (this.running.size === 1) showOutcomes();
       }
       return error;
     } finally {
@@ -103,7 +120,7 @@ export class Transfers {
     if (like?.item.isConnected) return like.add(name, message);
     const remark = new Remark(name, message, isProblem);
     this.remarks.set(gistOf(message), remark);
-    byId("transfers").append(remark.item);
+    byId("outcomes").append(remark.item);
   }
 
   /** A row for the whole of several files. Its button lets the current one finish. */
@@ -120,6 +137,7 @@ export class Transfers {
         if (!row) return;
         row.end(`${sent} of ${total} uploaded`, sent < total ? "failed" : "done");
         this.running.delete(row);
+        if (sent < total && !this.running.size) showOutcomes();
       },
     };
   }

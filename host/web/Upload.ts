@@ -1,11 +1,14 @@
 import { isLinkFault } from "../client/faults";
-import { Board } from "./Board";
+import { RemoteEntry } from "../client/listings";
+import { Board, JobOptions } from "./Board";
 import { agrees, ask } from "./dialog";
 import { quoted } from "./dom";
 import { isLitter } from "./litter";
 import { fitting, freeName } from "./names";
+import { Address } from "./Outbox";
 import { Picked } from "./picked";
-import { Transfers } from "./Transfers";
+import { Progress, Transfers } from "./Transfers";
+import { unlessCancelled } from "./waiting";
 
 /** A folder on the board. */
 interface Place {
@@ -16,10 +19,8 @@ interface Place {
   given: Set<string>;
 }
 
-interface Parcel {
+interface Parcel extends Address {
   label: string;
-  folder: string[];
-  name: string;
   read(): Promise<File>;
 }
 
@@ -31,23 +32,48 @@ export class Upload {
   constructor(
     private readonly board: Board,
     private readonly transfers: Transfers,
+    private readonly onStored: (folder: string[], entry: RemoteEntry) => void,
   ) {}
 
   async run(picked: Picked[], folder: string[]): Promise<void> {
+    const { outbox } = this.board;
+    const parcels = await outbox.planning.take(async () => {
+      const planned = await this.plan(picked, folder);
+      for (const parcel of planned) outbox.add(parcel);
+      return planned;
+    });
+    try {
+      await this.send(parcels);
+    } finally {
+      for (const parcel of parcels) outbox.remove(parcel);
+    }
+  }
+
+  private async plan(picked: Picked[], folder: string[]): Promise<Parcel[]> {
+    if (this.transfers.closed) return [];
     const folders = picked.filter((item) => "children" in item);
     if (folders.length && !this.board.can.folders) {
       const what = folders.length > 1 ? `${folders.length} folders` : quoted(folders[0].name);
       const question = `This board has no folders. Upload the files in ${what} without them?`;
       if (!(await agrees(question, "Upload"))) picked = picked.filter((item) => "read" in item);
     }
-    await this.gather(picked, await this.placeAt(folder), "");
+    if (!picked.length) return [];
+    let place: Place | undefined;
+    // It has a row, since the listing waits for the file that is travelling.
+    const title = picked.length > 1 ? `${picked.length} items` : picked[0].name;
+    await this.transfers.run(title, "", async ({ signal }) => {
+      place = await this.placeAt(folder, { signal });
+    });
+    if (!place) return [];
+    await this.gather(picked, place, "");
     const replacing = !this.clashes.size || (await agrees(this.aboutClashes(), "Replace"));
-    await this.send(this.parcels.filter((parcel) => replacing || !this.clashes.has(parcel)));
+    return this.parcels.filter((parcel) => replacing || !this.clashes.has(parcel));
   }
 
-  private async placeAt(folder: string[], create = false): Promise<Place> {
-    const entries = this.board.client.browsing ? await this.board.list(folder, create) : [];
-    return { folder, taken: new Set(entries.map(({ name }) => name)), given: new Set() };
+  private async placeAt(folder: string[], options: JobOptions): Promise<Place> {
+    const { board } = this;
+    const taken = board.client.browsing ? await board.takenIn(folder, options) : new Set<string>();
+    return { folder, taken, given: new Set() };
   }
 
   private async gather(picked: Picked[], place: Place, above: string): Promise<void> {
@@ -70,11 +96,13 @@ export class Upload {
       return this.gather(await item.children(), place, label + "/");
     const name = await this.nameFor(item.name, place, label);
     if (name === undefined) return;
-    const exists = place.taken.has(name);
+    const exists = this.board.client.browsing && place.taken.has(name);
     for (const names of [place.taken, place.given]) names.add(name);
     if ("children" in item) {
       const children = await item.children();
-      return this.gather(children, await this.placeAt([...place.folder, name], true), label + "/");
+      const inner = await this.placeAt([...place.folder, name], { create: true });
+      if (!exists) this.onStored(place.folder, { name, folder: true });
+      return this.gather(children, inner, label + "/");
     }
     const parcel = {
       label: label.slice(0, -item.name.length) + name,
@@ -99,24 +127,22 @@ export class Upload {
   }
 
   private aboutClashes(): string {
-    const [{ label }, ...others] = this.clashes;
-    return `Replace ${quoted(label)}${others.length ? ` and ${others.length} more` : ""} on the board?`;
+    const [first, ...others] = this.clashes;
+    const names = quoted(first.label) + (others.length ? ` and ${others.length} more` : "");
+    const queued = !others.length && this.board.outbox.aheadOf(first).length > 0;
+    return `Replace ${names}${queued ? ", which is still on its way to" : " on"} the board?`;
   }
 
   private async send(parcels: Parcel[]): Promise<void> {
     const { board, transfers } = this;
     const batch = transfers.batch(parcels.length);
     try {
-      for (const { label, folder, name, read } of parcels) {
+      for (const parcel of parcels) {
         if (batch.stopped()) break;
-        const error = await transfers.run(label, "Sent", async ({ signal, onProgress }) => {
-          const file = await read();
-          const bytes = await file.arrayBuffer().catch(() => {
-            throw new Error("The browser cannot read it");
-          });
-          const options = { signal, onProgress, modified: new Date(file.lastModified) };
-          await board.inFolder(folder, (client) => client.put(name, bytes, options), { signal });
-        });
+        const error = await transfers.run(parcel.label, "Sent", (progress) =>
+          this.put(parcel, progress),
+        );
+        board.outbox.remove(parcel);
         batch.count(!error);
         // Each of the rest would wait for the board just as long.
         if (isLinkFault(error)) break;
@@ -124,5 +150,18 @@ export class Upload {
     } finally {
       batch.end();
     }
+  }
+
+  private async put(parcel: Parcel, { signal, onProgress }: Progress): Promise<void> {
+    const { board } = this;
+    const { folder, name } = parcel;
+    await unlessCancelled(Promise.all(board.outbox.aheadOf(parcel)), signal);
+    const file = await parcel.read();
+    const bytes = await file.arrayBuffer().catch(() => {
+      throw new Error("The browser cannot read it");
+    });
+    const options = { signal, onProgress, modified: new Date(file.lastModified) };
+    await board.inFolder(folder, (client) => client.put(name, bytes, options), { signal });
+    this.onStored(folder, { name, folder: false, size: bytes.byteLength });
   }
 }

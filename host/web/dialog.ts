@@ -1,4 +1,5 @@
 import { byId } from "./dom";
+import { Turns } from "./waiting";
 
 interface Field {
   type: "text" | "password";
@@ -6,7 +7,7 @@ interface Field {
 }
 
 /** There is one dialog, and an upload may have a question while another is open. */
-let turn: Promise<unknown> = Promise.resolve();
+const turns = new Turns();
 
 function show(question: string, verb: string, field?: Field): Promise<string | undefined> {
   const dialog = byId<HTMLDialogElement>("dialog");
@@ -27,7 +28,7 @@ function show(question: string, verb: string, field?: Field): Promise<string | u
 
 /** Gives what was typed into the field, if there is one, or undefined if the user declines. */
 export function ask(question: string, verb: string, field?: Field): Promise<string | undefined> {
-  return (turn = turn.then(() => show(question, verb, field))) as Promise<string | undefined>;
+  return turns.take(() => show(question, verb, field));
 }
 
 export async function agrees(question: string, verb: string): Promise<boolean> {

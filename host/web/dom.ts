@@ -4,6 +4,9 @@ import { printable } from "../process/terminal";
 
 export const quoted = (name: string): string => `“${printable(name)}”`;
 
+export const counted = (count: number, noun: string): string =>
+  `${count} ${noun}${count === 1 ? "" : "s"}`;
+
 export function byId<Type extends HTMLElement = HTMLElement>(id: string): Type {
   return document.getElementById(id) as Type;
 }
@@ -52,6 +55,13 @@ export function rescueFocus(...heirs: (Element | null | undefined)[]): void {
   const { activeElement, body } = document;
   if (activeElement !== body && isShown(activeElement)) return;
   (heirs.find(isShown) as HTMLElement | undefined)?.focus({ preventScroll: true });
+}
+
+/** Has the browser ask before the tab is closed or left, until the result is called. */
+export function holdTab(needed: () => boolean = () => true): () => void {
+  const onLeave = (event: Event): void => void (needed() && event.preventDefault());
+  addEventListener("beforeunload", onLeave);
+  return () => removeEventListener("beforeunload", onLeave);
 }
 
 /** Hands bytes to the browser's downloads. Their type keeps it from showing them as a page. */

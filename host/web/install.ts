@@ -3,7 +3,7 @@ import { formatBackupName, newStamp } from "../flash/backups";
 import { flashEspruino } from "../flash/espruino";
 import { describeRoom } from "../flash/room";
 import { agrees } from "./dialog";
-import { byId, saveAs, tell } from "./dom";
+import { byId, holdTab, saveAs, tell } from "./dom";
 import { fetchFirmware } from "./firmware";
 import { Link } from "./Link";
 
@@ -35,6 +35,7 @@ export async function install(link: Link, variant: string, settings: Settings): 
   const bar = byId<HTMLProgressElement>("busy");
   tell("Looking for Espruino's console…");
   const transport = await link.open();
+  const releaseTab = holdTab();
   try {
     const flashed = await flashEspruino(
       transport,
@@ -51,6 +52,7 @@ export async function install(link: Link, variant: string, settings: Settings): 
   } catch (error) {
     throw new Error(`Cannot install: ${(error as Error).message}`, { cause: error });
   } finally {
+    releaseTab();
     bar.removeAttribute("value");
     transport.close?.();
   }

@@ -5,6 +5,7 @@ import { bluetoothTransport, chooseBluetoothDevice } from "../browser/bluetooth"
 import { serialTransport } from "../browser/serial";
 import { byId, tell } from "./dom";
 import { Link } from "./Link";
+import { simulatedLink } from "./simulated";
 
 async function bluetoothLink(): Promise<Link> {
   const device = await chooseBluetoothDevice();
@@ -34,7 +35,7 @@ async function serialLink(): Promise<Link> {
 export async function chooseLink(kind: Link["kind"]): Promise<Link | undefined> {
   if (kind === "simulated") {
     tell("Starting the simulated board…");
-    return (await import("./simulated")).simulatedLink();
+    return simulatedLink();
   }
   try {
     return await (kind === "bluetooth" ? bluetoothLink() : serialLink());
@@ -42,15 +43,4 @@ export async function chooseLink(kind: Link["kind"]): Promise<Link | undefined> 
     if (/cancel|no port selected/i.test((error as Error).message)) return undefined;
     throw error;
   }
-}
-
-/** What to tell a user whose browser lacks a link, if it does. */
-export function browserAdvice(): string {
-  const missing = [
-    !navigator.bluetooth && "Web Bluetooth",
-    !navigator.serial && "Web Serial",
-  ].filter(Boolean);
-  if (!missing.length) return "";
-  if (!isSecureContext) return "Browsers reach boards only from a page on HTTPS or on localhost.";
-  return `This browser has no ${missing.join(" and no ")}. Chrome and Edge have both on a computer. For Bluetooth, use Chrome on Android, and the Bluefy browser on an iPhone or iPad.`;
 }

@@ -5,12 +5,13 @@ import { Code } from "../../src/protocol/codes";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { ObexClient } from "../client/ObexClient";
 import { Board } from "./Board";
+import { browserAdvice } from "./browsers";
 import { ask } from "./dialog";
 import { attempt, byId, rescueFocus, tell } from "./dom";
 import { FileView } from "./FileView";
 import { chosenPins, install } from "./install";
 import { Link } from "./Link";
-import { browserAdvice, chooseLink } from "./links";
+import { chooseLink } from "./links";
 import { chosen, dropped, Picked } from "./picked";
 
 /** About a minute in which to walk back into range. */
@@ -109,7 +110,7 @@ function showBoard(shown: boolean): void {
 }
 
 function setUpStart(): void {
-  byId("advice").textContent = browserAdvice();
+  void browserAdvice().then((advice) => (byId("advice").textContent = advice));
   const variant = byId<HTMLSelectElement>("variant");
   const showPins = (): void => void (byId("pins").hidden = !variant.value.startsWith("uart"));
   variant.onchange = showPins;
@@ -135,6 +136,7 @@ function setUpBoard(): void {
     void (connected && picked.length && attempt(() => connected!.view.upload(picked))());
   onClick("disconnect", () => exclusively(disconnect));
   onClick("refresh", () => connected!.view.refresh());
+  onClick("download-all", () => connected!.view.downloadFolder());
   onClick("up", () => connected!.view.goUp());
   onClick("new-folder", () => connected!.view.makeFolder());
   for (const [id, pickerId] of [

@@ -6,6 +6,8 @@ import { MemoryDownload } from "../client/downloads";
 import { RemoteEntry } from "../client/listings";
 import { ObexClient } from "../client/ObexClient";
 import { byId, element } from "./dom";
+import { EditableText } from "./EditableText";
+import { Editor } from "./Editor";
 import { Progress } from "./Transfers";
 
 const MOST_TEXT = 64_000;
@@ -62,9 +64,28 @@ function textOf(bytes: Uint8Array): Node[] {
   return [element("p", "note", note), shown];
 }
 
-export async function showPreview(name: string, bytes: Uint8Array<ArrayBuffer>): Promise<void> {
+/** Shows the Edit button, or says why a text has none. */
+function offerEditing(bytes: Uint8Array, editor: Editor): void {
+  const text = EditableText.of(bytes);
+  byId("edit").hidden = !text;
+  byId("edit").onclick = () => {
+    byId<HTMLDialogElement>("preview").close();
+    editor.open(text!);
+  };
+  const why = "It cannot be edited here, since it is not UTF-8, or mixes kinds of line end.";
+  if (!text) byId("preview-content").prepend(element("p", "note", why));
+}
+
+export async function showPreview(
+  name: string,
+  bytes: Uint8Array<ArrayBuffer>,
+  editor?: Editor,
+): Promise<void> {
   const [dialog, content] = [byId<HTMLDialogElement>("preview"), byId("preview-content")];
   content.replaceChildren(...(isPicture(name) ? await pictureOf(name, bytes) : textOf(bytes)));
+  byId("edit").hidden = true;
+  if (editor && content.querySelector("pre") && bytes.length <= MOST_TEXT)
+    offerEditing(bytes, editor);
   byId("preview-name").textContent = printable(name);
   dialog.onclose = () => content.replaceChildren();
   if (!dialog.open) dialog.showModal();

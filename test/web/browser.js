@@ -15,8 +15,10 @@ async function launch() {
   return { browser: await chromium.launch({ executablePath, args }), url: `http://${address}/` };
 }
 
-export async function openPage({ browser, url }, script, width = 390) {
-  const page = await browser.newPage({ viewport: { width, height: 720 } });
+/** @param options Playwright's for a context. A service worker has all the firmware built. */
+export async function openPage({ browser, url }, script, width = 390, options = {}) {
+  const viewport = { width, height: 720 };
+  const page = await browser.newPage({ viewport, serviceWorkers: "block", ...options });
   const errors = [];
   page.on("pageerror", (error) => errors.push(error.message));
   page.setDefaultTimeout(60_000);
@@ -42,6 +44,16 @@ export async function openPage({ browser, url }, script, width = 390) {
       if (text) await page.fill("#answer", text);
       await page.click("#agree");
     },
+    /** Whether the browser asks before it closes the tab. If so, the tab stays. */
+    async asksBeforeClosing() {
+      const asked = new Promise((resolve) => {
+        page.once("dialog", (dialog) => dialog.dismiss().then(() => resolve(true)));
+        page.once("close", () => resolve(false));
+      });
+      // Playwright's own `close` would take the page's context down without asking.
+      await (await page.context().newCDPSession(page)).send("Page.close").catch(() => {});
+      return asked;
+    },
     async downloadBy(name) {
       const [download] = await Promise.all([page.waitForEvent("download"), press(name)]);
       return fs.readFileSync(await download.path());
@@ -53,6 +65,8 @@ export async function openPage({ browser, url }, script, width = 390) {
 async function pageWithBoard(chrome, name, wireName, options) {
   const time = new RealTime();
   const board = await simulate(name, { time, storage: 200_000, ...options });
+  for (const path of Object.keys(options?.files ?? {}))
+    for (const { index } of path.matchAll(/\//g)) board.setFile(path.slice(0, index), null);
   const wire = board[wireName];
   const view = await openPage(chrome, installStandIns);
   const inPage = (action, value) => view.page.evaluate(action, value).catch(() => {});
@@ -85,6 +99,12 @@ async function pageWithBoard(chrome, name, wireName, options) {
     traffic,
     /** The link stands still, after so many more bytes, until the action is done. */
     after: (bytes, action) => (link.trap = { at: traffic() + bytes, action }),
+    /** Stops the link after so many more bytes. Gives what lets it go on, once it stands still. */
+    pauseAfter(bytes) {
+      return new Promise((paused) => {
+        link.trap = { at: traffic() + bytes, action: () => new Promise((goOn) => paused(goOn)) };
+      });
+    },
     /** The first attempt to connect again fails too. */
     loseLink() {
       disconnect();
@@ -95,6 +115,17 @@ async function pageWithBoard(chrome, name, wireName, options) {
     stop: () => (time.stop(), view.page.close()),
   };
 }
+
+export const espruino = (files) => [
+  "Bluetooth",
+  "espruino",
+  "ble",
+  { firmware: "ble", browse: true, checked: true, files },
+];
+export const kaluma = (files) => ["serial port", "kaluma", "uart", { files }];
+
+export const names = (board) => [...board.files().keys()].sort();
+export const textOf = (board, path) => String(Buffer.from(board.files().get(path)));
 
 /** Gives a suite one browser, and `onBoard` for a test with a page and a board of its own. */
 export function inChromium(test) {

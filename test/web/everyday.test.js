@@ -7,20 +7,11 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { folderWith, many } from "../host/support.js";
 import * as p from "../support/packets.js";
-import { inChromium, openPage } from "./browser.js";
+import { espruino, inChromium, kaluma, names, openPage } from "./browser.js";
 import { removeLinks } from "./standIns.js";
 
 const { onBoard, chrome } = inChromium(test);
 
-const espruino = (files) => [
-  "Bluetooth",
-  "espruino",
-  "ble",
-  { firmware: "ble", browse: true, checked: true, files },
-];
-const kaluma = (files) => ["serial port", "kaluma", "uart", { files }];
-
-const names = (board) => [...board.files().keys()].sort();
 const offers = (page) => page.locator("#board button").filter({ visible: true }).allTextContents();
 const focusIs = (page, name) =>
   page.getByRole("button", { name, exact: true }).and(page.locator(":focus")).waitFor();
@@ -36,6 +27,7 @@ for (const link of [espruino, kaluma]) {
       const before = await free();
       await user.upload("a.bin", p.sample(8000));
       await user.sees("8.0 kB", "#entries");
+      await user.page.locator("#free", { hasNotText: before.toFixed(1) }).waitFor();
       assert.is(Math.round(before - (await free())), 8);
       const forFolders = (await offers(user.page)).filter((text) => /folder/.test(text));
       assert.equal(forFolders, link === kaluma ? ["Upload a folder", "New folder"] : []);
@@ -90,7 +82,16 @@ onBoard(
   async (user) => {
     await user.connect();
     await user.sees("a.txt");
-    assert.equal(await offers(user.page), ["Disconnect", "Refresh", "View", "Download"]);
+    assert.equal(await offers(user.page), [
+      "Disconnect",
+      "Download all",
+      "Refresh",
+      "View",
+      "Download",
+    ]);
+    await user.press("View a.txt");
+    await user.sees("1", "#preview");
+    assert.not(await user.page.isVisible("#edit"));
   },
 );
 

@@ -4,7 +4,7 @@ import * as assert from "uvu/assert";
 import * as p from "../support/packets.js";
 import { cli } from "../support/processes.js";
 import { sameBytes, tempFolder } from "../support/rig.js";
-import { inChromium, openPage } from "./browser.js";
+import { inChromium, names, openPage } from "./browser.js";
 import { removeLinks } from "./standIns.js";
 
 const DATA = p.sample(12_000);
@@ -14,8 +14,6 @@ const LINKS = [
   ["serial port", "kaluma", "uart", { checked: true }],
 ];
 const { onBoard, chrome } = inChromium(test);
-
-const names = (board) => [...board.files().keys()].sort();
 
 for (const link of LINKS) {
   onBoard("upload, replace, download, rename and delete", link, async (user) => {
@@ -159,7 +157,7 @@ for (const width of [320, 1280]) {
     const user = await openPage(chrome, removeLinks, width);
     const fits = async () =>
       assert.is(await user.page.evaluate("document.documentElement.scrollWidth"), width);
-    await user.sees("use Chrome on Android");
+    await user.sees("has no Web Serial");
     assert.ok(await user.page.isDisabled("#bluetooth"));
     await user.page.click("summary");
     await fits();
@@ -177,6 +175,28 @@ for (const width of [320, 1280]) {
     await user.page.close();
   });
 }
+
+const CHROME = "AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36";
+
+test("each system is told what gives it Bluetooth, and a missing adapter is named", async () => {
+  const noAdapter = () =>
+    Object.defineProperty(navigator, "bluetooth", {
+      value: { getAvailability: async () => false },
+    });
+  for (const [system, script, advice] of [
+    ["X11; Linux x86_64", removeLinks, "is off until you turn on chrome://flags/"],
+    ["Linux; Android 10; K", removeLinks, "Chrome and Samsung Internet have it on Android"],
+    ["iPhone; CPU iPhone OS 18_0 like Mac OS X", removeLinks, "Bluefy"],
+    ["Windows NT 10.0; Win64; x64", removeLinks, "Chrome and Edge have it on Windows and macOS"],
+    ["Windows NT 10.0; Win64; x64", noAdapter, "finds no Bluetooth adapter"],
+  ]) {
+    const user = await openPage(chrome, script, 390, {
+      userAgent: `Mozilla/5.0 (${system}) ${CHROME}`,
+    });
+    await user.sees(advice, "#advice");
+    await user.page.close();
+  }
+});
 
 test("the server gives the page's files and no others", async () => {
   assert.is(

@@ -50,8 +50,9 @@ export function installStandIns() {
       });
       port.writable = new WritableStream({
         async write(bytes) {
-          for (let at = 0; at < bytes.length; at += 20)
-            await board("write", [...bytes.subarray(at, at + 20)]);
+          // In pieces, so that a test can stop the link inside a packet.
+          for (let at = 0; at < bytes.length; at += 256)
+            await board("write", [...bytes.subarray(at, at + 256)]);
         },
       });
     },
