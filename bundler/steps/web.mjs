@@ -5,19 +5,25 @@ import { nodeResolve } from "@rollup/plugin-node-resolve";
 import terser from "@rollup/plugin-terser";
 import { rollup } from "rollup";
 
-export async function writeWebPage() {
-  const page = await rollup({
-    input: "dist/lib/host/web/main.js",
+async function bundle(name, format) {
+  const script = await rollup({
+    input: `dist/lib/host/web/${name}.js`,
     preserveEntrySignatures: "allow-extension",
-    // The installer stores code as tokens, which takes acorn.
+    // For the zip library, and for acorn, by which the installer stores code as tokens.
     plugins: [nodeResolve()],
   });
-  await page.write({
+  await script.write({
     dir: "dist/web",
     chunkFileNames: "[name].js",
+    format,
     // Compressing would take seconds, for a page that comes from this machine.
     plugins: [terser({ maxWorkers: 1, compress: false })],
   });
+}
+
+export async function writeWebPage() {
+  await bundle("main", "es");
+  await bundle("worker", "iife");
   for (const file of ["index.html", "style.css"])
     copyFileSync(`host/web/${file}`, `dist/web/${file}`);
 }

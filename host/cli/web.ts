@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import fs from "node:fs";
 import http from "node:http";
 import { extname, join } from "node:path";
@@ -23,20 +24,40 @@ const VARIANTS = {
 
 type Site = Map<string, () => Promise<string>>;
 
+/** It changes with the page, and with the library that the firmware is built from. */
+function siteVersion(): string {
+  const hash = createHash("sha256");
+  for (const folder of ["web", "firmware", "espruino"])
+    for (const name of fs.readdirSync(inDist(folder)).sort())
+      hash.update(fs.readFileSync(inDist(`${folder}/${name}`)));
+  return hash.digest("hex").slice(0, 16);
+}
+
 /** The site's files by URL path. No request is ever turned into a path on disk. */
 function siteFiles(): Site {
   const site: Site = new Map();
   for (const name of fs.readdirSync(inDist("web")))
     site.set(`/${name}`, () => fs.promises.readFile(inDist(`web/${name}`), "utf8"));
   site.set("/firmware/ready-made.js", () => loadFirmware("espruino"));
+  const files = [...site.keys()]
+    .map((path) => path.slice(1))
+    .filter((path) => path !== "worker.js");
+  // For host/web/worker.ts.
+  const list = { version: siteVersion(), files, extras: [] as string[] };
   for (const [name, [kind, browse]] of Object.entries(VARIANTS)) {
     for (const password of [false, true]) {
-      site.set(`/firmware/${name}${password ? "-password" : ""}.js`, () =>
+      const path = `firmware/${name}${password ? "-password" : ""}.js`;
+      list.extras.push(path);
+      site.set(`/${path}`, () =>
         buildFirmware("espruino", kind, { checked: true, browse, password }),
       );
     }
   }
-  return site;
+  const worker = site.get("/worker.js")!;
+  return site.set(
+    "/worker.js",
+    async () => `const SITE = ${JSON.stringify(list)};\n${await worker()}`,
+  );
 }
 
 async function copy(site: Site, folder: string): Promise<void> {
@@ -60,7 +81,9 @@ async function serve(site: Site, address: string): Promise<void> {
   });
   await listen(server, address);
   say(`listening on ${formatAddress(server)}`);
-  say(`open http://${formatAddress(server)}/ in Chrome or Edge`);
+  say(
+    `open http://${formatAddress(server)}/ in Chrome or Edge; the page says what else a link needs`,
+  );
 }
 
 export function addWeb(program: Command): void {

@@ -12,6 +12,7 @@ import { FileView } from "./FileView";
 import { chosenPins, install } from "./install";
 import { Link } from "./Link";
 import { chooseLink } from "./links";
+import { keepForOffline } from "./offline";
 import { chosen, dropped, Picked } from "./picked";
 
 /** About a minute in which to walk back into range. */
@@ -160,3 +161,4 @@ function setUpBoard(): void {
 
 setUpStart();
 setUpBoard();
+keepForOffline();
