@@ -82,8 +82,8 @@ export class Editor {
       this.showNote("Saving…");
       const replace = (client: ObexClient): Promise<boolean> =>
         this.replace(client, bytes, progress);
-      if (!(await board.inFolder(file.folder, replace, progress)))
-        await this.saveBeside(bytes, progress);
+      if (await board.inFolder(file.folder, replace, progress)) return undefined;
+      return `Saved as ${quoted(await this.saveBeside(bytes, progress))}`;
     });
     const stopped = this.saving!.signal.aborted;
     this.saving = undefined;
@@ -106,8 +106,8 @@ export class Editor {
     return true;
   }
 
-  /** Keeps both versions, if the user gives a free name. */
-  private async saveBeside(bytes: Bytes, progress: Progress): Promise<void> {
+  /** Keeps both versions, if the user gives a free name. Returns that name. */
+  private async saveBeside(bytes: Bytes, progress: Progress): Promise<string> {
     const { board } = this;
     const { folder, name } = this.file;
     const { maxName } = board.can;
@@ -120,12 +120,10 @@ export class Editor {
       if (other === undefined) throw new Error("The file on the board has changed");
       taken = await board.takenIn(folder, progress);
       // A card takes two names for one if they differ only in case.
-      if ([...taken].every((one) => one.toLowerCase() !== other.toLowerCase()))
-        return board.inFolder(
-          folder,
-          (client) => putOnce(client, other, bytes, progress),
-          progress,
-        );
+      if ([...taken].every((one) => one.toLowerCase() !== other.toLowerCase())) {
+        await board.inFolder(folder, (client) => putOnce(client, other, bytes, progress), progress);
+        return other;
+      }
       problem = `${quoted(other)} exists`;
     }
   }

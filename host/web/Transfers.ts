@@ -77,11 +77,14 @@ export class Transfers {
     return this.open.signal.aborted;
   }
 
-  /** Shows a failure, and returns it. With no `success`, the row just goes. */
+  /**
+   * Shows a failure, and returns it. With no `success`, the row just goes.
+   * @param work may give a truer note than `success`
+   */
   async run(
     name: string,
     success: string,
-    work: (progress: Progress) => Promise<void>,
+    work: (progress: Progress) => Promise<string | void>,
   ): Promise<unknown> {
     const row = this.add(name, "Cancel");
     const { signal } = row.cancel;
@@ -90,13 +93,13 @@ export class Transfers {
         ? row.show(`${formatSize(bytes)} of ${formatSize(total)}`, bytes / total)
         : row.show(formatSize(bytes));
     try {
-      await work({
+      const note = await work({
         signal,
         cancel: () => row.cancel.abort(),
         onProgress,
         show: row.show.bind(row),
       });
-      row.end(success, "sent");
+      row.end(note || success, "sent");
       if (!success) row.item.remove();
       const successes = [...byId("transfers").querySelectorAll(".sent")];
       for (const old of successes.slice(0, -MOST_SUCCESSES)) old.remove();

@@ -48,6 +48,7 @@ for (const link of [espruino, kaluma]) {
       await closed(user);
       assert.equal([textOf(user.board, "a.txt"), textOf(user.board, "a-1.txt")], ["é=2\n", "mine"]);
       await user.sees("a-1.txt", "#entries");
+      await user.sees("Saved as “a-1.txt”", "#outcomes");
     },
   );
 }
@@ -66,6 +67,22 @@ onBoard(
     await user.press("Save");
     await user.sees("has changed on the board");
     assert.is(textOf(user.board, "a.txt"), "2");
+  },
+);
+
+onBoard(
+  "a file that has gone meanwhile comes back only if asked",
+  espruino({ "a.txt": "1" }),
+  async (user) => {
+    await user.connect();
+    await edit(user, "a.txt", "mine");
+    user.board.storage.files.delete("a.txt");
+    await user.press("Save");
+    await user.sees("“a.txt” has gone from the board");
+    assert.equal(names(user.board), []);
+    await user.answer();
+    await closed(user);
+    assert.is(textOf(user.board, "a.txt"), "mine");
   },
 );
 
