@@ -5,7 +5,7 @@ import { Code } from "../src/protocol/codes";
 import { ObjectSink } from "../src/session/IncomingBody";
 import { ObexService } from "../src/session/ObexService";
 import { ObexTransport } from "../src/session/ObexTransport";
-import { ObjectInfo } from "../src/session/ObjectInfo";
+import { ObjectInfo } from "../src/protocol/ObjectInfo";
 import { ServerOptions, ServerSession } from "../src/session/ServerSession";
 
 // A refusal is routine. Anything else is a fault of the program, and its author should see it.

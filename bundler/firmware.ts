@@ -42,7 +42,7 @@ async function bundleFirmware(
       board,
       entry: `import "/board/${board}/firmware/${kind}.js";`,
       features: { ...features, unexplained: true },
-      exposed: { kept: [] },
+      exposed: { kept: [], alone: true },
       modern: board === "kaluma",
     },
     () => onProgress?.("optimising a firmware with these parts"),

@@ -44,7 +44,7 @@ export type { ClientOptions, Finished, Request } from "./session/ClientSession";
 export type { ObjectSink } from "./session/IncomingBody";
 export type { ObexService, Part, Work } from "./session/ObexService";
 export type { ObexTransport } from "./session/ObexTransport";
-export type { ObjectInfo } from "./session/ObjectInfo";
+export type { ObjectInfo } from "./protocol/ObjectInfo";
 export type { CheckedOptions } from "./parts/checked/client";
 export type { Credentials, PasswordOptions } from "./parts/password/index";
 export type { ServerOptions } from "./session/ServerSession";

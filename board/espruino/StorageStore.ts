@@ -42,11 +42,12 @@ function forbidden(): Error {
   return refusal(Code.Forbidden, "Could be code");
 }
 
-/** A plain file of the same name hides the log. */
-function logOf(name: string): EspruinoStorageFile | false {
-  return !sizeOf(name) && sizeOf(name + FIRST_CHUNK) > 0 && Storage.open(name, "r");
+/** A plain file of the same name, if its `size` is not 0, hides the log. @warm */
+function logOf(name: string, size: number): EspruinoStorageFile | false {
+  return !size && sizeOf(name + FIRST_CHUNK) > 0 && Storage.open(name, "r");
 }
 
+/** @warm */
 function emptyMarker(name: string): string {
   return EMPTY + E.CRC32(name);
 }
@@ -66,32 +67,32 @@ export class StorageStore implements ObjectStore {
 
   exposes(name: string): boolean {
     // Storage reads "C:name" as a drive and another name.
-    if (name.charAt(1) === ":") return false;
-    return !isCode(name) || this.allows(name);
+    return name[1] !== ":" && (!isCode(name) || this.allows(name));
   }
 
   stat(name: string): Entry | undefined {
-    const log = logOf(name);
-    if (log) return { size: log.getLength() };
     const size = sizeOf(name);
-    const exists = size ? Storage.read(JOURNAL) !== name : Storage.read(emptyMarker(name)) === name;
-    return exists ? { size } : undefined;
+    if (size) return Storage.read(JOURNAL) === name ? undefined : { size };
+    const log = logOf(name, size);
+    if (log) return { size: log.getLength() };
+    return Storage.read(emptyMarker(name)) === name ? { size } : undefined;
   }
 
   create(name: string, length?: number): ObjectSink {
     if (this.guards(name)) throw forbidden();
-    if (logOf(name)) throw refusal(Code.Conflict, "It is a log");
     if (busy) throw refusal(Code.Unavailable, "Store busy");
     const options = this.options;
     settle(options);
-    const inPlace = options.inPlace && length && !this.stat(name);
+    const old = sizeOf(name);
+    if (logOf(name, old)) throw refusal(Code.Conflict, "It is a log");
+    const inPlace = options.inPlace && length && !old && !Storage.read(emptyMarker(name));
     const file = inPlace ? name : PART + 0;
     let written = 0;
     let parts = 0;
     if (length) {
       // A staged body is there twice for a moment, by when the old file may have gone.
       const copy = inPlace ? 0 : length;
-      makeRoom(options, BOOKKEEPING + length + copy, Math.min(sizeOf(name), copy));
+      makeRoom(options, BOOKKEEPING + length + copy, Math.min(old, copy));
       if (inPlace) Storage.write(JOURNAL, name);
       reserve(options, file, length);
     }
@@ -134,9 +135,10 @@ export class StorageStore implements ObjectStore {
   }
 
   open(name: string): AutoCloseInputStream {
-    const log = logOf(name);
+    const size = sizeOf(name);
+    const log = logOf(name, size);
     if (!log && STRINGS_FOLLOW_FILES) return flashStream(name);
-    return steadyStream(log ? log.getLength() : sizeOf(name), () => {
+    return steadyStream(log ? log.getLength() : size, () => {
       const cursor = log && Storage.open(name, "r");
       return (position, length) =>
         cursor ? cursor.read(length) : Storage.read(name, position, length);
@@ -144,10 +146,11 @@ export class StorageStore implements ObjectStore {
   }
 
   remove(name: string): void {
-    const log = logOf(name);
+    const size = sizeOf(name);
+    const log = logOf(name, size);
     if (log) log.erase();
     // Nothing runs a log, or an empty file.
-    if (sizeOf(name) && this.guards(name)) throw forbidden();
+    if (size && this.guards(name)) throw forbidden();
     Storage.erase(emptyMarker(name));
     Storage.erase(name);
   }
@@ -175,7 +178,7 @@ export class StorageStore implements ObjectStore {
     return !!this.options.allow && isYes(this.options.allow(name));
   }
 
-  /** Peers may have stored such a file once, so it is still listed and sent. */
+  /** Peers may have stored such a file once, so it is still listed and sent. @warm */
   private guards(name: string): boolean {
     return (this.options.runs ? this.options.runs(name) : mayRun(name)) && !this.allows(name);
   }

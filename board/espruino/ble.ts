@@ -1,6 +1,6 @@
 import { Chunk } from "../../src/io/InputStreamBuffer";
 import { ObexTransport } from "../../src/session/ObexTransport";
-import { borrowConsole, isHeard } from "./console";
+import { borrowConsole, ConsoleLoan, isHeard, returnConsole } from "./console";
 import { serialTransport } from "./serial";
 
 /** What the receive queue holds of small writes, with room for a few other events. */
@@ -50,10 +50,10 @@ export function ble(): ObexTransport {
   const hasButton = typeof BTN1 !== "undefined";
   let onClose: (() => void) | undefined;
   let watch: number;
-  let restoreConsole: () => void;
+  let loan: ConsoleLoan;
 
   function open(): void {
-    restoreConsole = borrowConsole(() => holdConsoleOnWire(hasButton));
+    loan = borrowConsole(() => holdConsoleOnWire(hasButton));
     // This turns XON/XOFF off, which would put 0x11 and 0x13 into the replies.
     Bluetooth.unsetup();
     if (hasButton) watch = watchButton(close);
@@ -67,7 +67,7 @@ export function ble(): ObexTransport {
     NRF.removeListener("disconnect", closed);
     if (hasButton) clearWatch(watch);
     closed();
-    restoreConsole();
+    returnConsole(loan);
   }
 
   function listen(onData: (chunk: Chunk) => void, onDisconnect: () => void, guest?: boolean): void {

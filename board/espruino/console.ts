@@ -24,20 +24,29 @@ function seemsForced(place: Place): boolean {
   return !place || hasPeer();
 }
 
-/** Calls `hold`, which forces the console somewhere. Returns what puts it back as it was. */
-export function borrowConsole(hold: () => void): () => void {
+/** Where the console was found, and where it is held. */
+export interface ConsoleLoan {
+  readonly found: Place;
+  readonly forced: boolean;
+  held?: Place;
+}
+
+/** Calls `hold`, which forces the console somewhere. */
+export function borrowConsole(hold: () => void): ConsoleLoan {
   const current = E.getConsole();
   // For a second after power-on, a board with USB has its console in "Limbo", which is no device.
   const found = current === "Limbo" ? "USB" : current;
-  const forced = seemsForced(found);
+  const loan: ConsoleLoan = { found, forced: /*@__PURE__*/ seemsForced(found) };
   hold();
-  const held = E.getConsole();
+  loan.held = E.getConsole();
+  return loan;
+}
 
-  return function restore(): void {
-    // If it has moved since, and not to make way for a uart(), the program wants it there.
-    if (E.getConsole() !== held && !(held === "Serial1" && isHeard(held))) return;
-    const home = !forced && isNordic() && (hasPeer() || isHeard(found)) ? "Bluetooth" : found;
-    if (isHeard(home)) return;
-    E.setConsole(home, { force: forced || isHeard("Serial1") || isHeard("Bluetooth") });
-  };
+/** Puts the console back as it was. */
+export function returnConsole({ found, forced, held }: ConsoleLoan): void {
+  // If it has moved since, and not to make way for a uart(), the program wants it there.
+  if (E.getConsole() !== held && !(held === "Serial1" && isHeard(held))) return;
+  const home = !forced && isNordic() && (hasPeer() || isHeard(found)) ? "Bluetooth" : found;
+  if (isHeard(home)) return;
+  E.setConsole(home, { force: forced || isHeard("Serial1") || isHeard("Bluetooth") });
 }

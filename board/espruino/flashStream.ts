@@ -10,30 +10,29 @@ const CRYPTO = "crypto" as string;
  * Whether a string that Storage has given moves with its file, and turns to null when that is
  * erased; and whether SHA-256 can read it where it lies, which is as quick as Espruino's CRC.
  */
-export const STRINGS_FOLLOW_FILES =
+export const STRINGS_FOLLOW_FILES = /*@__PURE__*/ (() =>
   isNordic() &&
   process.env.VERSION >= "2v29" &&
   !process.env.SPIFLASH &&
   process.env.MODULES.indexOf(CRYPTO) >= 0 &&
-  !!require(CRYPTO as "crypto").SHA256;
-
-function digestOf(text: string): string {
-  return btoa(require(CRYPTO as "crypto").SHA256!(text));
-}
+  !!require(CRYPTO as "crypto").SHA256)();
 
 /**
  * A file of Storage as it is now, where strings follow their files. All that can then happen unseen
  * is that erased bytes are filled, and that cannot be undone: a digest at each end finds it.
+ * @warm
  */
 export function flashStream(name: string): AutoCloseInputStream {
   let text = Storage.read(name) || "";
   const size = text.length;
-  const original = digestOf(text);
+  const digest = require(CRYPTO as "crypto").SHA256!;
+  const original = btoa(digest(text));
 
-  /** Takes the file afresh. It must have `least` bytes, and begin as it did. */
+  /** Takes the file afresh. It must have `least` bytes, and begin as it did. @flat */
   function check(least: number): void {
     text = Storage.read(name) || "";
-    if (text.length < least || digestOf(text.substr(0, size)) !== original) throw changed();
+    const now = digest(text.substr(0, size));
+    if (text.length < least || btoa(now) !== original) throw changed();
   }
 
   const readAt: FileDescriptor["readAt"] = (position, buffer, offset, length) => {

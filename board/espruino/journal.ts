@@ -26,7 +26,7 @@ export function secureRoom(options: RoomOptions, name: string, size: number): vo
   makeRoom(options, needed, sizeOf(name));
 }
 
-/** Finishes what the journal names, and clears up. Returns whether there was anything to do. */
+/** Finishes what the journal names, and clears up. Returns whether there was anything to do. @warm */
 export function settle(options: RoomOptions): boolean {
   const name = Storage.read(JOURNAL);
   let parts = 0;

@@ -33,6 +33,7 @@ export function roomLeft(options: RoomOptions): number {
 /**
  * Throws unless `size` bytes are free afterwards, or will be when `reclaimed` more are compacted away.
  * It compacts only if they are not free already.
+ * @warm
  */
 export function makeRoom(options: RoomOptions, size: number, reclaimed?: number): void {
   const stats = Storage.getStats();
@@ -45,7 +46,7 @@ export function makeRoom(options: RoomOptions, size: number, reclaimed?: number)
   if (Storage.getStats().trashBytes) throw refusal(Code.StoreFull, "Cannot compact");
 }
 
-/** Makes a file of erased flash, to be filled. */
+/** Makes a file of erased flash, to be filled. @warm */
 export function reserve(options: RoomOptions, name: string, size: number): void {
   makeRoom(options, size + OVERHEAD);
   Storage.write(name, "", 0, size);

@@ -2,18 +2,20 @@ import { demand } from "../../src/io/error";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { sharedPort } from "../../src/session/port";
 import { isNordic } from "./chip";
-import { borrowConsole, isHeard, Place } from "./console";
+import { borrowConsole, ConsoleLoan, isHeard, Place, returnConsole } from "./console";
 import { usualPins } from "./pins";
 import { after } from "./timer";
 
 /** What a full transmit queue takes at the console's 9600 baud. */
 const DRAIN_SECONDS = 0.15;
 
-/** @param onUse is told when a session begins to listen, and when a server has closed */
-export function serialTransport(
-  serial: EspruinoSerial,
-  onUse?: (inUse: boolean) => void,
-): ObexTransport {
+/** Apart, so that the build can leave the second out of a program that closes nothing. */
+interface PortEvents {
+  onListening(): void;
+  onServerClosed(): void;
+}
+
+export function serialTransport(serial: EspruinoSerial, events?: PortEvents): ObexTransport {
   let listener: (chunk: string) => void;
   let view: Uint8Array;
   let viewLength: number;
@@ -24,7 +26,7 @@ export function serialTransport(
 
   function attach(onData: typeof listener): void {
     detach();
-    if (onUse) onUse(true);
+    if (events) events.onListening();
     viewLength = 0;
     serial.on("data", (listener = onData));
   }
@@ -32,7 +34,7 @@ export function serialTransport(
   function shut(served: boolean): void {
     detach();
     // Espruino announces a console that returns, which would spoil a client's next request.
-    if (onUse && served) onUse(false);
+    if (events && served) events.onServerClosed();
   }
 
   /** @hot */
@@ -84,19 +86,20 @@ export function uart(
   const needsPins =
     baud && !known.tx && !known.rx && (serial === Serial1 || serial === global.Serial2);
   const usual = needsPins && defaultPins(serial);
-  let restoreConsole: (() => void) | undefined;
+  let loan: ConsoleLoan | undefined;
 
-  function onUse(inUse: boolean): void {
-    if (!drawsConsole(serial) || inUse === !!restoreConsole) return;
-    if (inUse) restoreConsole = borrowConsole(() => keepConsoleOff(serial, isHeard));
-    else {
-      restoreConsole!();
-      restoreConsole = undefined;
-      if (E.getConsole() === "Serial1") letConsoleFinish();
-    }
+  function onListening(): void {
+    if (!loan && drawsConsole(serial)) loan = borrowConsole(() => keepConsoleOff(serial, isHeard));
   }
 
-  onUse(true);
+  function onServerClosed(): void {
+    if (!loan) return;
+    returnConsole(loan);
+    loan = undefined;
+    if (E.getConsole() === "Serial1") letConsoleFinish();
+  }
+
+  onListening();
   if (baud) serial.setup(baud, usual ? Object.assign(usual, known) : pins);
-  return serialTransport(serial, onUse);
+  return serialTransport(serial, { onListening, onServerClosed });
 }

@@ -72,7 +72,8 @@ export function steadyStream(
 
   const readAt: FileDescriptor["readAt"] = (position, buffer, offset, wanted) => {
     const length = Math.min(wanted, Math.max(lastBytes - position, 0) + 1);
-    before.sumOn(SHARE);
+    // The first share was summed on opening, perhaps in this very turn.
+    if (position) before.sumOn(SHARE);
     if (position < handed.reached - handed.block.length) handed = begin();
     for (let at = position, piece; at < position + length; at += piece.length) {
       handed.goOn(at + 1 - handed.reached);

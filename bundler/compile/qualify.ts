@@ -3,7 +3,7 @@
 
 import MagicString from "magic-string";
 import ts from "typescript";
-import { FLAT, HOT } from "../passes/marks";
+import { FLAT, HOT, WARM } from "../passes/marks";
 import { eachDescendant, failAt, isMarked, isMember, Names } from "./names";
 
 /** The property in `Type["name"]`, `Pick<Type, "name">`, `{ name } =` or `.name`. */
@@ -29,6 +29,7 @@ function checkMarks(node: ts.Node): void {
     const hasBody = ts.isFunctionLike(node) && !!(node as ts.FunctionDeclaration).body;
     const fits: Record<string, boolean | undefined> = {
       [HOT]: hasBody,
+      [WARM]: hasBody,
       [FLAT]: hasBody,
       closed: ts.isInterfaceDeclaration(node),
       visible: ts.isInterfaceDeclaration(node),
@@ -56,7 +57,7 @@ export function qualify(file: ts.SourceFile, checker: ts.TypeChecker, names: Nam
     checkMarks(node);
     if (ts.isTemplateExpression(node)) addUp(node, result);
     const isBody = ts.isBlock(node) && ts.isFunctionLike(node.parent);
-    const mark = isBody && [HOT, FLAT].find((one) => isMarked(node.parent, one));
+    const mark = isBody && [HOT, WARM, FLAT].find((one) => isMarked(node.parent, one));
     if (mark) result.appendLeft(node.getStart() + 1, `"${mark}";`);
     if (!ts.isIdentifier(node) && !ts.isStringLiteral(node)) return;
     const { parent, text } = node;

@@ -4,7 +4,7 @@ import { AnyNode } from "acorn";
 import MagicString from "magic-string";
 import { isFunction } from "../syntax/ast";
 import { BoardName } from "../boards";
-import { directiveOf, isHot } from "./marks";
+import { directiveOf, isHot, isWarm } from "./marks";
 import { Tree } from "../syntax/Tree";
 
 /** Whether terser can copy this function into its caller without making a function there. */
@@ -42,6 +42,7 @@ function keepAsWritten(tree: Tree, result: MagicString, fence: boolean): void {
     if (!fence || (!isBranch && parent?.type !== "BlockStatement")) continue;
     const owner = tree.ancestorsOf(node).find(isFunction);
     if (!owner || !directiveOf(owner) || node === directiveOf(owner) || isFunction(node)) continue;
+    if (isWarm(owner)) continue;
     if (isBranch) result.appendLeft(node.start, "{").prependRight(node.end, "}");
     result.appendLeft(node.start, "debugger;");
   }

@@ -11,7 +11,7 @@ import { fenceMarked } from "./fences";
 import { fold } from "./fold";
 import { forwardArguments } from "./forward";
 import { hoistVars } from "../syntax/hoisting";
-import { Exposed } from "./marks";
+import { Exposed, forShortRam } from "./marks";
 import { compress, mangle } from "./minify";
 import { nestFunctions } from "./nest";
 import { hotNamesOf, namesByUse, orderNames } from "./order";
@@ -79,6 +79,7 @@ export function optimise(
 ): Promise<string> {
   return cached([linked, board, exposed, modern], async () => {
     const kept = exposed.kept;
+    if (board === "espruino" && !exposed.alone) linked = forShortRam(linked);
     let code = await fold(passes.dissolveClasses(await dropUnused(linked, exposed), kept));
     if (board === "espruino") [code] = passes.shelveMethods([code], kept);
     code = await finish(nameProperties([code], [exposed])[0], board, { modern });
@@ -90,7 +91,7 @@ export function optimise(
 /** Espruino modules. They call the methods of each other's objects, and so are built together. */
 export async function optimiseModules(linked: string[], exposed: Exposed[]): Promise<string[]> {
   const shaken = passes.shakeMethods(
-    linked,
+    linked.map(forShortRam),
     exposed.map(({ kept }) => kept),
   );
   const shelved = passes.shelveMethods(

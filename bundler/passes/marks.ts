@@ -4,7 +4,9 @@ import { AnyNode, ExpressionStatement } from "acorn";
 
 /** A function that is marked @hot runs for each chunk or packet of a body. */
 export const HOT = "hot";
-/** One that is marked @flat runs deep in the C stack. Both keep the form that they are written in. */
+/** One that is marked @warm runs for each file or name. See `forShortRam`. */
+export const WARM = "warm";
+/** One that is marked @flat runs deep in the C stack. Like a hot one, it keeps the form that it is written in. */
 export const FLAT = "flat";
 /** `ONCE(f)` among a bundle's exports says that the program calls `f` one time at most. */
 export const ONCE = "ONCE";
@@ -15,6 +17,8 @@ export interface Exposed {
   kept: string[];
   /** Present if an object may have properties of both: the program's words that look like private names. */
   shared?: string[];
+  /** True for a ready-made firmware, which has no program beside it. */
+  alone?: boolean;
 }
 
 /** A function's mark stands in its body as a directive. */
@@ -25,6 +29,11 @@ export function directiveOf(node: AnyNode): ExpressionStatement | undefined {
 }
 
 export const isHot = (node: AnyNode): boolean => directiveOf(node)?.directive === HOT;
+export const isWarm = (node: AnyNode): boolean => directiveOf(node)?.directive === WARM;
+export const isCold = (node: AnyNode): boolean => !isHot(node) && !isWarm(node);
+
+/** Beside a maker's program, Espruino's RAM counts for more than the time of a warm function. */
+export const forShortRam = (code: string): string => code.replaceAll(`"${WARM}";`, "");
 
 /** Whether a property is the library's own. compile/names.ts has the rule. */
 export function isQualified(name: string | undefined): name is string {

@@ -5,11 +5,11 @@
 import { AnyNode, FunctionDeclaration } from "acorn";
 import MagicString from "magic-string";
 import { isFunction } from "../syntax/ast";
-import { directiveOf, isHot } from "./marks";
+import { directiveOf, isCold } from "./marks";
 import { Tree } from "../syntax/Tree";
 
 /** Whether this use calls the function, or returns it as a step. What is stored would live on. */
-function isPassing(use: AnyNode, tree: Tree): boolean {
+export function isPassing(use: AnyNode, tree: Tree): boolean {
   const user = tree.ancestorsOf(use).find(({ type }) => !/^(Conditional|Logical)/.test(type));
   return tree.callOf(use)?.type === "CallExpression" || user?.type === "ReturnStatement";
 }
@@ -18,7 +18,7 @@ export function nestFunctions(code: string): string {
   const tree = new Tree(code);
   const usesOf = new Map<AnyNode, AnyNode[]>();
   for (const node of tree.program.body) {
-    if (node.type !== "FunctionDeclaration" || isHot(node)) continue;
+    if (node.type !== "FunctionDeclaration" || !isCold(node)) continue;
     const uses = tree.usesOf(tree.top.get(node.id.name)!);
     if (uses.every((use) => isPassing(use, tree))) usesOf.set(node, uses);
   }
@@ -36,7 +36,7 @@ export function nestFunctions(code: string): string {
     for (const [helper, uses] of usesOf) {
       const places = uses.map(functionsAround).filter((around) => !around.includes(helper));
       const home = places[0]?.find((outer) => places.every((around) => around.includes(outer)));
-      if (homes.has(helper) || !home || places.flat().some(isHot)) continue;
+      if (homes.has(helper) || !home || !places.flat().every(isCold)) continue;
       // A closure between the home and a use may outlive the call, and would keep the helper too.
       const between = places.flatMap((around) => around.slice(0, around.indexOf(home)));
       if (between.every((outer) => homes.has(outer)))

@@ -5,7 +5,8 @@
 import { AnyNode, FunctionDeclaration } from "acorn";
 import MagicString from "magic-string";
 import { propertyOf } from "../syntax/ast";
-import { isHot } from "./marks";
+import { isCold, isHot } from "./marks";
+import { isPassing } from "./nest";
 import { Tree } from "../syntax/Tree";
 
 /** Each call grows by about three bytes. */
@@ -41,26 +42,27 @@ export function chooser(functions: (readonly [place: number, text: string])[]): 
 export function shelveFunctions(code: string, source: Tree, thrifty?: boolean): string {
   const tree = new Tree(code);
   const marked = [...source.top.values()];
-  const hot = marked.filter(({ defs }) => isHot(defs[0].node)).map(({ name }) => name);
+  const busy = marked.filter(({ defs }) => !isCold(defs[0].node)).map(({ name }) => name);
   const nearHot = marked
     .filter((one) => source.usesOf(one).some((use) => source.ancestorsOf(use).some(isHot)))
     .map(({ name }) => name);
   const usesOf = ({ id }: FunctionDeclaration): AnyNode[] => tree.usesOf(tree.top.get(id.name)!);
   const isSeldomCalled = (node: AnyNode): node is FunctionDeclaration => {
-    if (node.type !== "FunctionDeclaration" || hot.includes(node.id!.name)) return false;
+    if (node.type !== "FunctionDeclaration" || busy.includes(node.id!.name)) return false;
     const uses = usesOf(node as FunctionDeclaration);
     const isPlainCall = (use: AnyNode): boolean =>
-      (tree.callOf(use)?.type === "CallExpression" ||
-        propertyOf(tree.parentOf(use))?.name === "bind") &&
+      (isPassing(use, tree) || propertyOf(tree.parentOf(use))?.name === "bind") &&
       !tree.isInLoop(use);
     const pays = uses.length <= MOST_CALLS || (thrifty && !nearHot.includes(node.id!.name));
     return !!pays && uses.every(isPlainCall);
   };
 
+  const lengthOf = ({ start, end }: AnyNode): number => end - start + 1;
   const result = new MagicString(tree.code);
   const filled = fillShelves(
-    tree.program.body.filter(isSeldomCalled),
-    ({ start, end }) => end - start + 1,
+    // Short functions, which are called the most, thus share the shelves that are quickest to read.
+    tree.program.body.filter(isSeldomCalled).sort((one, other) => lengthOf(one) - lengthOf(other)),
+    lengthOf,
   );
   filled.forEach((shelf, number) =>
     shelf.forEach((node, place) => {

@@ -4,7 +4,7 @@
 import { AnyNode, Property } from "acorn";
 import MagicString from "magic-string";
 import { endWithComma, isFunction, propertyOf } from "../syntax/ast";
-import { isHot, isQualified } from "./marks";
+import { isCold, isQualified } from "./marks";
 import { Tree } from "../syntax/Tree";
 import { classesIn } from "./classes";
 import { chooser, fillShelves } from "./shelve";
@@ -23,7 +23,7 @@ function candidates(trees: Tree[], kept: string[]): Map<string, Map<string, Prop
       for (const method of methods) {
         const name = nameOf(method);
         // A name with no class in it may also be that of a maker's object.
-        if (!isQualified(name) || name[0] === "$" || isHot(method.value)) continue;
+        if (!isQualified(name) || name[0] === "$" || !isCold(method.value)) continue;
         found.set(name, (found.get(name) ?? new Map()).set(owner, method));
         shelvable.add(method);
       }

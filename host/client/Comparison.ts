@@ -2,7 +2,7 @@ import { Fault, obexError } from "../../src/io/error";
 import { InputStream } from "../../src/io/InputStream";
 import { Checked } from "../../src/parts/checked/seal";
 import { ObjectSink } from "../../src/session/IncomingBody";
-import { ObjectInfo } from "../../src/session/ObjectInfo";
+import { ObjectInfo } from "../../src/protocol/ObjectInfo";
 import { Call } from "./Call";
 import { Connection } from "./Connection";
 import { PreparedBody } from "./sources";

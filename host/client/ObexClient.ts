@@ -8,7 +8,7 @@ import { Code, Header } from "../../src/protocol/codes";
 import { copyWire, HeaderSet } from "../../src/protocol/HeaderSet";
 import { ObjectSink } from "../../src/session/IncomingBody";
 import { ObexTransport } from "../../src/session/ObexTransport";
-import { ObjectInfo } from "../../src/session/ObjectInfo";
+import { ObjectInfo } from "../../src/protocol/ObjectInfo";
 import { Call } from "./Call";
 import { Abilities, factsIn, isFlat, isReadOnly, PeerFacts } from "./capability";
 import { carryOut } from "./carryOut";

@@ -8,7 +8,7 @@ import { Header } from "../../src/protocol/codes";
 import { formatIsoTime } from "../../src/protocol/time";
 import { ObjectSink } from "../../src/session/IncomingBody";
 import { ObexService } from "../../src/session/ObexService";
-import { ObjectInfo } from "../../src/session/ObjectInfo";
+import { ObjectInfo } from "../../src/protocol/ObjectInfo";
 import { OutgoingBody } from "../../src/session/OutgoingBody";
 import { FolderStore } from "./FolderStore";
 

@@ -4,12 +4,19 @@ import { copyByteString, fromByteString, toUtf8 } from "../protocol/text";
 
 /** Text as UTF-8, produced piece by piece, so that the whole is never in memory. */
 export class TextStream extends InputStream {
-  private pending = "";
+  private ended = false;
 
-  /** @param nextPiece returns undefined at the end */
+  /**
+   * @param nextPiece returns undefined at the end
+   * @param pending what comes before the pieces, in ASCII like the `tail` that follows them
+   * @param batch how many pieces to ask for in one read
+   */
   constructor(
     private readonly nextPiece: () => string | undefined,
     private onClose?: () => void,
+    private pending = "",
+    private readonly tail = "",
+    private readonly batch = 1,
   ) {
     super();
   }
@@ -24,14 +31,17 @@ export class TextStream extends InputStream {
     return readOne(this);
   }
 
+  /** @warm */
   protected override readBytes(buffer: Uint8Array, offset: number, length: number): number {
-    while (!this.pending) {
+    let text = this.pending;
+    for (let left = text.length < length ? this.batch : 0; !this.ended && (left-- > 0 || !text);) {
       const piece = this.nextPiece();
-      if (piece === undefined) return Read.End;
-      this.pending = toUtf8(piece);
+      this.ended = piece === undefined;
+      text += this.ended ? this.tail : toUtf8(piece!);
     }
-    const part = this.pending.substr(0, length);
-    this.pending = this.pending.substr(length);
+    if (!text) return Read.End;
+    const part = text.substr(0, length);
+    this.pending = text.substr(length);
     copyByteString(part, buffer, offset);
     return part.length;
   }

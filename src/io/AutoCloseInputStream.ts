@@ -62,6 +62,7 @@ export class AutoCloseInputStream extends InputStream {
     return readOne(this);
   }
 
+  /** @warm */
   protected override readBytes(buffer: Uint8Array, offset: number, length: number): number {
     const wanted = Math.min(this.available(), length);
     const count = wanted && this.file!.readAt(this.position, buffer, offset, wanted);

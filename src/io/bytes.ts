@@ -5,6 +5,7 @@ export function isCount(value: unknown): value is number {
 }
 
 // Espruino's subarray() does not clamp, so a bad range must never reach it.
+/** @warm */
 export function checkRange(bytes: Uint8Array, offset: number, length: number): void {
   expect(
     isCount(offset) && isCount(length) && offset + length <= bytes.length,
@@ -21,8 +22,9 @@ export function readUint16(bytes: Uint8Array, at: number): number {
   return (bytes[at] << 8) | bytes[at + 1];
 }
 
+/** @warm */
 export function readUint32(bytes: Uint8Array, at: number): number {
-  return readUint16(bytes, at) * 0x10000 + readUint16(bytes, at + 2);
+  return bytes[at] * 0x1000000 + ((bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3]);
 }
 
 export function writeUint32(bytes: Uint8Array, at: number, value: number): void {

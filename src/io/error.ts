@@ -31,9 +31,9 @@ export function expect(condition: unknown, message: string): asserts condition {
 }
 
 /** An error for the peer, which gets only its code. */
-export function refusal(code: number, message: string): ObexError {
+export function refusal(code: number, message?: string): ObexError {
   // On Espruino, an Error's stack trace takes more RAM than all else in a transfer.
-  return UNEXPLAINED ? ({ code } as ObexError) : obexError(code, message);
+  return UNEXPLAINED ? ({ code } as ObexError) : obexError(code, message || "Refused");
 }
 
 export function demand(condition: unknown, message: string): asserts condition {

@@ -4,7 +4,7 @@ import { SHORT_TURNS } from "../io/quirks";
 import { Action, Code, Header } from "../protocol/codes";
 import { ObjectSink } from "../session/IncomingBody";
 import { Work } from "../session/ObexService";
-import { ObjectInfo } from "../session/ObjectInfo";
+import { ObjectInfo } from "../protocol/ObjectInfo";
 import { enter, existing, MAX_DEPTH, parentOf } from "./folders";
 import { pathOf } from "../stores/names";
 import { ObjectStore } from "../stores/ObjectStore";

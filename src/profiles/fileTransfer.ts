@@ -1,7 +1,7 @@
 import { refusal } from "../io/error";
 import { Code, PathFlag } from "../protocol/codes";
 import { ObexService } from "../session/ObexService";
-import { ObjectInfo } from "../session/ObjectInfo";
+import { ObjectInfo } from "../protocol/ObjectInfo";
 import { OutgoingBody } from "../session/OutgoingBody";
 import { pathOf } from "../stores/names";
 import { ObjectStore } from "../stores/ObjectStore";
@@ -13,7 +13,7 @@ import { asksFor, capabilityOf, CAPABILITY_TYPE } from "./objects";
 /** F9EC7BC4-953C-11D2-984E-525400DC9E09 */
 export const FOLDER_BROWSING = "\xf9\xec\x7b\xc4\x95\x3c\x11\xd2\x98\x4e\x52\x54\x00\xdc\x9e\x09";
 
-/** A file of this folder, a listing, or the capability object. */
+/** A file of this folder, a listing, or the capability object. @warm */
 export function fetchFrom(store: ObjectStore, folder: string, request: ObjectInfo): OutgoingBody {
   const { name, type } = request;
   if (asksFor(request, CAPABILITY_TYPE)) return capabilityOf(store);

@@ -8,6 +8,7 @@ import { Entry, ObjectStore } from "../stores/ObjectStore";
 /** The path of the current folder stays in RAM, so it is bounded. */
 export const MAX_DEPTH = 8;
 
+/** @warm */
 export function existing(store: ObjectStore, path: string, folder?: boolean): Entry {
   const entry = store.stat(path);
   if (entry && (folder === undefined || !entry.folder === !folder)) return entry;

@@ -1,5 +1,5 @@
 import { ObexService } from "../session/ObexService";
-import { ObjectInfo } from "../session/ObjectInfo";
+import { ObjectInfo } from "../protocol/ObjectInfo";
 import { checkExposed, isTaken, numberedName } from "../stores/names";
 import { ObjectStore } from "../stores/ObjectStore";
 

@@ -3,7 +3,7 @@
 import { refusal } from "../io/error";
 import { Code } from "../protocol/codes";
 import { ObexService } from "../session/ObexService";
-import { ObjectInfo } from "../session/ObjectInfo";
+import { ObjectInfo } from "../protocol/ObjectInfo";
 import { OutgoingBody } from "../session/OutgoingBody";
 import { XML_PROLOG } from "./listing";
 import { VCARD_TYPE } from "../formats/mimeTypes";
@@ -12,6 +12,7 @@ import { streamOfText } from "../formats/TextStream";
 
 export const CAPABILITY_TYPE = "x-obex/capability";
 
+/** @warm */
 export function asksFor({ name, type }: ObjectInfo, wanted: string): boolean {
   return !name && !!type && type.toLowerCase() === wanted;
 }

@@ -7,7 +7,7 @@ import { HeaderSet } from "../protocol/HeaderSet";
 import { ClientOptions, ClientSession, Finished, Request } from "../session/ClientSession";
 import { ObjectSink } from "../session/IncomingBody";
 import { ObexTransport } from "../session/ObexTransport";
-import { ObjectInfo } from "../session/ObjectInfo";
+import { ObjectInfo } from "../protocol/ObjectInfo";
 import { typeOfName, VCARD_TYPE } from "../formats/mimeTypes";
 import { leave } from "./errand";
 

@@ -26,7 +26,7 @@ export function idsToSend(values: WireValues): number[] {
     .sort((a, b) => rank(a) - rank(b));
 }
 
-/** The content of a Type header as text. */
+/** The content of a Type header as text. @warm */
 export function decodeType(value: WireValue | undefined): string | undefined {
   return value ? beforeNul(toByteString(value as Uint8Array)) : undefined;
 }

@@ -2,21 +2,17 @@ import { copyOf, readUint16, readUint32 } from "../io/bytes";
 import { refusal } from "../io/error";
 import { Code, Encoding, Header, Size } from "./codes";
 import { WireValue, WireValues } from "./HeaderSet";
-import { decodeUtf16 } from "./text";
+import { decodeAscii, decodeUtf16 } from "./text";
 
 export function wellFormed(condition: unknown): asserts condition {
   if (!condition) throw refusal(Code.BadRequest, "Malformed packet");
 }
 
-/** Where the header at `at` ends. Throws if that is past `end`. @flat */
+/** Where the header at `at` ends. Throws if that is past `end`. @warm */
 export function headerEnd(bytes: Uint8Array, at: number, end: number): number {
   const id = bytes[at];
-  let length = id < Encoding.Uint32 ? 2 : 5;
-  if (id < Encoding.Uint8) {
-    length = at + Size.Prefix <= end ? readUint16(bytes, at + 1) : 0;
-    wellFormed(length >= Size.Prefix);
-  }
-  wellFormed(at + length <= end);
+  const length = id >= Encoding.Uint32 ? 5 : id >= Encoding.Uint8 ? 2 : readUint16(bytes, at + 1);
+  wellFormed(at + length <= end && (length >= Size.Prefix || id >= Encoding.Uint8));
   return at + length;
 }
 
@@ -26,6 +22,7 @@ export function findHeader(bytes: Uint8Array, id: number, at: number, end: numbe
   return at < end ? at : 0;
 }
 
+/** @warm */
 export function decodeHeader(bytes: Uint8Array, at: number, end: number): WireValue {
   const id = bytes[at];
   if (id >= Encoding.Uint8) return id < Encoding.Uint32 ? bytes[at + 1] : readUint32(bytes, at + 1);
@@ -34,8 +31,8 @@ export function decodeHeader(bytes: Uint8Array, at: number, end: number): WireVa
   if (start === end) return null;
   wellFormed((end - start) % 2 === 0);
   // The terminator is optional.
-  while (end > start && !readUint16(bytes, end - 2)) end -= 2;
-  return decodeUtf16(bytes, start, end);
+  while (end > start && !bytes[end - 1] && !bytes[end - 2]) end -= 2;
+  return decodeAscii(bytes, start, end) || decodeUtf16(bytes, start, end);
 }
 
 /** Reads the headers of a packet where it lies. */
@@ -48,7 +45,7 @@ export class PacketReader {
 
   constructor(readonly input: Uint8Array) {}
 
-  /** Decodes all headers but the body's into `values`, and joins several bodies into one. */
+  /** Decodes all headers but the body's into `values`, and joins several bodies into one. @warm */
   parseHeaders(at: number, end: number, values: WireValues): void {
     const bytes = this.input;
     wellFormed(at <= end);

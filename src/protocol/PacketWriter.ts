@@ -60,16 +60,18 @@ export class PacketWriter {
     this.putUint32((Protocol.Version << 24) | maxPacket);
   }
 
+  /** @warm */
   putUint8(value: number): void {
     this.output[this.written++] = value;
   }
 
+  /** @warm */
   putUint32(value: number): void {
     writeUint32(this.output, this.written, value);
     this.written += 4;
   }
 
-  /** Starts a text or bytes header, and steps over its `size` bytes of content. */
+  /** Starts a text or bytes header, and steps over its `size` bytes of content. @warm */
   putPrefix(id: number, size: number): void {
     size += Size.Prefix;
     this.output[this.written] = id;
@@ -83,6 +85,7 @@ export class PacketWriter {
     this.putPrefix(id, content.length);
   }
 
+  /** @warm */
   putNumber(id: number, value: number): void {
     this.putUint8(id);
     if (id < Encoding.Uint32) this.putUint8(value);

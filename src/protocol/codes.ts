@@ -93,8 +93,20 @@ export const enum Action {
   Move = 1,
 }
 
-/** Where the headers of a request begin. */
+/** Where the headers of a request begin. @warm */
 export function headerOffset(opcode: number): number {
   if (opcode === Op.Connect) return Size.ConnectPrefix;
   return opcode === Op.SetPath ? Size.SetPathPrefix : Size.Prefix;
+}
+
+/** Put, Get and Action may take several packets. The others have their final bit. @warm */
+export function isKnown(opcode: number): boolean {
+  const operation = opcode & ~Op.Final;
+  if (operation === Op.Put || operation === Op.Get || operation === Op.Action) return true;
+  return (
+    opcode === Op.Connect ||
+    opcode === Op.Disconnect ||
+    opcode === Op.SetPath ||
+    opcode === Op.Abort
+  );
 }

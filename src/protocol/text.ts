@@ -4,6 +4,9 @@
 import { readUint16 } from "../io/bytes";
 import { BYTE_STRINGS } from "../io/quirks";
 
+/** The most values that become arguments at once. On Espruino each takes two JsVars meanwhile. */
+const MOST_ARGUMENTS = 32;
+
 function utf8Of(point: number): string {
   let tail = "";
   let lead = 0;
@@ -63,6 +66,15 @@ export function decodeUtf16(bytes: Uint8Array, start: number, end: number): stri
     } else text += String.fromCharCode(unit);
   }
   return text;
+}
+
+/** The same without a loop, which a board takes long over. Only for a short text in ASCII. @warm */
+export function decodeAscii(bytes: Uint8Array, start: number, end: number): string | false {
+  if (start === end || bytes[start] || end - start > 2 * MOST_ARGUMENTS) return false;
+  // Read from its second byte on, such a text is little-endian, as typed arrays are.
+  const units = new Uint16Array((end - start) >> 1) as Uint16Array & number[];
+  new Uint8Array(units.buffer).set(bytes.subarray(start + 1, end));
+  return Math.max.apply(null, units) < 0x80 && String.fromCharCode.apply(null, units);
 }
 
 /** UTF-16, big-endian, with a terminator. */
@@ -135,7 +147,10 @@ export function byteAt(bytes: string, at: number): string {
 
 export function toByteString(bytes: Uint8Array): string {
   let text = "";
-  for (let at = 0, end = bytes.length; at < end; at++) text += String.fromCharCode(bytes[at]);
+  for (let at = 0; at < bytes.length; at += MOST_ARGUMENTS) {
+    const piece = bytes.subarray(at, Math.min(at + MOST_ARGUMENTS, bytes.length));
+    text += String.fromCharCode.apply(null, piece as unknown as number[]);
+  }
   return text;
 }
 

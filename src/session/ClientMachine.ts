@@ -8,7 +8,7 @@ import { explain } from "../protocol/refusals";
 import { IncomingBody } from "./IncomingBody";
 import { Machine, Next, Step } from "./Machine";
 import { DEFAULT_TIMEOUT, SessionOptions } from "./ObexService";
-import { describe } from "./ObjectInfo";
+import { describe } from "../protocol/ObjectInfo";
 import { Operation, wireOf } from "./Operation";
 import { Fill, OutgoingBody } from "./OutgoingBody";
 import { ClientHost } from "./Part";

@@ -5,7 +5,7 @@ import { ClientMachine } from "./ClientMachine";
 import { ObjectSink } from "./IncomingBody";
 import { SessionOptions } from "./ObexService";
 import { ObexTransport } from "./ObexTransport";
-import { ObjectInfo } from "./ObjectInfo";
+import { ObjectInfo } from "../protocol/ObjectInfo";
 import { Finished, Request } from "./Operation";
 import { OutgoingBody } from "./OutgoingBody";
 import { ClientHost, Hooks } from "./Part";

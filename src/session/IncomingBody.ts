@@ -1,7 +1,7 @@
 import { Done, expect, ObexError, refusal } from "../io/error";
 import { BaseStream, PrivateInputStream } from "../io/PrivateInputStream";
 import { Code } from "../protocol/codes";
-import { ObjectInfo } from "./ObjectInfo";
+import { ObjectInfo } from "../protocol/ObjectInfo";
 
 /** Where a body goes. Any method may throw an ObexError, whose code the peer then gets. */
 export interface ObjectSink {
@@ -20,15 +20,6 @@ export interface ObjectSink {
   readonly synchronous?: boolean;
   /** Promises, beyond that, that `write` never stalls as flash does. */
   readonly inMemory?: boolean;
-}
-
-/** One of the library's own, which a routine may feed. */
-export interface DirectSink extends ObjectSink {
-  /**
-   * What writes the `size` bytes of `piece`, as they are at each call. None if a program has put its
-   * own `write` in place.
-   */
-  mover?(piece: Uint8Array, size: number): (() => void) | undefined;
 }
 
 /** @closed */
@@ -67,7 +58,7 @@ export class IncomingBody implements BaseStream {
     return !(this.waiting = this.body.start < end) && !!this.owner;
   }
 
-  /** Ends the body. The sink's `commit` is to be called with what this returns. */
+  /** Ends the body. The sink's `commit` is to be called with what this returns. @warm */
   complete(): Done {
     if (this.received < this.declared!) throw this.wrongLength();
     this.body.finish();
@@ -95,7 +86,7 @@ export class IncomingBody implements BaseStream {
     if (this.body.start < this.body.end) this.body.drain(refusal(Code.Forbidden, "Declined"));
   }
 
-  /** Lets go of the sink as it is. */
+  /** Lets go of the sink as it is. @warm */
   disown(): void {
     this.owner = null;
     // The ring is about to hold another packet.
@@ -104,9 +95,9 @@ export class IncomingBody implements BaseStream {
 
   /** Undoes the object, unless it has been committed. */
   cancel(): void {
-    const open = this.owner;
+    if (!this.owner) return;
     this.disown();
-    if (open && this.sink.abort) this.sink.abort();
+    if (this.sink.abort) this.sink.abort();
   }
 
   private wrongLength(): ObexError {

@@ -66,6 +66,7 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
     this.run(this.failed(error));
   }
 
+  /** @warm */
   onSink(error?: ObexError): void {
     this.run(error ? this.failed(error) : this.stored);
   }
@@ -107,9 +108,8 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
   protected beginFull(code: number): PacketWriter {
     const { hooks } = this;
     let spare = 0;
-    if (hooks) {
+    if (hooks)
       for (let at = 0; at < hooks.length; at++) if (hooks[at].spare) spare += hooks[at].spare!();
-    }
     return this.link.begin(code, spare);
   }
 
@@ -182,26 +182,16 @@ export abstract class Machine implements LinkListener, BodyOwner, Host {
     for (; at >= 0; at--, tries = 0) {
       const part = this.hooks![at];
       const verdict = part.onDeparture && part.onDeparture(tries);
-      if (verdict === Verdict.Stop) return this.withhold;
+      if (verdict === Verdict.Stop) return this.transmit(true);
       if (verdict) return this.later(this.amend.bind(this, at, tries + 1), verdict);
     }
     return this.transmit;
   }
 
-  private withhold(): Next {
-    this.link.release();
-    this.departed();
-  }
-
   /** @hot */
-  private transmit(): Next {
+  private transmit(withheld?: boolean): Next {
     this.link.release();
-    this.link.write();
-    this.departed();
-  }
-
-  /** @hot */
-  private departed(): void {
+    if (!withheld) this.link.write();
     const { onSent } = this;
     this.onSent = undefined;
     this.sent();

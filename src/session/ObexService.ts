@@ -1,7 +1,6 @@
-import { ObexError, refusal } from "../io/error";
-import { Code } from "../protocol/codes";
+import { ObexError } from "../io/error";
 import { ObjectSink } from "./IncomingBody";
-import { ObjectInfo } from "./ObjectInfo";
+import { ObjectInfo } from "../protocol/ObjectInfo";
 import { OutgoingBody } from "./OutgoingBody";
 
 /**
@@ -30,10 +29,6 @@ export interface ObexService {
   onSetPath?(request: ObjectInfo, flags: number): void;
   /** Long work may be left to `defer`, if that is given. The reply then waits for it. */
   onAction?(request: ObjectInfo, defer?: (work: Work) => void): void;
-}
-
-export function refused(code: Code): ObexError {
-  return refusal(code, "Refused");
 }
 
 /** Work that goes on over several turns. */

@@ -3,7 +3,7 @@ import { InputStream } from "../io/InputStream";
 import { Header } from "../protocol/codes";
 import { copyWire, encodeType, HeaderSet, WireValues } from "../protocol/HeaderSet";
 import { ObjectSink } from "./IncomingBody";
-import { ObjectInfo } from "./ObjectInfo";
+import { ObjectInfo } from "../protocol/ObjectInfo";
 import { OutgoingBody } from "./OutgoingBody";
 
 export interface Request {

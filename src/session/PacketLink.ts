@@ -81,15 +81,9 @@ export class PacketLink {
   /** Takes the port over. A guest will give it back. */
   listen(guest?: boolean): void {
     const { listener } = this;
-    this.transport.listen(
-      this.ring.inlet(
-        this.hold.bind(this),
-        this.discardAll.bind(this),
-        listener.run.bind(listener),
-      ),
-      this.dropAll.bind(this, Fault.LinkLost),
-      guest,
-    );
+    const serve = listener.run.bind(listener);
+    const inlet = this.ring.inlet(this.hold.bind(this), this.discardAll.bind(this), serve);
+    this.transport.listen(inlet, this.dropAll.bind(this, Fault.LinkLost), guest);
   }
 
   setPeerLimit(size: number): void {
@@ -124,8 +118,7 @@ export class PacketLink {
   header(id: number, at: number): WireValue | undefined {
     const found = findHeader(this.packet, id, at, this.heldEnd);
     if (!found) return undefined;
-    const end = headerEnd(this.packet, found, this.heldEnd);
-    return decodeHeader(this.packet, found, end);
+    return decodeHeader(this.packet, found, headerEnd(this.packet, found, this.heldEnd));
   }
 
   /** The same header's size with its prefix, or 0. */
@@ -163,7 +156,7 @@ export class PacketLink {
     this.toDiscard = Infinity;
   }
 
-  /** Starts the clock. It stops by itself, so that an idle board can sleep. */
+  /** Starts the clock. It stops by itself, so that an idle board can sleep. @warm */
   watch(): void {
     if (!this.ticking) this.transport.after(Timing.Tick, this.onTick);
     this.ticking = true;
@@ -198,25 +191,17 @@ export class PacketLink {
   private readLength(): boolean {
     if (!this.ticking) this.watch();
     const length = (this.packet[1] << 8) | this.packet[2];
-    if (
-      this.damage ||
-      this.ring.tailSlot < Size.Prefix ||
-      length < Size.Prefix ||
-      length > this.ownLimit
-    )
-      return this.passOver(length);
+    if (!this.damage && this.ring.tailSlot < Size.Prefix) return false;
+    if (this.damage || length < Size.Prefix || length > this.ownLimit) return this.passOver(length);
     return this.ring.want(length);
   }
 
-  /** Throws away what has come of a bad packet, unless it is too early to tell. */
+  /** Throws away what has come of a bad packet. */
   private passOver(length: number): false {
     if (!this.damage) {
-      if (this.ring.tailSlot < Size.Prefix) return false;
+      this.damage = Code.TooLarge;
+      this.toDiscard = length;
       if (length < Size.Prefix) this.discardAll();
-      else {
-        this.damage = Code.TooLarge;
-        this.toDiscard = length;
-      }
     }
     const count = Math.min(this.ring.tailSlot, this.toDiscard);
     this.ring.dropFront(count);
@@ -239,23 +224,16 @@ export class PacketLink {
     }
   }
 
-  /** @hot */
   private tick(): void {
-    const before = this.heard;
-    this.heard = this.ring.base + this.ring.tailSlot;
-    if (this.heard === before) return this.countSilence();
-    this.silence = 0;
-    this.transport.after(Timing.Tick, this.onTick);
-  }
-
-  private countSilence(): void {
-    const ring = this.ring;
-    this.silence += Timing.Tick;
+    const { ring, heard } = this;
+    this.heard = ring.base + ring.tailSlot;
+    this.silence = this.heard === heard ? this.silence + Timing.Tick : 0;
+    this.ticking = false;
+    if (!this.silence) return this.watch();
     const patience = this.checked ? Timing.CheckedHalfPacket : Timing.HalfPacket;
     if (this.damage || (ring.tailSlot && !this.held && this.silence >= patience)) {
       this.dropAll(this.damage || Fault.Protocol);
     }
-    this.ticking = false;
     if (this.listener.onSilence(this.silence) || ring.tailSlot || this.damage) this.watch();
   }
 }

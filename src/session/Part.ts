@@ -5,7 +5,7 @@ import { HeaderSet } from "../protocol/HeaderSet";
 import { PacketWriter } from "../protocol/PacketWriter";
 import { IncomingBody, ObjectSink } from "./IncomingBody";
 import { ObexTransport } from "./ObexTransport";
-import { ObjectInfo } from "./ObjectInfo";
+import { ObjectInfo } from "../protocol/ObjectInfo";
 import { Operation } from "./Operation";
 import { Fill, OutgoingBody } from "./OutgoingBody";
 import { PacketLink } from "./PacketLink";

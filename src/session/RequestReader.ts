@@ -1,25 +1,14 @@
-import { Code, Header, headerOffset, Op, Size } from "../protocol/codes";
+import { readUint32 } from "../io/bytes";
+import { refusal } from "../io/error";
+import { Code, Header, headerOffset, isKnown, Op, Size } from "../protocol/codes";
 import { HeaderSet, WireValues } from "../protocol/HeaderSet";
 import { wellFormed } from "../protocol/PacketReader";
-import { refused } from "./ObexService";
-import { describe, ObjectInfo } from "./ObjectInfo";
+import { describe, ObjectInfo } from "../protocol/ObjectInfo";
 import { PacketLink } from "./PacketLink";
 import { ServerConnection } from "./ServerConnection";
 
 /** What a packet without body costs on top of its length. Some 20 empty ones use up the allowance. */
 const PACKET_TOLL = 128;
-
-/** Put, Get and Action may take several packets. The others have their final bit. */
-function isKnown(opcode: number): boolean {
-  const operation = opcode & ~Op.Final;
-  if (operation === Op.Put || operation === Op.Get || operation === Op.Action) return true;
-  return (
-    opcode === Op.Connect ||
-    opcode === Op.Disconnect ||
-    opcode === Op.SetPath ||
-    opcode === Op.Abort
-  );
-}
 
 /** Reads the packets of one request after another, and refuses those that do not belong. */
 export class RequestReader {
@@ -32,14 +21,14 @@ export class RequestReader {
     private readonly connection: ServerConnection,
   ) {}
 
-  /** Begins a request with the held packet. */
+  /** Begins a request with the held packet. @warm */
   begin(): void {
-    if (!isKnown(this.link.packet[0])) throw refused(Code.NotImplemented);
+    if (!isKnown(this.link.packet[0])) throw refusal(Code.NotImplemented);
     this.gathered = new HeaderSet();
     this.allowance = 2 * this.link.ownLimit + 8 * PACKET_TOLL;
   }
 
-  /** Adds the held packet's headers to the request, and returns that. */
+  /** Adds the held packet's headers to the request, and returns that. @warm */
   gather(): ObjectInfo {
     this.readInto(this.gathered.wire);
     this.charge();
@@ -57,31 +46,27 @@ export class RequestReader {
     const named = wire[Header.Name] !== undefined || (fetching && wire[Header.Type]);
     const same =
       wire[Header.Name] === first[Header.Name] && (wire[Header.Length] || length) === length;
-    if (named && !(same && length)) throw refused(Code.Conflict);
+    if (named && !(same && length)) throw refusal(Code.Conflict);
     if (!fetching && reader.bodyEnd === reader.bodyStart) this.charge();
   }
 
-  /** Where the held packet's headers go on, past the connection's own id if that comes first. @hot */
+  /** Where the held packet's headers go on, past the connection's own id if that comes first. @warm */
   pastOwnId(): number {
     const { packet } = this.link;
-    const id = (packet[4] << 24) | (packet[5] << 16) | (packet[6] << 8) | packet[7];
-    return packet[3] === Header.ConnectionId && id === this.connection.id ? 8 : Size.Prefix;
+    const own = packet[3] === Header.ConnectionId && readUint32(packet, 4) === this.connection.id;
+    return own ? 8 : Size.Prefix;
   }
 
-  /** @hot */
+  /** @warm */
   private readInto(wire: WireValues): void {
     const opcode = this.link.packet[0];
     this.link.reader.parseHeaders(headerOffset(opcode), this.link.heldEnd, wire);
     const id = wire[Header.ConnectionId];
-    if (
-      id !== undefined &&
-      id !== this.connection.id &&
-      opcode !== Op.Connect &&
-      opcode !== Op.Abort
-    )
-      throw refused(Code.Unavailable);
+    if (id === undefined || id === this.connection.id) return;
+    if (opcode !== Op.Connect && opcode !== Op.Abort) throw refusal(Code.Unavailable);
   }
 
+  /** @warm */
   private charge(): void {
     wellFormed((this.allowance -= PACKET_TOLL + this.link.held) >= 0);
   }

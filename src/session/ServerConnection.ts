@@ -1,9 +1,10 @@
 import { readUint16 } from "../io/bytes";
+import { refusal } from "../io/error";
 import { Code, Header, Size } from "../protocol/codes";
 import { wellFormed } from "../protocol/PacketReader";
 import { toByteString } from "../protocol/text";
-import { ObexService, refused } from "./ObexService";
-import { ObjectInfo } from "./ObjectInfo";
+import { ObexService } from "./ObexService";
+import { ObjectInfo } from "../protocol/ObjectInfo";
 import { PacketLink } from "./PacketLink";
 
 /**
@@ -38,7 +39,7 @@ export class ServerConnection {
     const target = headers.wire[Header.Target] as Uint8Array | undefined;
     const service = this.serviceFor(target && toByteString(target));
     wellFormed(readUint16(this.link.packet, 5) >= Size.MinPacket);
-    if (!service) throw refused(Code.NotAcceptable);
+    if (!service) throw refusal(Code.NotAcceptable);
     return service;
   }
 

@@ -1,21 +1,15 @@
-import { Fault, ObexError } from "../io/error";
+import { readUint16 } from "../io/bytes";
+import { Fault, ObexError, refusal } from "../io/error";
+import { askConsent } from "../io/promises";
 import { SHORT_TURNS, SLOW_FILES } from "../io/quirks";
 import { Code, Header, Op, PathFlag, Size } from "../protocol/codes";
 import { sharedLimit } from "../protocol/packetLimit";
 import { wellFormed } from "../protocol/PacketReader";
-import { askConsent } from "./consent";
 import { IncomingBody, ObjectSink } from "./IncomingBody";
 import { Machine, Next, Step } from "./Machine";
-import {
-  DEFAULT_TIMEOUT,
-  ObexService,
-  refused,
-  ServerPolicy,
-  SessionOptions,
-  Work,
-} from "./ObexService";
+import { DEFAULT_TIMEOUT, ObexService, ServerPolicy, SessionOptions, Work } from "./ObexService";
 import { ObexTransport } from "./ObexTransport";
-import { ObjectInfo } from "./ObjectInfo";
+import { ObjectInfo } from "../protocol/ObjectInfo";
 import { Fill } from "./OutgoingBody";
 import { ServerHost, Verdict } from "./Part";
 import { RequestReader } from "./RequestReader";
@@ -35,7 +29,7 @@ const SHORT_REPLY = 64;
  *   route → gather → put → offer → openSink → receive → stored → commit → confirm
  *                  → get → openSource → prepare → give
  *                  → command → connect, or toil
- *         → shortcut → follow → receive, or give
+ *         → shortcut → follow → receive, or get
  */
 export class ServerMachine extends Machine implements ServerHost {
   state: Server;
@@ -117,7 +111,7 @@ export class ServerMachine extends Machine implements ServerHost {
     return this.gather;
   }
 
-  /** @hot */
+  /** @warm */
   private gather(): Next {
     this.request = this.requests.gather();
     if (this.operation === Op.Put) return this.put;
@@ -130,11 +124,11 @@ export class ServerMachine extends Machine implements ServerHost {
   private shortcut(): Next {
     const { packet, heldEnd } = this.link;
     const at = this.requests.pastOwnId();
-    if (this.state === Server.Sending) return at === heldEnd ? this.give : this.follow;
+    if (this.state === Server.Sending) return at === heldEnd ? this.get : this.follow;
     const last = packet[0] === Op.PutFinal;
     const bare =
       packet[at] === (last ? Header.EndOfBody : Header.Body) &&
-      packet[at + 1] * 256 + packet[at + 2] + at === heldEnd &&
+      at + readUint16(packet, at + 1) === heldEnd &&
       at + Size.Prefix < heldEnd;
     if (!bare) return this.follow;
     if (!(this.filter || this.incoming!).take(packet, at + Size.Prefix, heldEnd)) return;
@@ -143,17 +137,14 @@ export class ServerMachine extends Machine implements ServerHost {
 
   /** Any other packet of an operation that is under way. */
   private follow(): Next {
-    const { state } = this;
     this.requests.follow(this.operation === Op.Get);
-    if (state === Server.Receiving) return this.receive;
-    if (state === Server.Working) return this.openSource;
-    return state === Server.Preparing ? this.prepare : this.give;
+    return this.state === Server.Receiving ? this.receive : this.get;
   }
 
-  /** A PUT that is still gathering: an offer, a delete, or neither yet. */
+  /** A PUT that is still gathering: an offer, a delete, or neither yet. @warm */
   private put(): Next {
     const request = this.request!;
-    if (this.isReadOnly()) throw refused(Code.Forbidden);
+    if (this.isReadOnly()) throw refusal(Code.Forbidden);
     // A Name and a Length are enough to refuse an object before its body is sent.
     if (this.link.reader.bodyStart || (request.name && request.length)) return this.offer;
     return this.link.packet[0] === Op.Put ? this.reply(Code.Continue) : this.remove;
@@ -162,7 +153,7 @@ export class ServerMachine extends Machine implements ServerHost {
   private remove(): Next {
     const { service } = this.connection;
     wellFormed(this.request!.name);
-    if (!service.onDelete) throw refused(Code.Forbidden);
+    if (!service.onDelete) throw refusal(Code.Forbidden);
     this.state = Server.Working;
     return this.whenDone(service.onDelete(this.request!), this.succeed);
   }
@@ -171,17 +162,17 @@ export class ServerMachine extends Machine implements ServerHost {
     const { service } = this.connection;
     const { accept, maxSize } = this.policy;
     const request = this.request!;
-    if (!service.onPut) throw refused(Code.NotImplemented);
+    if (!service.onPut) throw refusal(Code.NotImplemented);
     if (this.state === Server.Wary)
       wellFormed(request.name || request.type || request.length !== undefined);
-    if (maxSize !== undefined && request.length! > maxSize) throw refused(Code.TooLarge);
+    if (maxSize !== undefined && request.length! > maxSize) throw refusal(Code.TooLarge);
     this.state = Server.Offered;
     if (request.name && service.takeName) request.name = service.takeName(request.name);
     if (!accept) return this.openSink;
     const isOpen = (): boolean => this.request === request && this.state === Server.Offered;
     const fail = (error: unknown): void => void (isOpen() && this.fail(error as ObexError));
     const decide = (accepted: unknown): void => {
-      if (!accepted || !isOpen()) return fail(refused(Code.Forbidden));
+      if (!accepted || !isOpen()) return fail(refusal(Code.Forbidden));
       this.state = Server.Working;
       this.run(this.openSink);
     };
@@ -209,6 +200,7 @@ export class ServerMachine extends Machine implements ServerHost {
     return body.take(packet, reader.bodyStart, reader.bodyEnd) && this.stored;
   }
 
+  /** @warm */
   protected stored(): Next {
     if (this.link.packet[0] === Op.Put) return this.askForMore();
     if (this.state === Server.Committing) return this.confirm;
@@ -238,6 +230,7 @@ export class ServerMachine extends Machine implements ServerHost {
     return send;
   }
 
+  /** @warm */
   private confirm(): Next {
     const { onReceived } = this.policy;
     const { name } = this.request!;
@@ -247,8 +240,11 @@ export class ServerMachine extends Machine implements ServerHost {
     return send;
   }
 
+  /** @warm */
   private get(): Next {
-    if (!this.connection.service.onGet) throw refused(Code.NotImplemented);
+    if (!this.connection.service.onGet) throw refusal(Code.NotImplemented);
+    if (this.state === Server.Sending) return this.give;
+    if (this.state === Server.Preparing) return this.prepare;
     return SLOW_FILES ? this.later(this.openSource) : this.openSource;
   }
 
@@ -302,17 +298,15 @@ export class ServerMachine extends Machine implements ServerHost {
     if (packet[0] === Op.Disconnect) this.connection.end();
     if (packet[0] === Op.Abort) this.connection.noteAbort(request);
     if (packet[0] === Op.SetPath) {
-      if (!service.onSetPath) throw refused(Code.NotImplemented);
+      if (!service.onSetPath) throw refusal(Code.NotImplemented);
       const flags = packet[3] | (this.isReadOnly() ? PathFlag.DoNotCreate : 0);
       return this.whenDone(service.onSetPath(request, flags), this.succeed);
     }
     if (packet[0] !== Op.ActionFinal) return this.succeed;
-    if (!service.onAction) throw refused(Code.NotImplemented);
-    if (this.isReadOnly()) throw refused(Code.Forbidden);
-    return this.whenDone(
-      service.onAction(request, (work) => (this.work = work)),
-      this.toil,
-    );
+    if (!service.onAction) throw refusal(Code.NotImplemented);
+    if (this.isReadOnly()) throw refusal(Code.Forbidden);
+    const outcome = service.onAction(request, (work) => (this.work = work));
+    return this.whenDone(outcome, this.toil);
   }
 
   private connect(): Next {
@@ -372,10 +366,9 @@ export class ServerMachine extends Machine implements ServerHost {
   /** Begins the reply, and returns the step that sends it. Any but Continue ends the operation. @hot */
   private reply(code: number): Step {
     const opcode = this.link.held && this.link.packet[0];
-    if (code !== Code.Continue)
-      this.endOperation(
-        code === Code.Success || opcode === Op.PutFinal ? Server.Idle : Server.Adrift,
-      );
+    if (code === Code.Success) this.endOperation(Server.Idle);
+    else if (code !== Code.Continue)
+      this.endOperation(opcode === Op.PutFinal ? Server.Idle : Server.Adrift);
     this.link.writer.begin(code);
     if (opcode === Op.Connect) {
       // Granted or not, CONNECT ends the connection before it.

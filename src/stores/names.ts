@@ -9,29 +9,36 @@ import { ObjectStore } from "./ObjectStore";
 /** Stores keep their own files under this prefix. */
 export const RESERVED_PREFIX = ".obex";
 
-/** Whether a name is one harmless step of a path, and valid in XML. */
-export function isPlainName(name: string): boolean {
-  // No regular expression: on Espruino, one for this takes a quarter of the C stack.
-  const bytes = BYTE_STRINGS ? name : toUtf8(name);
-  let last = 0;
-  for (let at = 0, end = bytes.length; at < end; at++) {
-    const byte = bytes.charCodeAt(at);
-    // Control characters and separators.
-    if (byte < 0x20 || byte === 0x7f || byte === 0x2f || byte === 0x5c) return false;
-    // By their last bytes in UTF-8: U+0080 to U+009F, surrogates, U+FFFE and U+FFFF.
-    last = ((last & 0xffff) << 8) | byte;
-    if ((last & 0xffe0) === 0xc280 || last >> 13 === 0xeda0 >> 5 || last >> 1 === 0xefbfbe >> 1)
-      return false;
-  }
-  return !!name && name !== "." && name !== "..";
+/** Most names have only such characters, and then one search does for all the checks of them. @warm */
+export function isSimple(name: string): boolean {
+  return !/[^\w .-]/.test(name);
 }
 
-/** Whether a name is the store's own, or one that it keeps from peers. */
+/** The searches are apart because each `|` in one would take more of Espruino's C stack. */
+function hasForbidden(bytes: string): boolean {
+  return (
+    // eslint-disable-next-line no-control-regex
+    /[\x00-\x1f\x7f\x2f\\]/.test(bytes) ||
+    // In UTF-8: U+0080 to U+009F, surrogates, U+FFFE and U+FFFF.
+    /\xc2[\x80-\x9f]/.test(bytes) ||
+    /\xed[\xa0-\xbf]/.test(bytes) ||
+    /\xef\xbf[\xbe\xbf]/.test(bytes)
+  );
+}
+
+/** Whether a name is one harmless step of a path, and valid in XML. @warm */
+export function isPlainName(name: string): boolean {
+  if (!name || name === "." || name === "..") return false;
+  return isSimple(name) || !hasForbidden(BYTE_STRINGS ? name : toUtf8(name));
+}
+
+/** Whether a name is the store's own, or one that it keeps from peers. @warm */
 export function isHidden(store: ObjectStore, name: string): boolean {
   if (name.substring(0, RESERVED_PREFIX.length).toLowerCase() === RESERVED_PREFIX) return true;
   return !!store.exposes && !store.exposes(name);
 }
 
+/** @warm */
 export function checkExposed(store: ObjectStore, name: string): void {
   if (!isPlainName(name) || isHidden(store, name)) throw refusal(Code.Forbidden, "Forbidden name");
 }

@@ -44,6 +44,15 @@ const logLines = (name, mode, from, to) =>
 const fill = (name, sign) => `${S}.write("${name}","${sign}".repeat(500),0,2500)`;
 
 export const STORAGE_SCENARIOS = {
+  async "a name's characters are judged rightly at the edges of each forbidden range"(peer) {
+    const named = (sign) => `a${sign}.txt`;
+    const allowed = [..." .0[]~\xa0\u0141\u4100\ud7ff\ue000\ufffd\u{10000}"].map(named);
+    for (const sign of "\0\x1f/\\\x7f\x80\x9f\udfff\ud800\ufffe\uffff")
+      assert.is(await peer.put(named(sign), "x"), FORBIDDEN, JSON.stringify(sign));
+    for (const name of allowed) assert.is(await peer.put(name, "x"), SUCCESS, name);
+    assert.equal(await peer.list(), allowed.map((name) => `${name} 1`).sort());
+  },
+
   async "a log is one file: listed, fetched while it grows, and deleted"(peer, run) {
     await run(logLines("log.csv", "a", 1000, 1045));
     await run(logLines("log", "a", 1000, 1001));

@@ -6,6 +6,7 @@ import * as assert from "uvu/assert";
 import { HeaderSet, ObexHelper } from "tiny-obex";
 import { makeCrc32 } from "../../dist/lib/src/protocol/crc32.js";
 import { clip, fromUtf8, toUtf8 } from "../../dist/lib/src/protocol/text.js";
+import { isPlainName } from "../../dist/lib/src/stores/names.js";
 import * as p from "../support/packets.js";
 import { fuzz } from "../support/rig.js";
 
@@ -122,6 +123,31 @@ test("UTF-8 agrees with Node's, and clipping keeps whole characters", () => {
     }),
     fuzz(1000),
   );
+});
+
+test("a Name is read as Node reads UTF-16, however much of it looks like ASCII", () => {
+  const odd = fc.constantFrom(0, 0x7f, 0x80, 0xff, 0x100, 0x141, 0x4100, 0x4141);
+  const unit = fc.oneof({ arbitrary: fc.nat(0x7f), weight: 20 }, odd);
+  fc.assert(
+    fc.property(fc.array(unit, { minLength: 1, maxLength: 40, size: "max" }), (units) => {
+      const bytes = Buffer.from(Uint16Array.from(units).buffer);
+      const expected = bytes.toString("utf16le").replace(/\0+$/, "");
+      const read = new HeaderSet();
+      ObexHelper.updateHeaderSet(read, p.packet(HeaderSet.NAME, bytes.swap16()));
+      assert.is(read.wire[HeaderSet.NAME], expected);
+    }),
+    fuzz(1000),
+  );
+});
+
+test("a plain name has no separator, no control character and nothing that XML forbids", () => {
+  const forbidden = /[\p{Cc}\p{Cs}\ufffe\uffff/\\]/u;
+  const wrong = [];
+  for (let point = 0; point <= 0x1ffff; point++) {
+    const sign = String.fromCodePoint(point);
+    if (isPlainName(`a${sign}`) === forbidden.test(sign)) wrong.push(point);
+  }
+  assert.equal(wrong, []);
 });
 
 test.run();

@@ -1,7 +1,7 @@
 import { Header, Op } from "../../protocol/codes";
 import { Crc32 } from "../../protocol/crc32";
 import { ObjectSink } from "../../session/IncomingBody";
-import { ObjectInfo } from "../../session/ObjectInfo";
+import { ObjectInfo } from "../../protocol/ObjectInfo";
 import { Hooks, Layer, ServerHost, Verdict } from "../../session/Part";
 import { Fingerprinting, fingerprinting } from "./fingerprint";
 import { Checked } from "./seal";

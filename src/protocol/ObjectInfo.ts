@@ -1,5 +1,5 @@
-import { Header } from "../protocol/codes";
-import { decodeType, HeaderSet } from "../protocol/HeaderSet";
+import { Header } from "./codes";
+import { decodeType, HeaderSet } from "./HeaderSet";
 
 /** What the headers say about an object. */
 export interface ObjectInfo {
@@ -12,6 +12,7 @@ export interface ObjectInfo {
   resumeAt?: number;
 }
 
+/** @warm */
 export function describe(headers: HeaderSet): ObjectInfo {
   const wire = headers.wire;
   return {
