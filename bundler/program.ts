@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { BoardName } from "./boards";
 import { inspect, judge, Problem } from "./check/index";
 import { BuildOptions } from "./check/options";
-import { nameBases } from "./entry/forEspruino";
+import { mendClasses } from "./entry/forEspruino";
 import { isLibraryModule } from "./entry/origins";
 import { inBytes, Script, scriptOf } from "./entry/script";
 import { nameOf } from "./entry/Source";
@@ -69,7 +69,7 @@ function layOut(board: BoardName, script: Script, linked: Linked): Traced {
   const [declaration, library] = [holder ? `var ${holder};` : "", asLibrary(linked.library)];
   if (board === "espruino") {
     const program = Traced.join([declaration, library, front, body]);
-    return script.readable ? nameBases(program) : program;
+    return script.readable ? mendClasses(program) : program;
   }
   if (!library.code && !front.code) return body;
   // Kaluma's traces tell lines only, so what runs first is written last, on lines of its own.

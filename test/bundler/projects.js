@@ -53,6 +53,14 @@ export const PROJECTS = {
     },
     prints: "6 1",
   },
+  "JSON whose keys are keywords": {
+    files: {
+      "main.js":
+        'import all from "./a.json"; console.log([all.of, all.let, all["undefined"]].join());',
+      "a.json": '{ "of": 1, "let": 2, "undefined": 3, "static": 4 }',
+    },
+    prints: "1,2,3",
+  },
   "a module's functions are hoisted for its methods and callbacks too": {
     files: {
       "main.js": `import { run } from "./run.js";

@@ -64,9 +64,9 @@ export function bootEspruino(upload, { sends, waits, codes }) {
   run("store.js");
   const output = stripVTControlCharacters(run("-e", "0")).replace(/^[^]*BOOTED/, "");
   const lines = output
-    .split(/\r?\n/)
+    .split(/[\r\n]+/)
     .map((line) => line.replace(/^>+/, ""))
-    .filter(Boolean);
+    .filter((line) => line && line !== "Running onInit()...");
   return {
     printed: lines.filter((line) => !line.startsWith("HEARD ")),
     heard: lines.flatMap((line) =>

@@ -68,6 +68,25 @@ export default {
     },
     "3,2,1",
   ),
+  "classes that an arrow makes, or that a branch leaves out": takesFile(
+    {
+      "main.js": `${IMPORT} import { counted, Plain, Other } from "./mixin.js";
+        class Probe extends counted(Plain) { constructor() { super(); this.own = 3; } }
+        var probe = new Probe(); console.log([probe.id, probe.count(), probe.own, Other].join()); ${OPEN}`,
+      "mixin.js": `export class Plain { constructor() { this.id = 1; } }
+        export const counted = (Base) => class extends Base { count() { return 2; } };
+        export const Other = Date.now() < 0 ? class { never() {} } : 4;`,
+    },
+    "1,2,3,4",
+  ),
+  "classes that begin with what TypeScript alone reads": takesFile(
+    {
+      "main.ts": `${IMPORT} abstract class Shape { declare name: string; abstract area(): number; }
+        class Square extends Shape { [key: string]: unknown; area(by?: number): number; area(): number { return 4; } }
+        console.log("" + new Square().area()); ${OPEN}`,
+    },
+    "4",
+  ),
   "a file's class that extends the library's": printing(
     {
       "main.js": 'import { Titled } from "./titled.ts"; console.log(new Titled("x").getHeader(1));',

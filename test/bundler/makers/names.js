@@ -76,6 +76,9 @@ export default {
     console.log(port.a + port.Aa + port.link + port.$A + port.$B);`,
     "aAalink12",
   ),
+  "letters on every object": takesFile(
+    `${IMPORT} "a b c X Y A B C D O Q R J".split(" ").forEach((name) => (Object.prototype[name] = 1)); ${OPEN}`,
+  ),
   "a plain script that replaces globals": only(
     "espruino",
     takesFile(

@@ -17,8 +17,12 @@ export const PUTS_AND_GETS = {
   sends: [p.connectToFolders(255), START, END, GET, p.packet(0x83), DISCONNECT],
   codes: "a0 90 a0 90 a0 a0",
 };
-/** An inbox, which takes one small object. */
-export const TAKES = { waits: true, sends: [CONNECTED, SUCCESS, SUCCESS], codes: "80 82 81" };
+/** An inbox, which takes a small object of unknown length: its end comes in a packet of its own. */
+export const TAKES = {
+  waits: true,
+  sends: [CONNECTED, p.packet(0x90), SUCCESS, SUCCESS],
+  codes: "80 02 82 81",
+};
 
 /** Returns the function that takes the board's bytes. Its packets are added to `heard`, in hex. */
 export function converse({ sends, waits }, write, heard) {

@@ -9,6 +9,10 @@ export default {
   "in a function that is defined below its call": takesFile(
     `${IMPORT} begin(); function begin() { ${OPEN} }`,
   ),
+  "in a function below an on() of one's own that calls at once": takesFile(
+    `${IMPORT} var bus = { on(name, action) { action(); } };
+    bus.on("start", () => begin()); function begin() { ${OPEN} }`,
+  ),
   "in a timer": takesFile(`${IMPORT} setTimeout(() => { ${OPEN} }, 1); console.log("set");`, "set"),
   "in a timer inside a function that is called at once": takesFile(
     `${IMPORT} (function () { setTimeout(function () { ${OPEN} }, 1); })();`,
@@ -82,6 +86,14 @@ export default {
     },
     peer: { sends: [...PUTS.sends, ...PUTS.sends], codes: `${PUTS.codes} ${PUTS.codes}` },
     prints: ["mine 1", "mine 2"],
+  },
+  "a wrong argument is caught with its words": {
+    files: {
+      "main.js": `${IMPORT} try { inbox(uart(PORT, 115200), { maxPacket: 3 }); }
+      catch (error) { console.log(error.code + " " + error.message); }`,
+    },
+    peer: NOBODY,
+    prints: ["1 Packet size below 255"],
   },
   "an error that the library throws keeps its words": {
     files: {

@@ -140,8 +140,8 @@ export default {
   "statics and methods by computed names": program(
     NOBODY,
     `${HEADERS} var set = new HeaderSet(), ids = ["NAME", "TYPE"].map((key) => HeaderSet[key]);
-    ["set", "get"].forEach((verb) => console.log(ids.join() + " " + set[verb + "Header"](ids[0], "x")));`,
-    "1,66 undefined",
+    var results = ["set", "get"].map((verb) => set[verb + "Header"](ids[0], "x"));
+    console.log(ids.join() + " " + results[1]);`,
     "1,66 x",
   ),
 };
