@@ -8,5 +8,7 @@ export const COMPRESS: boolean = false;
 export const CARD: boolean = false;
 /** File Transfer on a link that anyone in range can connect to. */
 export const BROWSE: boolean = false;
+/** A GATT service of its own, so that the console stays. */
+export const GATT: boolean = false;
 /** An SD card in place of the flash. */
 export const SD: boolean = false;

@@ -31,7 +31,7 @@ export interface Natives {
   codec?: Codec;
 }
 
-function chosenParts(natives: Natives): Part<ServerSession>[] {
+export function chosenParts(natives: Natives): Part<ServerSession>[] {
   const parts: Part<ServerSession>[] = [];
   if (CHECKED) parts.push(checkedServerWith(natives.makeChecks()));
   if (SRM) parts.push(srmServer());

@@ -29,6 +29,9 @@ interface EspruinoSerialOptions {
 interface EspruinoStorage {
   read(name: string, offset?: number, length?: number): string | undefined;
   write(name: string, data: string | Uint8Array, offset?: number, size?: number): boolean;
+  readJSON(name: string, orUndefined: true): BangleRecord | undefined;
+  /** Of the names that contain `part`, and of their places in flash. */
+  hash(part: string): number;
   erase(name: string): void;
   /** With `part`, the names that contain it. */
   list(part?: string): string[];
@@ -63,7 +66,13 @@ interface EspruinoFs {
 declare const global: {
   [name: string]: unknown;
   /** The interpreter's own variables. */
-  "\xff": { timers: { watch?: { state: boolean; recur: boolean } }[] };
+  "\xff": {
+    timers: { watch?: { state: boolean; recur: boolean } }[];
+    /** What `NRF.setServices` and `NRF.setSecurity` were last given. */
+    BLE_SVC_D?: EspruinoServices;
+    BLE_SVC_O?: object;
+    BLE_SEC?: EspruinoSecurity;
+  };
   // Each is there on some boards only.
   USB?: EspruinoSerial;
   Serial2?: EspruinoSerial;
@@ -82,13 +91,25 @@ declare function getTime(): number;
 declare const BTN1: unknown;
 declare const Modules: { getCached(): string[] };
 declare const NRF: {
-  getSecurityStatus(): { connected: boolean };
-  on(event: "disconnect", listener: () => void): void;
-  removeListener(event: "disconnect", listener: () => void): void;
+  on(event: "connect" | "disconnect", listener: () => void): void;
+  removeListener(event: "connect" | "disconnect", listener: () => void): void;
+  emit(event: "obex", chunk: string): void;
+  "#onobex"?: ((chunk: string) => void)[];
+  setServices(services: EspruinoServices, options?: object): void;
+  updateServices(services: EspruinoServices): void;
+  getSecurityStatus(): { connected: boolean; connected_addr?: string; advertising?: boolean };
+  getAddress(): string;
+  disconnect(): void;
 };
 declare const E: {
   CRC32(data: string | Uint8Array): number;
   hwRand(): number;
+  toString(bytes: ArrayLike<number>): string;
+  asUTF8(bytes: string): string;
+  setPassword(password: string): void;
+  lockConsole(): void;
+  on(event: "kill", listener: () => void): void;
+  removeListener(event: "kill", listener: () => void): void;
   getConsole(): string | null;
   setConsole(device: string | null, options?: { force: boolean }): void;
   openFile(path: string, mode: "r" | "w"): EspruinoFile | undefined;

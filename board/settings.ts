@@ -7,6 +7,8 @@ export interface Settings {
   tx?: string | number;
   rx?: string | number;
   password?: string;
+  /** Locks the console that the BLE firmware has kept. */
+  consolePassword?: string;
   /** The owner's vCard. */
   card?: string;
   /** What a Bluetooth Classic board calls itself, and the PIN that it pairs with. */

@@ -1,6 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { demand } from "../src/io/error";
 import { BoardName } from "./boards";
+import { consoleProblem } from "./consoleGuard";
 import { inDist } from "./paths";
 import { Settings, withSettings } from "./settings";
 import type { Features } from "./library/link";
@@ -11,15 +12,20 @@ export const FIRMWARE: Record<BoardName, string[]> = {
   kaluma: ["uart", "classic"],
 };
 
+/** The Bangle.js 2 app, which is built when it is asked for. */
+export const APP = "bangle";
+
 export interface FirmwareChoice extends Settings {
   /** "uart" by default. */
   firmware?: string;
-  /** On by default in Kaluma's UART firmware, whose driver now and then adds a byte. */
+  /** On by default in Kaluma's UART firmware, whose driver now and then adds a byte, and in the app. */
   checked?: boolean;
   srm?: boolean;
   compress?: boolean;
   /** Adds File Transfer to the BLE firmware. */
   browse?: boolean;
+  /** Has the BLE firmware use a GATT service of its own, in place of the console's. */
+  keepConsole?: boolean;
   /** Has the classic firmware store on an SD card. */
   sd?: boolean;
 }
@@ -53,7 +59,7 @@ async function bundleFirmware(
 const built = new Map<string, Promise<string>>();
 
 function isCheckedByDefault(board: BoardName, kind: string): boolean {
-  return board === "kaluma" && kind === "uart";
+  return kind === (board === "kaluma" ? "uart" : APP);
 }
 
 export function buildFirmware(
@@ -67,17 +73,22 @@ export function buildFirmware(
   return built.get(key)!;
 }
 
+const LOCK_CONSOLE = "lock it with --console-password, or leave out --keep-console";
+
 function check(board: BoardName, kind: string, choice: FirmwareChoice): void {
-  const { maxPacket = 1024, password, browse, tx, rx, deviceName, pin } = choice;
+  const { maxPacket = 1024, password, browse, keepConsole, tx, rx, deviceName, pin } = choice;
   const fits = (text: string | undefined, most: number): boolean =>
     text === undefined || (text !== "" && Buffer.byteLength(text) <= most);
+  const kinds = board === "espruino" ? [...FIRMWARE[board], APP] : FIRMWARE[board];
   const problem =
-    (!FIRMWARE[board].includes(kind) &&
-      `There is no "${kind}" firmware for ${board}: choose ${FIRMWARE[board].join(", ")}`) ||
+    (!kinds.includes(kind) &&
+      `There is no "${kind}" firmware for ${board}: choose ${kinds.join(", ")}`) ||
     (!(Number.isInteger(maxPacket) && maxPacket >= 255 && maxPacket <= 32768) &&
       "A board's packets have 255 to 32768 bytes") ||
     (password === "" && "The password is empty") ||
-    (browse && kind !== "ble" && kind !== "uart" && `The ${kind} firmware is an inbox only`) ||
+    (browse && !["ble", "uart", APP].includes(kind) && `The ${kind} firmware is an inbox only`) ||
+    (keepConsole && kind !== "ble" && kind !== APP && "--keep-console goes with --firmware ble") ||
+    (keepConsole && kind === "ble" && consoleProblem(choice, LOCK_CONSOLE)) ||
     ((tx === undefined) !== (rx === undefined) && "Give both pins, tx and rx") ||
     (kind !== "classic" &&
       (deviceName ?? pin) !== undefined &&
@@ -96,13 +107,17 @@ function check(board: BoardName, kind: string, choice: FirmwareChoice): void {
   demand(!problem, problem as string);
 }
 
+export function kindOf(board: BoardName, { firmware = "uart" }: FirmwareChoice): string {
+  return firmware.replace(`${board}-`, "").replace(/\.js$/, "");
+}
+
 /** The file in dist/firmware or, if other parts are asked for, a build with just those. */
 export async function loadFirmware(
   board: BoardName,
   choice: FirmwareChoice = {},
   onProgress?: Progress,
 ): Promise<string> {
-  const kind = (choice.firmware ?? "uart").replace(`${board}-`, "").replace(/\.js$/, "");
+  const kind = kindOf(board, choice);
   check(board, kind, choice);
   const { baud, maxPacket, uart, tx, rx, password, card, deviceName, pin } = choice;
   const usual = isCheckedByDefault(board, kind);
@@ -111,23 +126,27 @@ export async function loadFirmware(
     srm: !!choice.srm,
     compress: !!choice.compress,
     browse: !!choice.browse && kind === "ble",
+    gatt: !!choice.keepConsole && kind === "ble",
     password: !!password,
     card: !!card,
     sd: !!choice.sd,
   };
   const code =
-    checked !== usual || Object.values(extras).includes(true)
+    kind === APP || checked !== usual || Object.values(extras).includes(true)
       ? await buildFirmware(board, kind, { checked, ...extras }, onProgress)
       : await readFile(inDist(`firmware/${board}-${kind}.js`), "utf8");
-  return withSettings(code, board, {
+  const whole = withSettings(code, board, {
     baud,
     maxPacket,
     uart,
     tx,
     rx,
     password,
+    consolePassword: extras.gatt ? choice.consolePassword : undefined,
     card,
     deviceName,
     pin,
   });
+  // The next app may follow without a reset, so the settings must not be a global.
+  return kind === APP && whole !== code ? `(function(){${whole}})();\n` : whole;
 }

@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { BoardName } from "./boards";
 import { inspect, judge, Problem } from "./check/index";
+import { openConsoleIn } from "./check/openConsole";
 import { BuildOptions } from "./check/options";
-import { mendClasses } from "./entry/forEspruino";
+import { nameBases } from "./entry/forEspruino";
 import { isLibraryModule } from "./entry/origins";
 import { inBytes, Script, scriptOf } from "./entry/script";
 import { nameOf } from "./entry/Source";
@@ -18,7 +19,10 @@ import { freshName, Traced } from "./syntax/Traced";
 
 /** What a ready-made firmware needs of a board. */
 export interface FirmwareUse extends Pick<Settings, "uart" | "tx" | "rx"> {
-  link: "uart" | "ble";
+  /** "gatt" is the service beside the console. */
+  link: "uart" | "ble" | "gatt";
+  /** Whether peers must prove a password. */
+  hasPassword?: boolean;
 }
 
 /** What goes onto a board. Only Espruino has modules. */
@@ -34,6 +38,10 @@ export interface Upload {
   /** Of the program as the board stores it. */
   sourceMap?: SourceMap;
   firmware?: FirmwareUse;
+  /** For a Bangle.js app, in place of boot code: its files as byte strings, the one to run first. */
+  app?: Map<string, string>;
+  /** Why the program's password guards nothing, if so. */
+  openConsole?: string;
 }
 
 const readModules = new Map<string, { code: string; requires: string[] }>();
@@ -69,7 +77,7 @@ function layOut(board: BoardName, script: Script, linked: Linked): Traced {
   const [declaration, library] = [holder ? `var ${holder};` : "", asLibrary(linked.library)];
   if (board === "espruino") {
     const program = Traced.join([declaration, library, front, body]);
-    return script.readable ? mendClasses(program) : program;
+    return script.readable ? nameBases(program) : program;
   }
   if (!library.code && !front.code) return body;
   // Kaluma's traces tell lines only, so what runs first is written last, on lines of its own.
@@ -120,6 +128,7 @@ export async function loadProgram(
     modules: board === "espruino" ? addModules(names, new Map()) : new Map(),
     needs: needs.map((need) => ({ ...need, certain: need.certain && !options.force })),
     usesLibrary,
+    openConsole: board === "espruino" && usesLibrary ? openConsoleIn(code) : undefined,
     sourceMap: sourceMapOf(stored),
   };
 }

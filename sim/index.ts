@@ -5,7 +5,7 @@ import vm from "node:vm";
 import { asByteString, bytesOf } from "../bundler/byteStrings";
 import { checkCode } from "../bundler/check/index";
 import { BuildOptions } from "../bundler/check/options";
-import { FirmwareChoice, loadFirmware } from "../bundler/firmware";
+import { APP, FirmwareChoice, kindOf, loadFirmware } from "../bundler/firmware";
 import { loadProgram, modulesOf, Upload } from "../bundler/program";
 import { asStored } from "../bundler/output/stored";
 import { translator } from "../bundler/output/traces";
@@ -83,7 +83,9 @@ export async function simulate<Name extends BoardName>(
   const stored =
     options.entry && name === "espruino" ? asStored(bytes ?? asByteString(program)) : undefined;
   const translate = sourceMap ? translator(sourceMap) : (text: string) => text;
+  const isApp = kindOf(name, options) === APP;
   const board = new Model({
+    boardId: isApp ? "BANGLEJS2" : undefined,
     ...options,
     program,
     stored,

@@ -15,6 +15,7 @@ export * from "./modules/obex-ble";
 export { checkedClient, checkedServer } from "./modules/obex-checked";
 export { classic } from "./modules/obex-classic";
 export { compressedClient, compressedServer } from "./modules/obex-compressed";
+export * from "./modules/obex-gatt";
 export * from "./modules/obex-password";
 export * from "./modules/obex-sd";
 export type { StorageOptions } from "./StorageStore";

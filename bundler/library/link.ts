@@ -13,6 +13,7 @@ export interface Features {
   compress?: boolean;
   card?: boolean;
   browse?: boolean;
+  gatt?: boolean;
 }
 
 /** A module of flags, with those that are known at build time filled in. */

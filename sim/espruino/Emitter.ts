@@ -23,6 +23,7 @@ export class Emitter {
   }
 
   emit(event: string, value?: unknown): void {
-    for (const listener of this.listeners[event] ?? []) listener(value);
+    const byHand = (this as unknown as Record<string, Listener[] | undefined>)[`#on${event}`];
+    for (const listener of this.listeners[event] ?? byHand ?? []) listener(value);
   }
 }

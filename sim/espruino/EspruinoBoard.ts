@@ -6,6 +6,8 @@ import { Wire } from "../Wire";
 import { BoardId, pinsOf, Traits, TRAITS } from "./boards";
 import { ConsolePlace } from "./ConsolePlace";
 import { Emitter } from "./Emitter";
+import { Central, centralOf } from "./central";
+import { GattServer, GattSettings } from "./GattServer";
 import { heatshrinkModule } from "./heatshrink";
 import { bendLanguage } from "./language";
 import { Loader } from "./Loader";
@@ -16,6 +18,7 @@ import { footprint, Storage, toBytes } from "./Storage";
 import { timerFunctions } from "./timers";
 import { Pins, Uart } from "./Uart";
 import { releaseOf } from "./versions";
+import { installWatch } from "./watch";
 
 export interface EspruinoOptions extends ModelOptions {
   /** Whose console and pins to model. By default it is a Puck.js that also has USB. */
@@ -60,8 +63,12 @@ export class EspruinoBoard extends Board {
   readonly console: Wire;
   /** The Nordic UART service. It carries nothing until `connectBle`. */
   readonly ble: Wire;
+  /** The services that the program sets. */
+  readonly gatt: GattServer;
   readonly sdCard?: SdCard;
   readonly storage: Storage;
+  /** The lines of text on a Bangle.js's screen. */
+  readonly screen: string[] = [];
 
   private readonly wires: Record<string, Wire>;
   private readonly traits: Traits;
@@ -76,6 +83,8 @@ export class EspruinoBoard extends Board {
   private devices: Record<string, Emitter> = {};
   private readonly version: string;
   private queue!: ReceiveQueue;
+  /** The file that `load` has named, in place of the boot code. */
+  private loading?: string;
   private bleConnected = false;
   private bleFlowControl = true;
   private bleStopped = false;
@@ -93,6 +102,14 @@ export class EspruinoBoard extends Board {
     this.ble = wire("Bluetooth", { ...options, mtu: true, chunk: options.chunk ?? BLE_CHUNK });
     this.console = wire("USB", {});
     this.wires = { Serial1: this.uart, Bluetooth: this.ble, USB: this.console };
+    this.gatt = new GattServer({
+      time: this.time,
+      print: (text) => this.print(text),
+      now: () => this.localTime(),
+      enqueue: (bytes, handle) =>
+        this.enqueue("Bluetooth", () => this.queue.pushWrite(bytes, handle)),
+      disconnect: () => this.disconnectBle(),
+    });
     this.traits = traitsOf(options);
     this.version = options.version ?? LAST_RELEASE;
     if (!releaseOf(this.version)) throw new Error(`"${this.version}" is no version like "2v29"`);
@@ -139,14 +156,22 @@ export class EspruinoBoard extends Board {
 
   connectBle(): void {
     this.bleConnected = true;
+    this.gatt.follow(true);
     this.place.followBluetooth(true);
     this.turn(() => this.devices.NRF.emit("connect"));
   }
 
   disconnectBle(): void {
     this.bleConnected = false;
+    this.gatt.follow(false);
     this.place.followBluetooth(false);
     this.turn(() => this.devices.NRF.emit("disconnect"));
+  }
+
+  /** Connects over Bluetooth LE, and gives the link that `gattTransport` takes. */
+  central(): Central {
+    this.connectBle();
+    return centralOf(this);
   }
 
   pressButton(): void {
@@ -157,13 +182,15 @@ export class EspruinoBoard extends Board {
   override boot(): void {
     this.bleConnected = false;
     this.serial1 = new Uart(!!this.traits.nordic);
+    this.gatt.powerOn();
     this.place.powerOn();
     super.boot();
     this.place.leaveLimbo();
   }
 
   runStoredProgram(): void {
-    const last = this.storage.files.has(".bootrst") ? ".bootrst" : ".bootcde";
+    const last = this.loading ?? (this.storage.files.has(".bootrst") ? ".bootrst" : ".bootcde");
+    this.loading = undefined;
     for (const name of [".boot0", ".boot1", ".boot2", ".boot3", last]) {
       const code = this.storage.read(name);
       if (code && this.powered) this.turn(() => this.loader.run(this.realm, name, code));
@@ -197,6 +224,7 @@ export class EspruinoBoard extends Board {
     const print = (...values: unknown[]): void => this.print(values.map(String).join(" ") + "\r\n");
     const later = (action: () => void) => () => this.time.after(0, action);
     this.queue = new ReceiveQueue(this.version, this.traits);
+    this.repl.setPassword(undefined);
     this.watches = new Map();
     this.place.release();
     this.bleFlowControl = true;
@@ -239,8 +267,16 @@ export class EspruinoBoard extends Board {
       },
       clearWatch: (id: number) => void this.watches.set(id, () => {}),
       reset: later(() => this.restart()),
-      load: later(() => super.boot()),
+      load: (name?: string) => this.time.after(0, () => this.load(name)),
     });
+    const hidden: GattSettings = realm.global["\xff"] as object;
+    if (this.traits.nordic) Object.assign(this.devices.NRF, this.gatt.api(hidden));
+    if (mark === "Bangle") realm.global.g = installWatch(this.devices.Bangle, this.screen);
+  }
+
+  private load(name?: string): void {
+    this.loading = name;
+    super.boot();
   }
 
   private get sha256(): EspruinoOptions["sha256"] {
@@ -253,6 +289,10 @@ export class EspruinoBoard extends Board {
       hwRand: () => crypto.getRandomValues(new Int32Array(1))[0],
       getTemperature: () => 21.5,
       toUint8Array: (data: unknown) => new this.realm.global.Uint8Array(toBytes(data)),
+      toString: (data: unknown) => latin1(toBytes(data)),
+      asUTF8: fromBytes,
+      setPassword: (password?: string) => this.repl.setPassword(password),
+      lockConsole: () => this.repl.lock(),
       getConsole: () => this.place.device,
       setConsole: (device: string | null, options?: { force?: boolean }) => {
         if (device !== null && !this.devices[device])
@@ -327,9 +367,14 @@ export class EspruinoBoard extends Board {
   private receive(device: string, bytes: Uint8Array): void {
     if (!this.powered || (device === "Bluetooth" && !this.bleConnected)) return;
     if (device === "Serial1" && !this.serial1.receives) return;
-    const wasEmpty = this.queue.isEmpty;
-    if (!this.queue.push(device, bytes)) this.overflow(device);
+    this.enqueue(device, () => this.queue.push(device, bytes));
     if (device === "Bluetooth" && this.queue.fill > 3 / 8) this.signal(true);
+  }
+
+  /** @param push returns whether there was room */
+  private enqueue(device: string, push: () => boolean): void {
+    const wasEmpty = this.queue.isEmpty;
+    if (!push()) this.overflow(device);
     if (wasEmpty && this.powered) this.asSoonAsFree(() => this.serveQueue());
   }
 
@@ -346,10 +391,11 @@ export class EspruinoBoard extends Board {
   }
 
   private serveQueue(): void {
-    const { device, bytes } = this.queue.take(this.place.device);
+    const { device, bytes, handle } = this.queue.take(this.place.device);
     const text = String.fromCharCode(...bytes);
     const more = !this.queue.isEmpty;
-    if (device === this.place.device) this.repl.type(text);
+    if (handle) this.turn(handle);
+    else if (device === this.place.device) this.repl.type(text);
     else this.turn(() => this.devices[device]?.emit("data", text));
     if (more) this.whenFree(0, () => this.serveQueue());
     else this.signal(false);

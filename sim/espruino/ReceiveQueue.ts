@@ -4,9 +4,11 @@ import { dropsQueuedBytes, isMended, releaseOf } from "./versions";
 export interface Received {
   device: string;
   bytes: number[];
+  /** Tells the program of a write to one of its own services. */
+  handle?(): void;
 }
 
-/** The copy of a Bluetooth write that some versions queue as a GATT event. No listener gets it. */
+/** A write to a program's own service, or the copy of a Nordic UART write that some versions queue. */
 const GATT = "GATT";
 const LONGEST_EVENT = 64;
 /** A longer event becomes a flat string, to which nothing can be appended. */
@@ -53,6 +55,11 @@ export class ReceiveQueue {
     return device !== "Bluetooth" || !this.doublesWrites || this.add(GATT, [...bytes]);
   }
 
+  /** The same for a write to one of the program's own services. */
+  pushWrite(bytes: Uint8Array, handle: () => void): boolean {
+    return this.add(GATT, [...bytes], handle);
+  }
+
   /** What the interpreter handles next. Releases join a device's events, unless it is the console. */
   take(console: string | null): Received {
     const first = this.shift();
@@ -65,7 +72,7 @@ export class ReceiveQueue {
     return first;
   }
 
-  private add(device: string, bytes: number[]): boolean {
+  private add(device: string, bytes: number[], handle?: () => void): boolean {
     // The first event may be in the interpreter's hands, so nothing is added to that.
     const last = this.events.length > 1 ? this.events.at(-1) : undefined;
     const merges =
@@ -79,7 +86,7 @@ export class ReceiveQueue {
     if (this.used + cost > this.capacity) return false;
     this.used += cost;
     if (merges) last.bytes.push(...bytes);
-    else this.events.push({ device, bytes });
+    else this.events.push({ device, bytes, handle });
     return true;
   }
 

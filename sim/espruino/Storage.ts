@@ -1,3 +1,4 @@
+import { makeCrc32 } from "../../src/protocol/crc32";
 import type { Board } from "../Board";
 import { bytesOf, latin1 } from "../../bundler/byteStrings";
 import { Chunks, StorageFile } from "./StorageFile";
@@ -20,6 +21,7 @@ function stored(name: unknown): string {
 export function toBytes(data: unknown): Uint8Array {
   if (typeof data === "string") return bytesOf(data);
   if (typeof data === "number") return Uint8Array.of(data);
+  if (Array.isArray(data)) return Uint8Array.from(data.flatMap((part) => [...toBytes(part)]));
   return Uint8Array.from(data as ArrayLike<number>);
 }
 
@@ -53,9 +55,24 @@ export class Storage {
       list: this.list.bind(this),
       open: this.open.bind(this),
       writeJSON: (name: string, value: unknown) => this.write(name, JSON.stringify(value)),
-      readJSON: (name: string) =>
-        this.files.has(stored(name)) ? JSON.parse(this.read(name)!) : undefined,
+      readJSON: this.readJSON.bind(this),
+      hash: this.hash.bind(this),
     };
+  }
+
+  readJSON(name: string, orUndefined?: boolean): unknown {
+    try {
+      return this.files.has(stored(name)) ? JSON.parse(this.read(name)!) : undefined;
+    } catch (error) {
+      if (!orUndefined) throw error;
+    }
+  }
+
+  /** Espruino's is of the files' names and places, so it too changes when one is written anew. */
+  hash(pattern?: RegExp | string): number {
+    const names = this.list(pattern);
+    const text = [...this.files].filter(([name]) => names.includes(name)).join();
+    return makeCrc32()(bytesOf(text), text.length);
   }
 
   /** Of a log, only the first chunk is listed. */

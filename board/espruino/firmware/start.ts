@@ -2,7 +2,7 @@ import { nativeChecks } from "../../../src/parts/checked/nativeSeals";
 import { ObjectStore } from "../../../src/stores/ObjectStore";
 import { ObexService } from "../../../src/session/ObexService";
 import { ObexTransport } from "../../../src/session/ObexTransport";
-import { preferPackets, run, settings } from "../../firmware";
+import { Natives, preferPackets, run, settings } from "../../firmware";
 import { nativeCodec } from "../heatshrink";
 import { crc32, random } from "../native";
 import { defaultPins, keepConsoleOff, serialTransport } from "../serial";
@@ -29,12 +29,14 @@ export function firmwareStore(): ObjectStore {
   return new StorageStore({ inPlace: true });
 }
 
+export const NATIVES: Natives = {
+  makeChecks() {
+    return nativeChecks(crc32);
+  },
+  makeNonce: random,
+  codec: nativeCodec,
+};
+
 export function start(transport: ObexTransport, services: ObexService[]): void {
-  run(transport, services, {
-    makeChecks() {
-      return nativeChecks(crc32);
-    },
-    makeNonce: random,
-    codec: nativeCodec,
-  });
+  run(transport, services, NATIVES);
 }

@@ -6,7 +6,7 @@ import { ServerSession } from "../../../src/session/ServerSession";
 import { ObjectStore } from "../../../src/stores/ObjectStore";
 import { optionsOf, OptionsOrCallback } from "../../options";
 import { serve } from "../../servers";
-import { mayRunHere } from "../bangle";
+import { mayRunHere, readRecords } from "../bangle";
 import { StorageOptions, StorageStore } from "../StorageStore";
 
 export { obexError } from "../../../src/io/error";
@@ -15,6 +15,7 @@ export { receive, serve } from "../../servers";
 export { uart } from "../serial";
 
 export function storage(options?: StorageOptions): ObjectStore {
+  if (global.Bangle) readRecords();
   return new StorageStore(Object.assign({ runs: mayRunHere }, options || {}));
 }
 
