@@ -1,6 +1,6 @@
 // Finding boards by what they advertise.
 
-import { NAMES, SERVICE } from "../browser/bluetooth";
+import { NAMES, SERVICES } from "../browser/bluetooth";
 import { Peripheral } from "./noble";
 import { Radio } from "./Radio";
 
@@ -12,7 +12,7 @@ export interface BlePort {
   address: string;
   /** The signal's strength in dBm, if the adapter measures it. */
   rssi?: number;
-  /** It advertises the Nordic UART service, or has an Espruino board's name. */
+  /** It advertises the Nordic UART service or ours, or has an Espruino board's name. */
   likely: boolean;
 }
 
@@ -26,7 +26,8 @@ export const bare = (uuid: string): string => uuid.replaceAll("-", "");
 function describe({ id, address, rssi, advertisement }: Peripheral): Omit<BlePort, "path"> {
   const { localName: name, serviceUuids } = advertisement;
   const likely =
-    !!serviceUuids?.includes(bare(SERVICE)) || NAMES.some((start) => name?.startsWith(start));
+    SERVICES.some((uuid) => serviceUuids?.includes(bare(uuid))) ||
+    NAMES.some((start) => name?.startsWith(start));
   return {
     name: name || undefined,
     address: address || id,

@@ -1,9 +1,8 @@
-// The Nordic UART service from the desktop: OBEX, or Espruino's console.
+// Boards by the desktop's adapter.
 
 import { ObexTransport } from "../../src/session/ObexTransport";
-import { FROM_BOARD, MAX_PACKET, SERVICE, TO_BOARD } from "../browser/bluetooth";
-import { asNordicUart, writeSize } from "../browser/nordicUart";
-import { queuedTransport } from "../browser/queuedTransport";
+import { Channel, GattLink, OpenOver } from "../browser/gatt/link";
+import { REAL_TIME } from "../browser/queuedTransport";
 import { bare, findDevice } from "./devices";
 import { Characteristic, Peripheral } from "./noble";
 import { Radio, within } from "./Radio";
@@ -12,16 +11,12 @@ const CONNECT_MILLISECONDS = 15_000;
 const DISCONNECT_MILLISECONDS = 2000;
 /** In units of 10 ms. noble's own 420 ms is less than a board may take to erase its flash. */
 const SUPERVISION_TIMEOUT = 400;
+const NO_CONNECTION = "it takes no connection";
 
 async function connect(device: Peripheral): Promise<Characteristic[]> {
   await device.connectAsync({ timeout: SUPERVISION_TIMEOUT });
-  const wanted = [TO_BOARD, FROM_BOARD].map(bare);
   // Asking for a service that is missing is an error without words, so all are asked for.
-  const { characteristics } = await device.discoverSomeServicesAndCharacteristicsAsync([], wanted);
-  const [toBoard, fromBoard] = wanted.map((id) => characteristics.find(({ uuid }) => uuid === id));
-  if (!toBoard || !fromBoard) throw new Error(`it has no Nordic UART service (${SERVICE})`);
-  await fromBoard.subscribeAsync();
-  return [toBoard, fromBoard];
+  return (await device.discoverSomeServicesAndCharacteristicsAsync([], [])).characteristics;
 }
 
 async function disconnect(device: Peripheral): Promise<void> {
@@ -30,26 +25,45 @@ async function disconnect(device: Peripheral): Promise<void> {
     await within(DISCONNECT_MILLISECONDS, device.disconnectAsync(), "");
 }
 
-async function open(radio: Radio, wanted: string): Promise<ObexTransport> {
-  const device = await findDevice(radio, wanted);
-  const release = radio.hold(() => disconnect(device));
-  const connecting = within(CONNECT_MILLISECONDS, connect(device), "it takes no connection");
-  const [toBoard, fromBoard] = await connecting.catch((error) => {
-    release();
-    throw error;
-  });
-  async function send(bytes: Uint8Array): Promise<void> {
-    const size = writeSize(device.mtu);
-    for (let at = 0; at < bytes.length && device.state === "connected"; at += size)
-      await toBoard.writeAsync(Buffer.from(bytes.subarray(at, at + size)), true);
-  }
-  const { transport, receive, end } = queuedTransport(send, release, MAX_PACKET);
-  fromBoard.on("data", (bytes?: Buffer) => bytes && receive(bytes));
-  device.once("disconnect", end);
-  return asNordicUart(transport);
+function channelOf(characteristic: Characteristic): Channel {
+  return {
+    write: (bytes, withResponse) => characteristic.writeAsync(Buffer.from(bytes), !withResponse),
+    subscribe(onValue) {
+      characteristic.on("data", (bytes?: Buffer) => bytes && onValue(bytes));
+      return within(CONNECT_MILLISECONDS, characteristic.subscribeAsync(), NO_CONNECTION);
+    },
+  };
+}
+
+function linkTo(device: Peripheral, all: Characteristic[], release: () => void): GattLink {
+  return {
+    after: REAL_TIME.after,
+    mtu: () => device.mtu ?? undefined,
+    // Each of those UUIDs belongs to one service only.
+    async channels(_service, wanted) {
+      const found = wanted.flatMap((id) => all.find(({ uuid }) => uuid === bare(id)) ?? []);
+      return found.length === wanted.length ? found.map(channelOf) : undefined;
+    },
+    onLost: (callback) => void device.once("disconnect", callback),
+    release,
+  };
 }
 
 /** @param wanted the board's advertised name, or its address */
-export function openBle(wanted: string): Promise<ObexTransport> {
-  return Radio.use((radio) => open(radio, wanted));
+export function openBle(wanted: string, open: OpenOver): Promise<ObexTransport> {
+  return Radio.use(async (radio) => {
+    const device = await findDevice(radio, wanted);
+    let held: (() => void) | undefined = radio.hold(() => disconnect(device));
+    const release = (): void => {
+      held?.();
+      held = undefined;
+    };
+    try {
+      const all = await within(CONNECT_MILLISECONDS, connect(device), NO_CONNECTION);
+      return await open(linkTo(device, all, release));
+    } catch (error) {
+      release();
+      throw error;
+    }
+  });
 }

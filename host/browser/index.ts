@@ -2,6 +2,8 @@
 
 export * from "../client/index";
 export { bluetoothTransport, chooseBluetoothDevice } from "./bluetooth";
+export { gattTransport } from "./gatt/index";
 export { serialTransport } from "./serial";
 export type { BleDevice } from "./bluetooth";
+export type { GattLink } from "./gatt/link";
 export type { WebSerialPort } from "./serial";

@@ -6,7 +6,7 @@ import { recall, remember } from "../../bundler/cache";
 import type { SourceMap } from "../../bundler/output/sourceMap";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { listPorts } from "../node/serialPorts";
-import { openTransport } from "../node/transports";
+import { openConsolePort } from "../node/transports";
 import { integer } from "./options";
 
 export interface ConsoleFlags {
@@ -46,7 +46,7 @@ export async function openConsole(
   flags: ConsoleFlags,
 ): Promise<{ port: string; transport: ObexTransport }> {
   const port = await portOf(flags);
-  return { port, transport: await openTransport(port, baudOf(flags)) };
+  return { port, transport: await openConsolePort(port, baudOf(flags)) };
 }
 
 /** Notes what has gone onto the board at this port, so that `monitor` need not be told. */

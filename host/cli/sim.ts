@@ -54,11 +54,13 @@ function watch(board: Board, { powerLoss }: SimFlags): void {
 }
 
 async function run(flags: SimFlags): Promise<void> {
-  const [{ simulate }, { Outlet }] = await Promise.all([
+  const [{ simulate }, { Outlet }, { hasService, serviceWire }] = await Promise.all([
     import("../../sim/index"),
     import("../../sim/Outlet"),
+    import("./simulatedService"),
   ]);
   const { flip, drop, repeat, stall, stallMs, cutAfter, cutMs } = flags;
+  const faults = { flip, drop, repeat, stall, stallMs, cutAfter, cutMs };
   const firmware = flags.hci ? (flags.firmware ?? "classic") : flags.firmware;
   demand(
     !flags.hci || flags.entry || /\bclassic\b/.test(firmware!),
@@ -72,7 +74,7 @@ async function run(flags: SimFlags): Promise<void> {
   const board: Board = await simulate(flags.board, {
     ...firmwareChoice(flags),
     firmware: flags.entry ? undefined : firmware,
-    faults: { flip, drop, repeat, stall, stallMs, cutAfter, cutMs },
+    faults,
     onWarning: (text) => warn(`warning: ${text}`),
     onProgress: warn,
     onPrint: fromBoard,
@@ -82,12 +84,17 @@ async function run(flags: SimFlags): Promise<void> {
   const tap = new Tap(flags);
   const hooks: Hooks = { toBoard: tap.direction(true), toHost: tap.direction(false) };
   const radio = /\bble\b/.test(firmware ?? "") && (board as EspruinoBoard);
-  if (radio)
+  const service =
+    flags.board === "espruino" &&
+    (await hasService(board as EspruinoBoard)) &&
+    serviceWire(board as EspruinoBoard, { faults, seed: flags.seed, latency: flags.latency });
+  if (service) Object.assign(hooks, service);
+  else if (radio)
     Object.assign(hooks, {
       onConnect: () => radio.connectBle(),
       onDisconnect: () => radio.disconnectBle(),
     });
-  const outlet = await Outlet.open(radio ? radio.ble : board.uart, hooks);
+  const outlet = await Outlet.open(service ? service.wire : radio ? radio.ble : board.uart, hooks);
   if (!stream) {
     const server = outlet.server();
     await listen(server, flags.listen);

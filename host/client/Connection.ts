@@ -19,6 +19,12 @@ import { WatchedLine } from "./WatchedLine";
 
 export type OpenTransport = () => Promise<ObexTransport> | ObexTransport;
 
+/** A link on which something else may be listening, such as a console that would run what it gets. */
+export interface VettedTransport extends ObexTransport {
+  /** Closes the link and rejects, unless the peer is an OBEX server. */
+  vet?(): Promise<void>;
+}
+
 export interface ConnectOptions {
   /** By default File Transfer, or the inbox if the server says that it has none. */
   service?: "files" | "inbox";
@@ -300,10 +306,10 @@ export class Connection {
       windowClient(),
       password && passwordClient(password),
     ].filter((part) => !!part);
-    const line = new WatchedLine(
-      typeof this.transport === "function" ? await this.transport() : this.transport,
-      this.watchdog,
-    );
+    const transport: VettedTransport =
+      typeof this.transport === "function" ? await this.transport() : this.transport;
+    await transport.vet?.();
+    const line = new WatchedLine(transport, this.watchdog);
     Object.assign(this.settings, { maxPacket, parts });
     return { line, session: new ClientSession(line.transport, this.settings) };
   }

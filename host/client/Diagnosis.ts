@@ -5,7 +5,7 @@ import { Intent } from "./Call";
 import { askFacts, PeerFacts } from "./capability";
 import { Cause, causeOfRefusal, NEEDS_CHECKS } from "./causes";
 import { Connection, NO_SUCH_SERVICE } from "./Connection";
-import { clientError, isLinkFault, isRefusal } from "./faults";
+import { ClientError, clientError, isLinkFault, isRefusal } from "./faults";
 import { Mishap } from "./mishaps";
 
 /** The refusals whose cause depends on what the peer is. */
@@ -18,7 +18,8 @@ export class Diagnosis {
   constructor(private readonly connection: Connection) {}
 
   /** For the very first CONNECT, before which nothing is known to work. */
-  explainFirst(error: ObexError): Promise<Error> | Error {
+  explainFirst(error: ClientError): Promise<Error> | Error {
+    if (error?.atConsole) return error;
     if (isRefusal(error)) return this.explain(error, "refused", { verb: "connect" });
     if (error?.code === Fault.Usage && error.message.includes("checked transfers"))
       return clientError(error.code, `${error.message}: flash the board with --checked`);
@@ -30,11 +31,12 @@ export class Diagnosis {
   }
 
   async explain(
-    error: ObexError,
+    error: ClientError,
     mishap: Mishap,
     intent: Intent,
     signal?: AbortSignal,
   ): Promise<Error> {
+    if (error?.atConsole) return error;
     if (mishap === "local") {
       return isLinkFault(error)
         ? clientError(error.code, error.message, { contained: true })

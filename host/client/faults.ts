@@ -10,12 +10,14 @@ export interface ClientError extends ObexError {
   remedy?: Remedy;
   /** The link is sound, whatever the code: only this call has failed. */
   contained?: boolean;
+  /** A console has answered in place of a server. The message says what to do about it. */
+  atConsole?: boolean;
 }
 
 export function clientError(
   code: number,
   message: string,
-  more: Pick<ClientError, "remedy" | "contained"> = {},
+  more: Pick<ClientError, "remedy" | "contained" | "atConsole"> = {},
 ): ClientError {
   return Object.assign(obexError(code, message), more);
 }

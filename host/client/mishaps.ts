@@ -3,7 +3,7 @@
 import { Fault, ObexError } from "../../src/io/error";
 import { Code } from "../../src/protocol/codes";
 import { Connection } from "./Connection";
-import { isLinkFault, isRefusal } from "./faults";
+import { ClientError, isLinkFault, isRefusal } from "./faults";
 
 export type Mishap =
   /** The peer meant its refusal. */
@@ -50,6 +50,7 @@ async function isRemembered(connection: Connection): Promise<boolean | undefined
 /** For a failure to connect again, which a server that is starting up causes in many ways. */
 export function judgeReconnection(connection: Connection, error: unknown): Mishap {
   if (connection.lastRun.alarm === "endless") return "endless";
+  if ((error as ClientError)?.atConsole) return "local";
   if (isLinkFault(error)) return "gone";
   if (isForgotten(connection, error) || isRefusal(error, TO_STRAY_BYTES)) return "forgotten";
   return isRefusal(error) ? "refused" : "local";

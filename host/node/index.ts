@@ -7,6 +7,7 @@ import { isSerial, openTransport } from "./transports";
 
 export * from "../client/index";
 export { scanBle } from "../ble/devices";
+export { gattTransport } from "../browser/gatt/index";
 export { sync } from "../sync/index";
 export { glob } from "../tree/glob";
 export { downloadTo, fileSource } from "../disk/files";
@@ -14,6 +15,7 @@ export { folderServices } from "../disk/folderServices";
 export { FolderStore } from "../disk/FolderStore";
 export { openTransport, streamTransport } from "./transports";
 export type { BlePort } from "../ble/devices";
+export type { GattLink } from "../browser/gatt/link";
 export type { SyncChange, SyncOptions, SyncResult } from "../sync/options";
 
 /**

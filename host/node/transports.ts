@@ -3,6 +3,9 @@ import { Duplex } from "node:stream";
 import { demand, Fault, obexError } from "../../src/io/error";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { sharedPort } from "../../src/session/port";
+import { gattTransport } from "../browser/gatt/index";
+import { OpenOver } from "../browser/gatt/link";
+import { openNordicUart } from "../browser/gatt/nordicUart";
 import { cannotOpen } from "../client/Connection";
 import { closeSerial, isOpenSerial, openSerial } from "./openSerial";
 
@@ -118,11 +121,11 @@ export async function openStream(port: string, baud = 115200, rtscts = false): P
   }
 }
 
-async function openRadio(port: string): Promise<ObexTransport> {
+async function openRadio(port: string, open: OpenOver): Promise<ObexTransport> {
   parsePort(port);
   const { openBle } = await import("../ble/transport");
   try {
-    return { ...(await openBle(port.slice(4))), after };
+    return { ...(await openBle(port.slice(4), open)), after };
   } catch (error) {
     throw cannotOpen(port, (error as Error).message);
   }
@@ -130,10 +133,15 @@ async function openRadio(port: string): Promise<ObexTransport> {
 
 /** Opens what `openStream` does, or ble:NAME. */
 export async function openTransport(port: string, baud?: number): Promise<ObexTransport> {
-  if (isBle(port)) return openRadio(port);
+  if (isBle(port)) return openRadio(port, gattTransport);
   // On a serial line, a damaged packet should be quick to send again.
   return streamTransport(
     await openStream(port, baud),
     isSocket(port) ? { flowControlled: true } : { maxPacket: 4096 },
   );
+}
+
+/** The same, for a board's console. Over Bluetooth LE that may lie beside OBEX. */
+export function openConsolePort(port: string, baud?: number): Promise<ObexTransport> {
+  return isBle(port) ? openRadio(port, openNordicUart) : openTransport(port, baud);
 }

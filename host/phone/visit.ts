@@ -6,6 +6,7 @@ import { Answer, PhoneOptions } from "../../src/profiles/PhoneSession";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { Tap, TapOptions } from "../process/Tap";
 import { warn } from "../process/terminal";
+import { VettedTransport } from "../client/Connection";
 import { openTransport } from "../node/transports";
 import { promised } from "./promised";
 import { findPhone, RadioFlags, withRadio } from "./radio";
@@ -52,7 +53,11 @@ export async function visit<T extends Session>(
     }
   }
 
-  if (flags.port) return workOn(await openTransport(flags.port, flags.baud));
+  if (flags.port) {
+    const transport: VettedTransport = await openTransport(flags.port, flags.baud);
+    await transport.vet?.();
+    return workOn(transport);
+  }
   return withRadio(flags, async (host) => {
     const address = await findPhone(host, flags);
     await workOn(

@@ -34,7 +34,7 @@ export async function install(link: Link, variant: string, settings: Settings): 
   const stamp = newStamp();
   const bar = byId<HTMLProgressElement>("busy");
   tell("Looking for Espruino's console…");
-  const transport = await link.open();
+  const transport = await (link.openConsole ?? link.open)();
   const releaseTab = holdTab();
   try {
     const flashed = await flashEspruino(

@@ -1,7 +1,7 @@
 // The three ways to a board.
 
 import { ObexTransport } from "../../src/session/ObexTransport";
-import { bluetoothTransport, chooseBluetoothDevice } from "../browser/bluetooth";
+import { bluetoothConsole, bluetoothTransport, chooseBluetoothDevice } from "../browser/bluetooth";
 import { serialTransport } from "../browser/serial";
 import { byId, tell } from "./dom";
 import { Link } from "./Link";
@@ -13,6 +13,7 @@ async function bluetoothLink(): Promise<Link> {
     kind: "bluetooth",
     name: device.name ?? "Board",
     open: () => bluetoothTransport(device),
+    openConsole: () => bluetoothConsole(device),
   };
 }
 
