@@ -5,16 +5,18 @@ import { mayRun } from "../../board/espruino/runnable";
 import { demand, Fault, ObexError, obexError } from "../../src/io/error";
 import { ObexTransport } from "../../src/session/ObexTransport";
 
-import { loadFirmware } from "../../bundler/firmware";
+import { appFiles } from "../../bundler/bangle/app";
+import { APP, kindOf, loadFirmware } from "../../bundler/firmware";
 import { asLibrary, sourceMapOf } from "../../bundler/output/sourceMap";
 import { asStored } from "../../bundler/output/stored";
 import type { Upload } from "../../bundler/program";
 import { formatBackupName, newStamp, Restore } from "../flash/backups";
 import { flashEspruino } from "../flash/espruino";
+import { Locked } from "../flash/EspruinoConsole";
 import { flashKaluma } from "../flash/kaluma";
 import { describeRoom, Flashed } from "../flash/room";
 import { FlashEvents, NoConsole } from "../flash/Terminal";
-import { openTransport } from "../node/transports";
+import { openConsolePort } from "../node/transports";
 import { baudOf, ConsoleFlags, noteFlashed, portOf, withConsole } from "./boardConsole";
 import { addFirmware } from "./firmware";
 import { firmwareChoice, FirmwareFlags, integer, withExamples, withFirmware } from "./options";
@@ -27,6 +29,9 @@ interface FlashFlags extends FirmwareFlags, ConsoleFlags {
 }
 
 const onWarning = (text: string): void => warn(`warning: ${text}`);
+
+const locksConsole = (flags: FlashFlags): boolean =>
+  !!flags.keepConsole && kindOf(flags.board, flags) === "ble";
 
 /** Kaluma numbers its pins and UARTs; Espruino names them. */
 function place(flags: FlashFlags, key: "tx" | "rx" | "uart"): string | number | undefined {
@@ -51,7 +56,8 @@ async function prepare(flags: FlashFlags): Promise<Upload | Restore> {
   };
   const { tx, rx, uart } = choice;
   if (!flags.entry) {
-    const link = /ble(\.js)?$/.test(flags.firmware ?? "") ? "ble" : "uart";
+    const kind = kindOf(flags.board, flags);
+    const link = kind === APP || flags.keepConsole ? "gatt" : kind === "ble" ? "ble" : "uart";
     const program = await loadFirmware(flags.board, choice, warn);
     const sourceMap = sourceMapOf(
       asLibrary(flags.board === "espruino" ? asStored(program) : program),
@@ -59,7 +65,9 @@ async function prepare(flags: FlashFlags): Promise<Upload | Restore> {
     const needs = flags.compress
       ? [{ name: "heatshrink", place: "--compress", certain: true }]
       : [];
-    return { program, modules: new Map(), needs, firmware: { link, tx, rx, uart }, sourceMap };
+    const firmware = { link, tx, rx, uart, hasPassword: !!flags.password } as const;
+    const app = kind === APP ? appFiles(program) : undefined;
+    return { program, modules: new Map(), needs, firmware, app, sourceMap };
   }
   demand(
     [choice.baud, tx, rx, uart].every((value) => value === undefined),
@@ -82,8 +90,14 @@ function warnOfOpenModules({ needs = [], usesLibrary }: Upload): void {
       warn(`Peers can write ${name}, which the program runs: end that module's name in .js`);
 }
 
+function checkConsole({ openConsole }: Upload, { force }: FlashFlags): void {
+  demand(!openConsole || force, `${openConsole}. To flash it all the same, use --force`);
+  if (openConsole) onWarning(openConsole);
+}
+
 /** A console on USB, TCP or Bluetooth has no baud rate. */
 function adviceOn(error: unknown, port: string, flags: FlashFlags): string {
+  if (error instanceof Locked) return ": give its password with --console-password";
   const hasRate = flags.board === "espruino" && !/^(tcp:|unix:|ble:)|ttyACM|usbmodem/.test(port);
   return error instanceof NoConsole && hasRate
     ? `. Behind a serial adapter, check the wiring and the console's baud rate (--console-baud, now ${baudOf(flags)})`
@@ -117,7 +131,10 @@ function reporter({ board, backupDir }: FlashFlags): FlashEvents & { finish(): v
 
 async function flash(flags: FlashFlags): Promise<void> {
   const upload = await prepare(flags);
-  if ("program" in upload) warnOfOpenModules(upload);
+  if ("program" in upload) {
+    checkConsole(upload, flags);
+    warnOfOpenModules(upload);
+  }
   const map = "program" in upload ? upload.sourceMap : undefined;
   demand(map || !flags.sourceMap, "A backup has no source map");
   if (flags.sourceMap) fs.writeFileSync(flags.sourceMap, JSON.stringify(map));
@@ -126,11 +143,12 @@ async function flash(flags: FlashFlags): Promise<void> {
   let transport: ObexTransport | undefined;
   let flashed: Flashed;
   try {
-    transport = await openTransport(port, baudOf(flags));
+    transport = await openConsolePort(port, baudOf(flags));
     flashed = await (flags.board === "espruino" ? flashEspruino : flashKaluma)(
       transport,
       upload,
       events,
+      flags.consolePassword,
     );
   } catch (error) {
     const { message, code } = error as ObexError;
@@ -146,12 +164,15 @@ async function flash(flags: FlashFlags): Promise<void> {
   if (flashed.removed.length) say(`removed ${flashed.removed.join(", ")}: no longer needed`);
   say(`flashed, verified and started ${formatSize(flashed.size)} on ${port}`);
   say(describeRoom(flashed));
+  if (flags.consolePassword && !flags.entry && !locksConsole(flags))
+    onWarning("this firmware does not lock the console: only ble with --keep-console does");
 }
 
 export function addFlash(program: Command): void {
   const examples = [
     "flash --board kaluma",
     'flash --board espruino --firmware ble --browse --checked --port "ble:Puck.js 1a2b"',
+    'flash --board espruino --firmware bangle --port "ble:Bangle.js 1a2b"',
   ];
   withConsole(withFirmware(withExamples(program.command("flash"), ...examples)))
     .description("put a firmware, or your own program, on a board")

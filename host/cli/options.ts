@@ -52,7 +52,10 @@ export function withReadyFirmware(command: Command): Command {
         .choices(["espruino", "kaluma"])
         .makeOptionMandatory(),
     )
-    .option("--firmware <kind>", "uart (default); inbox or ble on Espruino; classic on Kaluma")
+    .option(
+      "--firmware <kind>",
+      "uart (default); inbox, ble or bangle on Espruino; classic on Kaluma",
+    )
     .option(
       "--max-packet <bytes>",
       "the largest packet (default: 1024 to 4096, by board and rate)",
@@ -64,6 +67,13 @@ export function withReadyFirmware(command: Command): Command {
     .option("--srm", "add Single Response Mode")
     .option("--compress", "add compressed transfers, on Espruino")
     .option("--browse", "let BLE peers list, fetch and delete, not only push")
+    .option("--keep-console", "serve BLE on a service of its own, beside the console")
+    .addOption(
+      new Option(
+        "--console-password <password>",
+        "unlocks Espruino's console; with --keep-console, the firmware locks it so",
+      ).env("TINY_OBEX_CONSOLE_PASSWORD"),
+    )
     .option("--card <file>", "a vCard that peers may pull as the owner's")
     .option("--device-name <name>", "what the classic firmware is called")
     .option("--pin <digits>", "pair the classic firmware by this PIN")
@@ -81,6 +91,7 @@ export function withFirmware(command: Command): Command {
         "srm",
         "compress",
         "browse",
+        "keepConsole",
         "card",
         "deviceName",
         "pin",

@@ -13,11 +13,17 @@ export const NO_MEMORY = /OUT OF MEMORY|interpreter error: .*\bMEMORY\b/i;
 const crc32 = makeCrc32();
 const crcOf = (text: string): number => crc32(bytesOf(text), text.length);
 
+/** The console asks for a password, and none was given. */
+export class Locked extends Error {}
+
 /** Espruino's console, one answered statement at a time. A console may damage bytes too. */
 export class EspruinoConsole {
   private asked = 0;
 
-  constructor(private readonly terminal: Terminal) {}
+  constructor(
+    private readonly terminal: Terminal,
+    private readonly password?: string,
+  ) {}
 
   /** Returns the board's version. */
   greet(): Promise<string> {
@@ -26,8 +32,20 @@ export class EspruinoConsole {
     return this.terminal.greet(async (attempt) => {
       this.terminal.send(attempt === 1 ? "\x03" : "\n");
       await this.terminal.pause(attempt ? 300 : 50);
-      return this.askOnce("process.env.VERSION", 2000);
+      const version = (): Promise<string> => this.askOnce("process.env.VERSION", 2000);
+      return version().catch((error) => {
+        if (!(error instanceof Silence && error.heard.includes("password>"))) throw error;
+        return this.logIn().then(version);
+      });
     }, "Espruino");
+  }
+
+  /** Only at its prompt: an open console would run the password as code. */
+  private async logIn(): Promise<void> {
+    if (this.password === undefined) throw new Locked("the board's console is locked");
+    this.terminal.send(`${this.password}\n`);
+    const [answer] = await this.terminal.expect(/Logged in|Invalid password/, 2000);
+    if (answer !== "Logged in") throw new Error("the console's password is wrong");
   }
 
   /** The value of an expression that may safely run twice. */

@@ -26,14 +26,14 @@ export interface BackupName {
 
 // A browser puts something like " (1)" before the extension of a second download.
 const PATTERN =
-  /^(espruino|kaluma)-(?:(\d{17})-)?(bootcde|bootrst|varimg|program|obex(?:-[a-z]+)?)\.backup[^.]*\.js$/;
+  /^(espruino|kaluma)-(?:(\d{17})-)?(bootcde|bootrst|varimg|program|obex(?:-[a-z]+|\.app\.js|\.img|\.info)?)\.backup[^.]*\.js$/;
 
 export function newStamp(): string {
   return new Date().toISOString().replace(/\D/g, "");
 }
 
 export function formatBackupName({ board, stamp, name }: Required<BackupName>): string {
-  return `${board}-${stamp}-${name.replace(".", "")}.backup.js`;
+  return `${board}-${stamp}-${name.replace(/^\./, "")}.backup.js`;
 }
 
 export function parseBackupName(file: string): BackupName | undefined {

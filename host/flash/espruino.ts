@@ -73,6 +73,7 @@ async function write(
 
 /** What goes into Storage, as byte strings by name. */
 export function filesOf(upload: Upload): Map<string, string> {
+  if (upload.app) return upload.app;
   const files = [...upload.modules, [BOOT_CODE, upload.bytes ?? asByteString(upload.program)]];
   return new Map(files.map(([name, code]) => [name, asStored(code)]));
 }
@@ -87,7 +88,8 @@ async function filesToRestore(
 }
 
 async function start(terminal: Terminal, upload: Upload | Restore): Promise<void> {
-  terminal.send("\x10load()\n");
+  const [app] = ("app" in upload && upload.app?.keys()) || [];
+  terminal.send(`\x10load(${app ? `"${app}"` : ""})\n`);
   const [failure] =
     (await terminal.watchFor(new RegExp(`${FAILURE.source}|${NO_MEMORY.source}`), 1500)) ?? [];
   if (!failure) return;
@@ -97,14 +99,18 @@ async function start(terminal: Terminal, upload: Upload | Restore): Promise<void
   throw new Error(`the program was stored, but fails at start: ${cause}`);
 }
 
-/** Saves what is there, then uploads, verifies and starts the program. */
+/**
+ * Saves what is there, then uploads, verifies and starts the program.
+ * @param consolePassword for a console that is locked
+ */
 export async function flashEspruino(
   transport: ObexTransport,
   upload: Upload | Restore,
   events: FlashEvents,
+  consolePassword?: string,
 ): Promise<Flashed> {
   const terminal = new Terminal(transport);
-  const board = new EspruinoConsole(terminal);
+  const board = new EspruinoConsole(terminal, consolePassword);
   const version = await board.greet();
   if (!(releaseOf(version) >= OLDEST_VERSION)) {
     throw new Error(`Espruino ${version} is too old: update it to 2v20 or later`);
@@ -113,17 +119,18 @@ export async function flashEspruino(
   const restoring = "backups" in upload;
   // What was on a board may always go back, on a Bangle.js too.
   if (!restoring) {
-    await checkSuitable(board, upload.firmware);
+    await checkSuitable(board, upload);
     await warnOfDrops(board, version, upload, events.warn);
     await checkNeeds(board, upload, events.warn);
   }
-  const removed = restoring ? [] : await unusedModules(board, upload, events.warn);
+  const isApp = !restoring && !!upload.app;
+  const removed = restoring || isApp ? [] : await unusedModules(board, upload, events.warn);
   const files = restoring ? await filesToRestore(board, upload) : filesOf(upload);
   const old = new Map<string, number>();
   for (const name of new Set([
     ...files.keys(),
     ...removed,
-    ...(!restoring || upload.whole ? BOOT_FILES : []),
+    ...((restoring ? upload.whole : !isApp) ? BOOT_FILES : []),
   ])) {
     const size = await board.sizeOf(name);
     if (size) old.set(name, size);

@@ -27,6 +27,7 @@ export async function espruinoStorage(board: EspruinoConsole): Promise<Room> {
 }
 
 function mayTake(device: string, code: string, firmware?: FirmwareUse): boolean {
+  if (firmware?.link === "gatt") return false;
   if (firmware)
     return device === (firmware.link === "ble" ? "Bluetooth" : (firmware.uart ?? "Serial1"));
   // In quotes it only names a place for the console.

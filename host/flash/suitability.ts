@@ -1,6 +1,7 @@
 // Why an Espruino board cannot take an upload, found out before anything on it is changed.
 
 import { usualPins } from "../../board/espruino/pins";
+import { OPEN_CONSOLE, SET_PASSKEY } from "../../bundler/consoleGuard";
 import type { FirmwareUse, Upload } from "../../bundler/program";
 import { dropsQueuedBytes } from "../../sim/espruino/versions";
 import { EspruinoConsole } from "./EspruinoConsole";
@@ -11,6 +12,8 @@ interface Facts {
   board: string;
   /** Whether it has this global. */
   has(name: string): boolean;
+  /** Whether its Bluetooth asks for one. */
+  hasPasskey: boolean;
 }
 
 const GLOBALS = ["Bangle", "ESP32", "NRF", "Bluetooth", "USB", "BTN1"];
@@ -42,26 +45,32 @@ function bleProblem({ board, has }: Facts): string | false {
   );
 }
 
-function problemOf(facts: Facts, firmware?: FirmwareUse): string | false {
+function appProblem({ board, hasPasskey }: Facts, firmware?: FirmwareUse): string | false {
+  if (!board.startsWith("BANGLEJS2")) return `the app is for a Bangle.js 2, and this is a ${board}`;
+  return !!firmware?.hasPassword && !hasPasskey && `${OPEN_CONSOLE}: ${SET_PASSKEY}`;
+}
+
+function problemOf(facts: Facts, { firmware, app }: Upload): string | false {
+  if (app) return appProblem(facts, firmware);
   if (facts.has("Bangle"))
-    return "on a Bangle.js the program would replace the clock's loader, and Serial1 is the GPS: store the modules and your program as an app, with the Web IDE";
+    return "on a Bangle.js the program would replace the clock's loader, and Serial1 is the GPS: choose --firmware bangle, or store the modules and your program as an app, with the Web IDE";
   if (!firmware) return false;
   if (facts.has("ESP32") || facts.board.startsWith("ESP8266"))
     return `on an ${facts.board}, Serial1 is the only console, and compacting Storage garbles a firmware that runs from it: use the library in a program of your own, on another UART and with another store`;
+  if (firmware.link === "gatt")
+    return !facts.has("NRF") && `a ${facts.board} has no Bluetooth LE: choose the UART firmware`;
   return firmware.link === "ble" ? bleProblem(facts) : uartProblem(facts, firmware);
 }
 
-/** @param firmware absent for a user's own program */
-export async function checkSuitable(
-  prompt: EspruinoConsole,
-  firmware?: FirmwareUse,
-): Promise<void> {
-  const { uart = "Serial1", tx, rx } = firmware ?? {};
+export async function checkSuitable(prompt: EspruinoConsole, upload: Upload): Promise<void> {
+  const { uart = "Serial1", tx, rx } = upload.firmware ?? {};
   const names = [...GLOBALS, uart, tx, rx].filter((name) => name !== undefined).map(String);
   const [board, present] = await prompt.ask<[string, string[]]>(
     `[process.env.BOARD,${JSON.stringify(names)}.filter(function(n){return global[n]!==undefined})]`,
   );
-  const problem = problemOf({ board, has: (name) => present.includes(name) }, firmware);
+  const hasPasskey =
+    !!upload.app && (await prompt.ask<boolean>('!!(global["\\xff"].BLE_SEC||{}).passkey'));
+  const problem = problemOf({ board, hasPasskey, has: (name) => present.includes(name) }, upload);
   if (problem) throw new Error(`${problem}. Nothing was changed`);
 }
 
@@ -75,6 +84,8 @@ export async function warnOfDrops(
   warn: FlashEvents["warn"],
 ): Promise<void> {
   if (!dropsQueuedBytes(version) || !(firmware || usesLibrary)) return;
+  // Writes to a service of one's own are never joined.
+  if (firmware?.link === "gatt") return;
   const board = await prompt.ask<string>("process.env.BOARD");
   if (firmware?.link === "ble" && SPARED_OVER_BLE.includes(board)) return;
   warn?.(
