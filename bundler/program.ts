@@ -3,7 +3,7 @@ import { BoardName } from "./boards";
 import { inspect, judge, Problem } from "./check/index";
 import { openConsoleIn } from "./check/openConsole";
 import { BuildOptions } from "./check/options";
-import { nameBases } from "./entry/forEspruino";
+import { mendClasses } from "./entry/forEspruino";
 import { isLibraryModule } from "./entry/origins";
 import { inBytes, Script, scriptOf } from "./entry/script";
 import { nameOf } from "./entry/Source";
@@ -77,7 +77,7 @@ function layOut(board: BoardName, script: Script, linked: Linked): Traced {
   const [declaration, library] = [holder ? `var ${holder};` : "", asLibrary(linked.library)];
   if (board === "espruino") {
     const program = Traced.join([declaration, library, front, body]);
-    return script.readable ? nameBases(program) : program;
+    return script.readable ? mendClasses(program) : program;
   }
   if (!library.code && !front.code) return body;
   // Kaluma's traces tell lines only, so what runs first is written last, on lines of its own.

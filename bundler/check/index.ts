@@ -14,8 +14,10 @@ import {
   DOUBTFUL_ON_ESPRUINO,
   FAILS_ON_ESPRUINO,
   FAILS_ON_KALUMA,
+  leadingSemicolon,
   redeclaredGlobal,
   Rule,
+  skippedClass,
 } from "./rules";
 import { Tree } from "../syntax/Tree";
 
@@ -39,7 +41,7 @@ export interface Inspection {
 export interface Remedies {
   /** Its declarations will be hoisted. */
   hoisted?: boolean;
-  /** The modules that it asks for will be looked for, and its base classes given names. */
+  /** The modules that it asks for will be looked for, and its classes mended. */
   linked?: boolean;
   /** Its top-level names will be kept apart from the runtime's. */
   scoped?: boolean;
@@ -89,8 +91,10 @@ function examine(tree: Tree, board: BoardName, remedies: Remedies): Finding[] {
       if (!isBuiltInModule(name, board)) addIfRun(node, `"${name}", which is not built in`);
     return findings;
   }
-  apply([...FAILS_ON_ESPRUINO, ...outside, ...(remedies.linked ? [] : [computedBase])], addIfRun);
+  apply([...FAILS_ON_ESPRUINO, ...outside], addIfRun);
   apply(DOUBTFUL_ON_ESPRUINO, doubt);
+  if (!remedies.linked) apply([computedBase, leadingSemicolon], addIfRun);
+  if (!remedies.linked) apply([skippedClass], doubt);
   for (const { place, variable, throws, harmless } of remedies.hoisted ? [] : earlyUses(tree)) {
     const message = `"${variable.name}" is used before its definition has run`;
     if (throws) addIfRun(place, message);

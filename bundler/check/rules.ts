@@ -24,6 +24,9 @@ const ALSO_RESERVED = /^(of|static|let|undefined)$/;
 const KEYWORD =
   /^(if|else|do|while|for|break|continue|function|return|var|let|const|this|throw|try|catch|finally|true|false|null|undefined|new|in|instanceof|switch|case|default|delete|typeof|void|debugger|class|extends|super|static|of)$/;
 
+const MAY_SKIP = /^(Arrow|Conditional|Logical|If|Switch|For|While)/;
+
+const withoutComments = (code: string): string => code.replace(/\/\/.*|\/\*[^]*?\*\//g, "");
 const withoutEscapes = (pattern: string): string => pattern.replace(/\\./g, "x");
 
 /** Alone as a statement it throws nothing, and only the call is lost. */
@@ -51,12 +54,29 @@ const classMember: Rule = (node, { code }) => {
   return node.type === "PropertyDefinition" && !node.value && "a class field without a value";
 };
 
-export const hasComputedBase = (node: AnyNode): boolean =>
-  "superClass" in node && !!node.superClass && node.superClass.type !== "Identifier";
+// The build mends the next three in a program that it prepares.
 
-/** The build mends this in a program that it prepares. */
 export const computedBase: Rule = (node) =>
-  hasComputedBase(node) && "extends with more than a name: put the base class in a variable";
+  "superClass" in node &&
+  node.superClass &&
+  node.superClass.type !== "Identifier" &&
+  "extends with more than a name: put the base class in a variable";
+
+/** Types leave one where they stood. */
+export const leadingSemicolon: Rule = (node, { code }) =>
+  node.type === "ClassBody" &&
+  withoutComments(code.slice(node.start, node.body[0]?.start ?? node.end)).includes(";") &&
+  "a semicolon before a class's first member";
+
+/** Espruino passes over braces unread. All else it parses without running, and fails at a member. */
+export const skippedClass: Rule = (node, tree) =>
+  "superClass" in node &&
+  node.body.body.length > 0 &&
+  MAY_SKIP.test(
+    tree.ancestorsOf(node).find(({ type }) => MAY_SKIP.test(type) || /^(Block|Program)/.test(type))!
+      .type,
+  ) &&
+  "a class in an arrow or a branch without braces, which cannot be skipped";
 
 /** Espruino throws when it comes to one of these. */
 export const FAILS_ON_ESPRUINO: Rule[] = [

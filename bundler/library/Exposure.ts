@@ -38,7 +38,10 @@ export class Exposure {
   /** @param code the program */
   result(code: string): Exposed {
     const shared = [...new Set(code.match(/(?<![\w$])\$\w\w?(?![\w$])/g))].sort();
-    return { kept: [...this.kept].sort(), shared: this.sharesObjects ? shared : undefined };
+    // What is put there shows on each of the library's objects.
+    const shares =
+      this.sharesObjects || /Object\.prototype(?!\.(hasOwnProperty|toString))/.test(code);
+    return { kept: [...this.kept].sort(), shared: shares ? shared : undefined };
   }
 
   expose(shape: number): void {

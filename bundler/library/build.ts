@@ -2,6 +2,8 @@ import { BoardName } from "../boards";
 import { cached } from "../cache";
 import { Exposed } from "../passes/marks";
 import { memberName } from "../syntax/ast";
+import { compact } from "../syntax/compact";
+import { Traced } from "../syntax/Traced";
 import { Tree } from "../syntax/Tree";
 import { compiled } from "./compiled";
 import type { Features } from "./link";
@@ -33,7 +35,7 @@ async function make({ board, entry, features, exposed, modern }: Order): Promise
   const members = compiled().shapes.flatMap(({ members = [] }) => members.map(({ name }) => name));
   const code = exposed
     ? await optimise(linked, board, exposed, modern)
-    : unqualify(linked, members);
+    : compact(Traced.at(unqualify(linked, members)), true).code;
   const tree = new Tree(code);
   const globals = tree.globalUses.flatMap(({ identifier: { name }, identifier }) => {
     const member = name === "global" && memberName(tree.parentOf(identifier as never));

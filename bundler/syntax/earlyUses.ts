@@ -4,7 +4,7 @@ import { AnyNode } from "acorn";
 import { Scope, Variable } from "eslint-scope";
 import { isRuntimeGlobal } from "./builtIn";
 import { alwaysRunBy } from "./reach";
-import { contains, memberName, statementsOf } from "./ast";
+import { contains, statementsOf } from "./ast";
 import { Reference, Tree } from "./Tree";
 
 export interface EarlyUse {
@@ -142,11 +142,11 @@ export function earlyUses(tree: Tree): EarlyUse[] {
   return uses;
 }
 
-function defers(node: AnyNode): boolean {
-  if (node.type !== "CallExpression") return false;
-  const name = node.callee.type === "Identifier" ? node.callee.name : memberName(node.callee);
-  return /^(setTimeout|setInterval|setWatch|on|then|require)$/.test(name ?? "");
-}
+/** These call nothing at once. A method such as `on` may be the maker's own, and do so. */
+const defers = (node: AnyNode): boolean =>
+  node.type === "CallExpression" &&
+  node.callee.type === "Identifier" &&
+  /^(setTimeout|setInterval|setWatch|require)$/.test(node.callee.name);
 
 /**
  * Whether a declared function could be needed too early in a way that `earlyUses` cannot follow,

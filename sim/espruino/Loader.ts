@@ -1,6 +1,6 @@
 // Runs the code that lies in Storage, and tells where in it an error arose.
 
-import { Class } from "acorn";
+import { Class, Node } from "acorn";
 import { ancestor } from "acorn-walk";
 import { uncountedFrom } from "../../bundler/output/stored";
 import { detokenise, fromTokens } from "../../bundler/output/tokens";
@@ -8,15 +8,33 @@ import { parseFor } from "../../bundler/syntax/parse";
 import { Edit, Traced } from "../../bundler/syntax/Traced";
 import { Frame, Realm } from "../runtime";
 
-const throwing = (error: string): string => `(()=>{throw ${error}})()`;
+const HAS_CLASS = /\bclass\b/;
 
-/** Espruino reads one name after `extends`, and `super()` calls its prototype's own `constructor`. */
+const throwing = (error: string): string => `(()=>{throw ${error}})()`;
+const syntaxError = (message: string): string => throwing(`new SyntaxError("${message}")`);
+
+/**
+ * Espruino reads one name after `extends`, no semicolon before a first member, and no class as the
+ * body of an arrow. `super()` calls its prototype's own `constructor`.
+ */
 function withItsClasses(text: Traced): Traced {
   const edits: Edit[] = [];
+  const refuse = ({ start, end }: Node, message: string): number =>
+    edits.push({ start, end, text: syntaxError(message) });
   ancestor(parseFor(text.code, "espruino").program, {
-    Class({ superClass: base }: Class) {
-      if (base && base.type !== "Identifier")
-        edits.push({ ...base, text: throwing(`new SyntaxError("Got '.' expected '{'")`) });
+    Class(node: Class) {
+      const { superClass: base, body } = node;
+      if (base && base.type !== "Identifier") refuse(base, "Got '.' expected '{'");
+      if (/^\{\s*;/.test(text.code.slice(body.start, body.end)))
+        edits.push({
+          start: body.start + 1,
+          end: body.start + 1,
+          text: `static{${syntaxError("Got ';' expected '}'")}}`,
+        });
+    },
+    ArrowFunctionExpression(node) {
+      if (node.body.type === "ClassExpression" && node.body.body.body.length)
+        refuse(node, "Got ')' expected EOF");
     },
     CallExpression({ callee }, _state, path) {
       const owner = path.findLast((node) => "superClass" in node) as Class | undefined;
@@ -36,7 +54,7 @@ const AS_MODULE = ["(function(exports,module){", "\n;return exports})"];
 function prepare(file: string, stored: string, [before, after]: string[]): Traced {
   const text = Traced.ofFile(stored, file).respell(fromTokens(stored));
   const whole = Traced.join([before, text, after]);
-  return whole.code.includes("extends") ? withItsClasses(whole) : whole;
+  return HAS_CLASS.test(whole.code) ? withItsClasses(whole) : whole;
 }
 
 export class Loader {
@@ -45,7 +63,7 @@ export class Loader {
   run(realm: Realm, file: string, stored: string, around = ["", ""]): unknown {
     // Most code has no class, and never needs its places.
     let code = around.join(detokenise(stored));
-    if (code.includes("extends")) code = prepare(file, stored, around).code;
+    if (HAS_CLASS.test(code)) code = prepare(file, stored, around).code;
     this.loaded.set(file, { code, stored, around });
     return realm.evaluate(code, file);
   }
