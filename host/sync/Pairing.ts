@@ -2,6 +2,7 @@ import { Fault } from "../../src/io/error";
 import { Code } from "../../src/protocol/codes";
 import { ClientError } from "../client/faults";
 import { takenFor } from "../tree/Namesakes";
+import { isPassing } from "../tree/Peer";
 import { ends, Run, unlessRefused } from "../tree/Run";
 import { Lookalikes, mayBeShortName, STAND_IN } from "../tree/spellings";
 import { Item, Side } from "./Side";
@@ -75,7 +76,10 @@ export class Pairing {
   /** For an excluded item: its copy stays, however that is spelled, but not something of another kind. */
   async shield(source: Item): Promise<void> {
     if (!this.deleting || !this.targets.closeTo(source.name).length) return;
-    const target = (await unlessRefused(this.run, this.match(source)))?.target;
+    const { target } = await this.match(source).catch((error): Partial<Match> => {
+      if (ends(this.run, error) || isPassing(error)) throw error;
+      return {};
+    });
     if (target && target.folder !== source.folder) this.owners.delete(target);
   }
 
@@ -135,7 +139,8 @@ export class Pairing {
         if (found) return found;
       }
     } catch (error) {
-      if (ends(this.run, error)) throw error;
+      const mayBeTaken = this.standIns.length > 0 || this.targets.like(name).length > 0;
+      if (ends(this.run, error) || (mayBeTaken && isPassing(error))) throw error;
       // A peer may take files that it does not give.
       for (const one of close) this.doubted.add(one);
     }

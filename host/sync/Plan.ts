@@ -80,7 +80,10 @@ export class Plan {
       }
     }
     folder.hollow = sources.length > 0 && excluded.length + leftOut === sources.length;
-    for (const source of excluded) await pairing.shield(source);
+    for (const source of excluded)
+      await run.attempt(this.from.label([...folder.from, source.name]), () =>
+        pairing.shield(source),
+      );
     for (const item of this.deleting ? pairing.unmatched() : []) {
       const place = below(folder, item.name);
       if (await filter.excludes(place, item.folder)) continue;

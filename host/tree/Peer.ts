@@ -21,8 +21,10 @@ const KEYS: Partial<Record<Store, KeyOf>> = {
   "Kaluma's card": keyOnKalumaCard,
 };
 
-/** The refusals of a peer that is busy, or out of memory. */
-const PASSING = [Code.Unavailable, Code.InternalError];
+/** The refusal of a peer that is busy, has restarted or is out of memory, which says nothing about a name. */
+export function isPassing(error: unknown): boolean {
+  return [Code.Unavailable, Code.InternalError].includes((error as ClientError).code);
+}
 
 const NOWHERE: Download = { open: () => ({ synchronous: true, write: (body) => body.drain() }) };
 
@@ -38,8 +40,8 @@ export class Peer {
 
   /** For what decides on deleting: a peer that was only unable to answer is not taken for any other. */
   async storeForSure(): Promise<Store> {
-    await this.ask().catch((error: ClientError) => {
-      if (PASSING.includes(error.code)) throw error;
+    await this.ask().catch((error) => {
+      if (isPassing(error)) throw error;
     });
     return this.store();
   }
@@ -74,10 +76,8 @@ export class Peer {
   /** Whatever has this name, if the peer will say. */
   async findAny(steps: string[]): Promise<RemoteEntry | undefined> {
     const find = (folder: boolean): Promise<RemoteEntry | undefined> =>
-      this.find(steps, folder).catch((error: ClientError) =>
-        ends(this.run, error) || error.code === Code.Unavailable
-          ? Promise.reject(error)
-          : undefined,
+      this.find(steps, folder).catch((error) =>
+        ends(this.run, error) || isPassing(error) ? Promise.reject(error) : undefined,
       );
     return (await find(false)) ?? find(true);
   }

@@ -60,6 +60,20 @@ for (const name of ["Espruino's card", "Kaluma's card", "a folder that ignores c
   });
 }
 
+test("a peer that restarts while it is asked for a name has not said that it lacks it", async () => {
+  const restartedAt = async (cutAt, here, options) => {
+    const store = await storeWith("a folder that ignores case", { "a.txt": "own" });
+    const result = await store.synced(fill(disk(), here).root, ":", { ...options, cutAt });
+    assert.deepEqual([...store.tree()], [["a.txt", "own"]], `at request ${cutAt}`);
+    return result;
+  };
+  for (let cutAt = 0; cutAt < 6; cutAt++) {
+    const { ended, failed } = await restartedAt(cutAt, { "A.TXT": "twin", "a.txt": "own" });
+    assert.ok(ended || failed, `success at request ${cutAt}`);
+    await restartedAt(cutAt, { "A.TXT": "twin" }, { delete: true, exclude: ["A.TXT"] });
+  }
+});
+
 test("a disk that ignores case and composition keeps what it fetched, and reports two files that it takes for one", async () => {
   const local = fill(foldingDisk(), { "LOG.csv": "old", "menu\u0308": "same" });
   const store = await storeWith("littlefs", { "log.csv": "new", "men\u00fc": "same" });

@@ -58,6 +58,8 @@ function turnsOf(names) {
     up: fc.boolean(),
     here: edits,
     there: edits,
+    /** The local edits are only such as the store can take, or few runs to Storage would succeed. */
+    fitting: fc.boolean(),
     /** Which of the local items go. */
     erased: fc.array(fc.nat(), { maxLength: 2 }),
     tooLarge: rarely(fc.constantFrom(...names), 5),
@@ -83,7 +85,8 @@ export function prepare(turn, local, store) {
   const items = [...local.tree().keys()];
   for (const index of items.length ? turn.erased : [])
     fs.rmSync(join(local.root, items[index % items.length]), { recursive: true, force: true });
-  edit(local, turn.here);
+  const fits = (path, folder) => store.lists(path, folder) && !store.guards?.(path);
+  edit(local, turn.here, turn.fitting ? fits : undefined);
   if (turn.tooLarge && turn.up && store.tooLarge) edit(local, [[[turn.tooLarge], store.tooLarge]]);
   // The board's own program makes files that peers never see.
   const isHidden = (path, folder) => !folder && /^(\.env|app\.js)$/.test(path);
