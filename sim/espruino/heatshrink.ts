@@ -7,7 +7,7 @@ const GREATEST_RATIO = 35;
 
 /** `require("heatshrink")`. The real one may pack the same bytes differently. */
 export function heatshrinkModule(realm: Realm): object {
-  const bufferOf = (bytes?: Uint8Array): ArrayBuffer => new realm.global.Uint8Array(bytes).buffer;
+  const bufferOf = (bytes?: Uint8Array): ArrayBuffer => new realm.global.Uint8Array(bytes!).buffer;
   return {
     compress: (data: unknown) => bufferOf(heatshrink.pack(toBytes(data))),
     decompress(data: unknown) {

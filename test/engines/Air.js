@@ -15,6 +15,8 @@ export async function overTheAir(chip, stall = STALL) {
   const time = new VirtualTime();
   const writes = [];
   const { transport, notify } = await pageOnNordicUart(time, (bytes) => writes.push(bytes));
+  /** For a failure's message. */
+  const last = { write: 0, heardSince: 0, notification: 0 };
   async function drive(promise) {
     let settled = false;
     promise.catch(() => {}).then(() => (settled = true));
@@ -22,10 +24,18 @@ export async function overTheAir(chip, stall = STALL) {
       const stalled = time.now() % STALL_PERIOD < stall;
       const sent = writes.splice(0, WRITES_PER_EVENT);
       const heard = await chip.connectionEvent(sent, INTERVAL, stalled);
-      if (heard.length) notify(heard);
+      if (sent.length) Object.assign(last, { write: time.now(), heardSince: 0 });
+      if (heard.length) {
+        last.notification = time.now();
+        last.heardSince += heard.length;
+        notify(heard);
+      }
       time.advance(INTERVAL);
     }
-    return promise;
+    return promise.catch((error) => {
+      error.message += `\nLast on the air: ${JSON.stringify(last)}`;
+      throw error;
+    });
   }
   return { time, transport, drive };
 }

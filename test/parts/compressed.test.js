@@ -7,6 +7,8 @@ import {
   connectToFolders,
   fileServices,
   MemoryStore,
+  obexError,
+  OutgoingBody,
   ServerSession,
   srmClient,
   srmServer,
@@ -130,6 +132,34 @@ test("bodies of every size and mixture arrive, whatever the packets, with SRM or
         assert.ok(sent.some((packet) => packet.includes(LAST)));
       }
     }
+  }
+});
+
+test("a source may hold bytes back, or fail, while the next block is packed ahead", () => {
+  for (const fails of [false, true]) {
+    const time = new VirtualTime();
+    const ends = joined(time);
+    let [at, available] = [0, 0];
+    const stream = {
+      read(buffer, offset, length) {
+        if (fails && at === 3000) throw obexError(0xc9, "Changed");
+        const count = LOG.copy(buffer, offset, at, Math.min(at + length, available));
+        at += count;
+        return count;
+      },
+      close() {},
+    };
+    for (let step = 1; step <= 6; step++)
+      time.after(100 * step, () => ((available += 1000), stream.onReadable?.()));
+    const service = { onGet: () => new OutgoingBody(stream, 6000) };
+    new ServerSession(ends.server, [service], { parts: [compressedServer()] });
+    const client = new ClientSession(ends.client, { parts: [compressedClient()] });
+    const sink = collector();
+    finish(time, (done) => client.connect({}, done));
+    const { error } = finish(time, (done) => client.get({ name: "a" }, () => sink, done));
+    assert.equal([error?.code, sink.state], fails ? [0xc9, "aborted"] : [undefined, "committed"]);
+    if (!fails) sameBytes(sink.data, LOG.subarray(0, 6000));
+    assert.is(ends.replies.length, ends.requests.length);
   }
 });
 

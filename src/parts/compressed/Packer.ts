@@ -6,65 +6,67 @@ import { Codec, Compressed, Piece } from "./wire";
 /** Packing costs time, so after a block that did not shrink, up to this many go untried. */
 const MOST_UNTRIED = 16;
 
-/** Sends a body block by block. One that does not fit a packet goes in pieces. */
+/** Sends one body, block by block. A block that does not fit a packet goes in pieces. */
 export class Packer {
-  private readonly stage: PacketWriter;
   /** The block that is on its way is `bytes[at..end)`. */
   private bytes?: Uint8Array;
   private at = 0;
   private end = 0;
+  private isPacked = false;
   private isLast = false;
   private untried = 0;
   private patience = 0;
+  /** What the source threw while nobody was asking. */
+  private failure?: unknown;
 
+  /** @param stage has room for one block and its prefix */
   constructor(
+    readonly body: OutgoingBody,
+    private readonly stage: PacketWriter,
     private readonly codec: Codec,
-    buffer: Uint8Array,
-  ) {
-    this.stage = new PacketWriter(buffer, 0);
-  }
+  ) {}
 
-  reset(): void {
-    this.bytes = undefined;
-    this.untried = this.patience = 0;
-  }
-
-  /** Like the body's own `fill`. @param limit the peer's */
-  fill(body: OutgoingBody, limit: number, writer: PacketWriter, overdue?: boolean): Fill {
+  /** Like the body's own `fill`. @hot */
+  fill(writer: PacketWriter, overdue?: boolean): Fill {
+    if (this.failure) throw this.failure;
     if (this.bytes) return this.putPiece(this.bytes, writer);
+    const fill = this.untried ? this.body.fill(writer, overdue) : this.readBlock(overdue);
+    if (this.bytes) return this.putPiece(this.bytes, writer);
+    if (fill >= Fill.More) this.untried--;
+    return fill;
+  }
+
+  /** Packs the next block while the last is still on the line. */
+  workAhead(): void {
+    try {
+      if (!this.bytes && !this.untried && !this.failure) this.readBlock();
+    } catch (error) {
+      this.failure = error;
+    }
+  }
+
+  /** @hot */
+  private readBlock(overdue?: boolean): Fill {
     const { stage } = this;
-    stage.limitTo(Size.Prefix + limit, 0);
     stage.seek(0);
-    const fill = body.fill(this.untried ? writer : stage, overdue);
+    const fill = this.body.fill(stage, overdue);
     if (fill < Fill.More) return fill;
-    if (this.untried) {
-      this.untried--;
-      return fill;
-    }
+    const size = stage.written - Size.Prefix;
+    const packed = size > 0 && this.codec.pack(stage.output.subarray(Size.Prefix, stage.written));
+    const shrinks = !!packed && packed.length + Compressed.PieceSize < size;
+    this.isPacked = shrinks;
     this.isLast = fill === Fill.Last;
-    return this.putPiece((this.bytes = this.packStaged()), writer);
+    this.bytes = shrinks ? packed : stage.output;
+    this.at = shrinks ? 0 : Size.Prefix;
+    this.end = shrinks ? packed.length : stage.written;
+    this.untried = shrinks ? 0 : this.patience;
+    this.patience = shrinks ? 0 : Math.min(2 * this.patience || 1, MOST_UNTRIED);
+    return fill;
   }
 
-  /** Gives the stage itself if packing does not pay. */
-  private packStaged(): Uint8Array {
-    const { output, written } = this.stage;
-    const size = written - Size.Prefix;
-    const packed = size > 0 && this.codec.pack(output.subarray(Size.Prefix, written));
-    if (packed && packed.length + Compressed.PieceSize < size) {
-      this.at = this.patience = 0;
-      this.end = packed.length;
-      return packed;
-    }
-    this.untried = this.patience;
-    this.patience = Math.min(2 * this.patience || 1, MOST_UNTRIED);
-    this.at = Size.Prefix;
-    this.end = written;
-    return output;
-  }
-
+  /** @hot */
   private putPiece(bytes: Uint8Array, writer: PacketWriter): Fill {
-    const { at, end } = this;
-    const isPacked = bytes !== this.stage.output;
+    const { at, end, isPacked } = this;
     const start = writer.written + (isPacked ? Compressed.PieceSize : 0) + Size.Prefix;
     const size = Math.min(end - at, writer.limit - start, writer.portion || end);
     const endsBlock = (this.at += size) === end;

@@ -21,7 +21,7 @@ export class Unpacker {
     this.gathered = 0;
   }
 
-  /** Like the body's own `take`. @param piece the packet's header of that name */
+  /** Like the body's own `take`. @param piece the packet's header of that name @hot */
   take(
     body: IncomingBody,
     piece: unknown,
