@@ -129,6 +129,26 @@ runScenarios(PUCKS, {
       assert.is(await chip.evaluate("fresh"), 5);
     },
 
+    async "without the service, a page finds the MTU from the notifications"({ device: { chip } }) {
+      await install(chip, await loadFirmware("espruino", { firmware: "ble", browse: true }));
+      const central = new Central(chip);
+      const link = await central.connect({ mtu: 53 });
+      central.isStalled = (time) => time % 330 < 100;
+      const written = new Set();
+      const watched = ({ write, subscribe }) => ({
+        write: (bytes) => (written.add(bytes.length), write(bytes)),
+        subscribe,
+      });
+      const channels = async (...wanted) => (await link.channels(...wanted))?.map(watched);
+      const open = () => gattTransport({ ...link, channels, mtu: undefined });
+      const client = await central.drive(ObexClient.connect(open, { retries: 0 }));
+      const data = p.sample(4000);
+      await central.drive(client.abilities());
+      await central.drive(client.put("a.bin", data));
+      sameBytes(await central.drive(client.get("a.bin")), data);
+      assert.is(Math.max(...written), 50);
+    },
+
     async "a passkey guards the service as it does the console"({ device: { chip } }) {
       const code = 'NRF.setSecurity({ passkey: "123456", mitm: 1, display: 1 });' + BESIDE_A_MAKER;
       await install(chip, code, modulesOf(code));

@@ -33,6 +33,11 @@ export class Sentry {
 
   constructor(private readonly queue: QueuedTransport) {}
 
+  /** Whether the server has begun a packet and not yet ended it. */
+  get inPacket(): boolean {
+    return this.seen > 0;
+  }
+
   /** Resolves once an OBEX server has shown itself. Until it is called, all bytes pass. */
   vet(): Promise<void> {
     return (this.verdict ??= this.ask());
