@@ -4,18 +4,21 @@ import { announce, Entry, Names, namesIn, ObjectStore } from "../../src/stores/O
 import { Code } from "../../src/protocol/codes";
 import { ObjectSink } from "../../src/session/IncomingBody";
 import { attempt, entryAt, fs } from "./fs";
-import { failReadersOf, openReader } from "./fsReader";
+import { openReader, readers } from "./fsReader";
 import { StagedFile, sweepStaged } from "./StagedFile";
-import { advanceCount, BLOCK, bytesInUse, outdateCount, roomFor } from "./volumeMeter";
+import { advanceCount, BLOCK, bytesInUse, footprintOf, outdateCount, roomFor } from "./volumeMeter";
 
 export interface FsOptions {
   /** The folder to serve, which is created if need be. "/" by default. */
   root?: string;
   /** The size of the volume, which Kaluma does not tell. By default that of the board's own. */
   capacity?: number;
-  /** Promises that nothing else writes to the volume, which saves measuring it before each file. */
+  /** Promises that nothing else writes to the volume, which saves measuring it before a large file. */
   exclusive?: boolean;
 }
+
+/** Measuring takes 20 ms and more for each file there is, so one up to this size is simply tried. */
+const SMALL = 8 * BLOCK;
 
 const arriving: string[] = [];
 
@@ -26,12 +29,16 @@ export class FsStore implements ObjectStore {
   private readonly root: string;
   private readonly capacity: number;
   private readonly exclusive?: boolean;
-  /** On a volume of our own: at least this much is free. */
-  private surelyFree = 0;
+  /** The last measure, and this store's changes since. No file is refused without a new measure. */
+  private expectedFree: number;
+  /** A profile looks a file up before it replaces or removes it, which spares a second search. */
+  private seenPath?: string;
+  private seenEntry?: Entry;
 
   constructor({ root = "/", capacity, exclusive }: FsOptions = {}) {
     this.root = `/${root}/`.replace(/\/+/g, "/");
     this.capacity = capacity || (board.name.indexOf("pico2") ? 128 : 384) * BLOCK;
+    this.expectedFree = this.capacity;
     if (this.root !== "/" && !this.stat("")) fs.mkdir(this.root);
     this.interrupted = sweepStaged();
     this.exclusive = exclusive;
@@ -39,20 +46,20 @@ export class FsStore implements ObjectStore {
   }
 
   stat(path: string): Entry | undefined {
-    return entryAt(this.root + path);
+    this.seenEntry = entryAt(this.root + path);
+    this.seenPath = path;
+    return this.seenEntry;
   }
 
   survey(length: number): boolean {
-    return roomFor(length) <= this.surelyFree || advanceCount();
+    return !this.isInDoubt(length) || advanceCount();
   }
 
-  create(path: string, length?: number): ObjectSink {
-    const needed = roomFor(length || 0);
-    if (needed > this.surelyFree && needed > this.spaceLeft()) {
+  create(path: string, length = 0): ObjectSink {
+    if (this.isInDoubt(length) && roomFor(length) > this.spaceLeft()) {
       throw refusal(Code.StoreFull, "Store full");
     }
-    // Its entry may split a folder's pair of blocks.
-    this.surelyFree = length === undefined ? 0 : Math.max(this.surelyFree - needed - 2 * BLOCK, 0);
+    const replaced = this.knownFootprint(path);
     const file = new StagedFile();
     const target = this.root + path;
     const arrived = announce(arriving, target);
@@ -66,8 +73,8 @@ export class FsStore implements ObjectStore {
       beforeCommit: () => file.flush(),
       commit: (done) => {
         file.moveTo(target);
-        failReadersOf(target);
-        outdateCount();
+        readers.fail(target);
+        this.noteGrowth(footprintOf(path, { size: file.size }) - replaced);
         arrived();
         done();
       },
@@ -88,7 +95,7 @@ export class FsStore implements ObjectStore {
 
   remove(path: string): void {
     attempt(() => fs.unlink(this.root + path));
-    outdateCount();
+    this.noteGrowth(-this.knownFootprint(path));
   }
 
   names(folder: string): Names {
@@ -96,8 +103,8 @@ export class FsStore implements ObjectStore {
   }
 
   mkdir(path: string): void {
-    this.surelyFree = 0;
     attempt(() => fs.mkdir(this.root + path));
+    this.noteGrowth(footprintOf(path, { size: 0, folder: true }));
   }
 
   rename(from: string, to: string): void {
@@ -106,8 +113,21 @@ export class FsStore implements ObjectStore {
 
   /** An estimate from the sizes of all files: Kaluma has no call for it. */
   spaceLeft(): number {
-    const free = Math.max(this.capacity - bytesInUse(), 0);
-    if (this.exclusive) this.surelyFree = free;
-    return free;
+    return (this.expectedFree = Math.max(this.capacity - bytesInUse(), 0));
+  }
+
+  /** Whether the volume must be measured before a file of this length is taken. */
+  private isInDoubt(length: number): boolean {
+    return roomFor(length) > this.expectedFree || (length > SMALL && !this.exclusive);
+  }
+
+  private knownFootprint(path: string): number {
+    return path === this.seenPath && this.seenEntry ? footprintOf(path, this.seenEntry) : 0;
+  }
+
+  private noteGrowth(bytes: number): void {
+    this.expectedFree = Math.max(this.expectedFree - bytes, 0);
+    this.seenPath = undefined;
+    outdateCount();
   }
 }

@@ -19,7 +19,7 @@ export function sweepStaged(): boolean {
 export class StagedFile {
   private readonly stage = `/${PREFIX}${count++}`;
   private descriptor = attempt(() => fs.open(this.stage, "w"));
-  private appended = 0;
+  size = 0;
 
   /** fs ignores a view's offset, so it gets the whole array and a range. @hot */
   append(bytes: Uint8Array, start: number, size: number): void {
@@ -28,7 +28,7 @@ export class StagedFile {
     } catch (error) {
       throw translated(error);
     }
-    this.appended += size;
+    this.size += size;
   }
 
   /** The first half of `moveTo`, for a turn of its own. */
@@ -37,7 +37,7 @@ export class StagedFile {
     attempt(() => {
       this.closeOnce();
       // On a full volume, close() can succeed and leave the file empty.
-      if (fs.stat(this.stage).size !== this.appended) throw refusal(Code.StoreFull, "Store full");
+      if (fs.stat(this.stage).size !== this.size) throw refusal(Code.StoreFull, "Store full");
     });
   }
 

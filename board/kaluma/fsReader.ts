@@ -8,6 +8,7 @@ import { AutoCloseInputStream } from "../../src/io/AutoCloseInputStream";
 import { refusal } from "../../src/io/error";
 import { Code } from "../../src/protocol/codes";
 import { entryAt, fs } from "./fs";
+import { Readers } from "./readers";
 
 const enum Compared {
   /** Kept in RAM from each end of the file, where nothing can write over it. */
@@ -24,7 +25,8 @@ interface Version {
   ends: string;
 }
 
-const readers: ((replaced: string) => void)[] = [];
+/** There is one volume, so all stores share them. */
+export const readers = new Readers();
 
 function textAt(version: Version, position: number, length: number): string {
   const bytes = new Uint8Array(length);
@@ -60,23 +62,18 @@ function watchVolume(mark: string): () => boolean {
   return () => trace() === before;
 }
 
-/** Fails the readers of a file that a store has replaced. */
-export function failReadersOf(path: string): void {
-  readers.forEach((reader) => reader(path));
-}
-
 /** Reads a file as it was when it was opened, or throws Conflict. */
 export function openReader(path: string): AutoCloseInputStream {
   const opened = openVersion(path);
   if (!opened) throw refusal(Code.NotFound, "Not found");
   let original = opened;
   let latest: Version | undefined;
-  let intact = true;
+  const reading = readers.begin(path);
   const mark = path + "/" + opened.fd;
   let undisturbed = watchVolume(mark);
 
   function expect(unchanged: boolean): void {
-    if (!(intact = unchanged)) throw refusal(Code.Conflict, "It has changed");
+    if (!(reading.intact = unchanged)) throw refusal(Code.Conflict, "It has changed");
   }
 
   function closeLatest(): void {
@@ -94,7 +91,7 @@ export function openReader(path: string): AutoCloseInputStream {
   }
 
   function readAt(position: number, buffer: Uint8Array, offset: number, length: number): number {
-    expect(intact);
+    expect(reading.intact);
     if (!undisturbed()) {
       closeLatest();
       latest = openVersion(path);
@@ -111,16 +108,11 @@ export function openReader(path: string): AutoCloseInputStream {
     return fs.read((latest || original).fd, buffer, buffer.byteOffset + offset, length, position);
   }
 
-  function onReplaced(replaced: string): void {
-    if (replaced === path) intact = false;
-  }
-
   function close(): void {
-    readers.splice(readers.indexOf(onReplaced), 1);
+    readers.end(reading);
     closeLatest();
     fs.close(original.fd);
   }
 
-  readers.push(onReplaced);
   return new AutoCloseInputStream({ readAt, close }, 0, opened.size);
 }

@@ -52,3 +52,4 @@ declare function require(name: "sdcard"): {
 declare function require(name: "vfs_fat"): {
   VFSFatFS: new (device: KalumaBlockDevice) => KalumaFat;
 };
+declare function require(name: "rtc"): { getTime(): number; setTime(milliseconds: number): void };

@@ -1,6 +1,7 @@
 // Estimates the bytes in use from the sizes of all files, since Kaluma has no call for it.
 // There is one volume, so all stores share one count.
 
+import { Entry } from "../../src/stores/ObjectStore";
 import { entryAt, fs } from "./fs";
 
 export const BLOCK = 4096;
@@ -25,6 +26,16 @@ export function roomFor(size: number): number {
   return size > INLINE ? Math.ceil((size - 8) / (BLOCK - 8)) * BLOCK : 0;
 }
 
+function entryBytesOf(name: string, size: number): number {
+  return 16 + name.length + (size > INLINE ? 0 : size);
+}
+
+/** About what a file or an empty folder adds to the count. An entry is kept twice, in half-full blocks. */
+export function footprintOf(path: string, { size, folder }: Entry): number {
+  const name = path.substr(path.lastIndexOf("/") + 1);
+  return (folder ? 2 * BLOCK : roomFor(size)) + 4 * entryBytesOf(name, size);
+}
+
 // Between two steps, anything may have been removed.
 function countIn(folder: Folder): void {
   const { path, uncounted } = folder;
@@ -37,7 +48,7 @@ function countIn(folder: Folder): void {
     if (!entry) return;
     if (entry.folder) folders.push({ path: path + name + "/", entryBytes: 1 });
     used += roomFor(entry.size);
-    folder.entryBytes += 16 + name.length + (entry.size > INLINE ? 0 : entry.size);
+    folder.entryBytes += entryBytesOf(name, entry.size);
   } else {
     // Entries live in pairs of blocks, which split when half full.
     used += 2 * BLOCK * Math.ceil(folder.entryBytes / (BLOCK / 2));

@@ -9,7 +9,9 @@ import { ClientError, clientError, isLinkFault, isRefusal } from "./faults";
 import { Mishap } from "./mishaps";
 
 /** The refusals whose cause depends on what the peer is. */
-const WORTH_ASKING = [Code.Forbidden, Code.Conflict, Code.NameTooLong, Code.StoreFull];
+const LASTING = [Code.Forbidden, Code.Conflict, Code.NameTooLong];
+/** Those whose cause depends on how it is now: its free space, or its card. */
+const PASSING = [Code.StoreFull, Code.InternalError];
 
 /** Gives each error its cause and the way out, since the wire has only a code. The code stays. */
 export class Diagnosis {
@@ -62,12 +64,11 @@ export class Diagnosis {
       connection.turnToInbox();
     const { service, checked, folder, options } = connection;
     const ask =
-      WORTH_ASKING.includes(error.code) &&
+      [...LASTING, ...PASSING].includes(error.code) &&
       !(midway && intent.verb === "get") &&
       service === "files" &&
       connection.usable;
-    // Free space changes; the rest does not.
-    if (ask && (!this.facts || error.code === Code.StoreFull))
+    if (ask && (!this.facts || PASSING.includes(error.code)))
       this.facts = askFacts(connection, signal);
     return causeOfRefusal(error, {
       ...intent,

@@ -13,6 +13,8 @@ export interface PeerFacts {
   /** The most bytes in a name. */
   maxName?: number;
   free?: number;
+  /** What is wrong with its card. Printable ASCII. */
+  trouble?: string;
 }
 
 /** What a peer can do. What it does not say is left out, or taken to be possible. */
@@ -58,6 +60,7 @@ export function factsIn(xml: string): PeerFacts {
     ours: xml.includes("<Manufacturer>tiny-obex<"),
     maxName: number("FileNLen"),
     free: number("Free"),
+    trouble: /<XNam>Trouble<\/XNam><XVal>([ -;=-~]{1,200})</.exec(xml)?.[1],
   };
 }
 

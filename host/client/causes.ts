@@ -160,10 +160,11 @@ const RULES: Record<number, Rule[]> = {
   ],
   [Code.NameTooLong]: [folderless, tooLong],
   [Code.InternalError]: [
+    ({ peer }) => peer?.trouble,
     (of) =>
       `The peer failed${of.verb === "get" && of.midway ? ", perhaps as the file shrank" : ""}: ` +
-      "a board may be out of memory, or its program threw. Its console says which; " +
-      "smaller packets and fewer parts save memory",
+      "a board may be out of memory, its program threw, or its card cannot be used. " +
+      "Its console says which; smaller packets and fewer parts save memory",
   ],
   [Code.NotImplemented]: [
     strayBytes,

@@ -1,5 +1,6 @@
 import { Files, parentOf } from "../runtime";
-import { BlockDevice, SdDriver } from "./SdDriver";
+import { FatImage } from "./FatImage";
+import { BlockDevice, SdDriver, SECTORS } from "./SdDriver";
 
 const SECTOR = 512;
 /** Each change of a folder is a write to this sector, so that it can fail as one. */
@@ -35,13 +36,15 @@ export class FatFs {
   readonly card: SdDriver;
   /** By their paths in upper case. */
   private readonly entries = new Map<string, Entry>();
-  private lastSector = FOLDER_SECTOR;
+  private readonly image = new FatImage((path) => this.childrenOf(path));
+  /** Files lie beyond all that `image` draws. */
+  private lastSector = SECTORS;
 
   constructor(
     private readonly capacity: number,
     onWrite: () => void,
   ) {
-    this.card = new SdDriver(onWrite);
+    this.card = new SdDriver(onWrite, (sector) => this.image.sector(sector));
   }
 
   contents(): Files {
@@ -57,6 +60,7 @@ export class FatFs {
       entry.sectors!.push(this.lastSector);
     }
     this.entries.set(path.toUpperCase(), entry);
+    this.image.outdate();
   }
 
   /** What `new VFSFatFS(device)` gives. */
@@ -66,6 +70,7 @@ export class FatFs {
       this.card.sectors.delete(FOLDER_SECTOR);
       this.quietly(() => device.write(FOLDER_SECTOR, new Uint8Array(SECTOR)));
       if (this.card.sectors.delete(FOLDER_SECTOR)) action();
+      this.image.outdate();
     };
     const add = (given: string, rest: Omit<Entry, "path">): Entry => {
       const entry = { ...rest, path: this.resolve(given) };
@@ -76,7 +81,7 @@ export class FatFs {
     };
     const unlink = (path: string): void => {
       const entry = this.find(path);
-      if (this.childrenOf(entry).length) fail(Errno.Failed);
+      if (this.childrenOf(entry.path).length) fail(Errno.Failed);
       change(() => this.entries.delete(entry.path.toUpperCase()));
       change(() => entry.sectors?.forEach((sector) => this.card.sectors.delete(sector)));
     };
@@ -103,7 +108,8 @@ export class FatFs {
         type: this.find(path).sectors ? 1 : 2,
         size: this.find(path).size,
       }),
-      readdir: (path: string) => this.childrenOf(this.find(path)),
+      readdir: (path: string) =>
+        this.childrenOf(this.find(path).path).map((child) => child.path.split("/").pop()!),
       mkdir: (path: string) => void add(path, { size: 0 }),
       unlink,
       // It does not replace, and for a moment the file has both names.
@@ -165,10 +171,10 @@ export class FatFs {
     return content.subarray(0, size);
   }
 
-  private childrenOf({ path }: Entry): string[] {
+  private childrenOf(path: string): Entry[] {
     return [...this.entries]
       .filter(([key]) => parentOf(key) === path.toUpperCase())
-      .map(([, child]) => child.path.split("/").pop()!);
+      .map(([, child]) => child);
   }
 
   /** A name loses its last dots and spaces, and one with a sign that FAT forbids is "not found". */

@@ -126,6 +126,8 @@ export class KalumaBoard extends Board {
   protected install(realm: Realm): void {
     const sdCard = this.sdCard ?? new FatFs(0, () => {});
     if (!this.sdCard) sdCard.card.inserted = false;
+    // The clock starts in 1970, and counts whole seconds.
+    let clockLead = -this.localTime();
     const modules: Record<string, object> = {
       // Functions, because they are called with `new`.
       sdcard: {
@@ -139,6 +141,10 @@ export class KalumaBoard extends Board {
         },
       },
       fs: this.fs.api(realm.global.Uint8Array),
+      rtc: {
+        getTime: () => Math.floor((this.localTime() + clockLead) / 1000) * 1000,
+        setTime: (time: number) => void (clockLead = time - this.localTime()),
+      },
       uart: { UART: this.uartClass() },
       rp2: {
         randomBigInt: () =>

@@ -1,6 +1,6 @@
 const SECTOR = 512;
-/** The card says that it has 4 GB, whatever room its volume has. */
-const SECTORS = 0x800000;
+/** The card says that it has 32 GB, whatever room its volume has. */
+export const SECTORS = 0x4000000;
 
 export interface BlockDevice {
   read(sector: number, bytes: Uint8Array): void;
@@ -14,7 +14,11 @@ export class SdDriver {
   inserted = true;
   readonly sectors = new Map<number, Uint8Array>();
 
-  constructor(private readonly onWrite: () => void) {}
+  /** @param formatted gives a sector that has not been written */
+  constructor(
+    private readonly onWrite: () => void,
+    private readonly formatted: (sector: number) => Uint8Array,
+  ) {}
 
   /** The device of one boot. It moves one sector, whatever the size of the array. */
   device(): BlockDevice {
@@ -28,7 +32,7 @@ export class SdDriver {
       },
       // With no card, it returns as if it had read.
       read: (sector, bytes) => {
-        const content = this.sectors.get(sector) ?? new Uint8Array(SECTOR);
+        const content = this.sectors.get(sector) ?? this.formatted(sector);
         if (this.inserted) new Uint8Array(bytes.buffer).set(content);
       },
       write: (sector, bytes) => {

@@ -22,13 +22,15 @@ function bodyOfText(text: string): OutgoingBody {
   return new OutgoingBody(stream, stream.available());
 }
 
-/** The capability object, with the free space if the store knows it. */
+/** The capability object, with the free space if the store knows it, and why it cannot be used. */
 export function capabilityOf(store: ObjectStore): OutgoingBody {
   const free = store.spaceLeft ? store.spaceLeft() : Infinity;
+  const trouble = store.trouble && store.trouble();
   return bodyOfText(
     `${XML_PROLOG}<Capability Version="1.0">\n` +
       "<General><Manufacturer>tiny-obex</Manufacturer><Model>tiny-obex</Model>\n" +
       `<Memory>${free < Infinity ? `<Free>${free}</Free>` : ""}<FileNLen>${store.maxName}</FileNLen></Memory>\n` +
+      (trouble ? `<Ext><XNam>Trouble</XNam><XVal>${trouble}</XVal></Ext>\n` : "") +
       "</General>\n</Capability>\n",
   );
 }

@@ -48,6 +48,8 @@ export interface ObjectStore {
   rename?(from: string, to: string): void;
   /** About how many bytes are free, where that is known. */
   spaceLeft?(): number;
+  /** What is wrong with the medium, if anything: a sentence of ASCII without "<" and "&". */
+  trouble?(): string | undefined;
   /**
    * For a store that is slow to learn its free space: does one short step of that work. It is
    * called once in each turn, until it returns true. A `create` of `length` bytes is then quick,

@@ -11,7 +11,8 @@ export class Bench {
     this.pico = new Pico(program, { baud, race: false, ...settings });
     this.replies = [];
     this.listen();
-    this.pico.ask("6*7", /42/);
+    // The firmware first measures its volume.
+    this.pico.ask("6*7", /42/, 60_000);
   }
 
   /** Takes the UART's output, also back from a client of the library. */
@@ -103,14 +104,39 @@ export function lineShare(program, baud, size, connect, settings) {
   return { put, get, falseBytes: bench.pico.uart.falseBytes };
 }
 
-/** The flash of a volume with 20 files of 1,000 bytes. */
-export function twentyFiles() {
+/** The flash of a volume with so many files of one size. */
+export function volumeWith(count, size) {
   const { pico } = new Bench("0", 115_200);
-  pico.ask(
-    'for (var n = 0; n < 20; n++) require("fs").writeFile("/log" + n + ".csv", new Uint8Array(1000)); 6*7',
-    /42/,
-  );
+  const write = `require("fs").writeFile("/log" + n + ".csv", new Uint8Array(${size}))`;
+  pico.ask(`for (var n = 0; n < ${count}; n++) ${write}; 6*7`, /42/, 120_000);
   return pico.mcu.flash;
+}
+
+/** They sort behind the volume's names, so each search reads the whole folder. */
+const NEW_NAMES = ["new1.csv", "new2.csv", "new3.csv", "new4.csv"];
+const NEW_SIZE = 3000;
+
+const meanOf = (times) => times.reduce((sum, time) => sum + time) / times.length;
+
+/** The mean milliseconds of the first PUTs after a start. */
+export function putTime(program, baud, volume) {
+  const bench = new Bench(program, baud, { volume });
+  const peer = plainPeer(4096)(bench);
+  return meanOf(NEW_NAMES.map((name) => bench.time(() => peer.put(name, p.sample(NEW_SIZE)))));
+}
+
+/** The same for a program that only looks for each name, writes the file under another, and renames it. */
+export function storeTime(volume) {
+  const { pico } = new Bench("0", 115_200, { volume });
+  pico.ask(`var t, fs = require("fs"), data = new Uint8Array(${NEW_SIZE}); 6*7`, /42/);
+  const store = (path) =>
+    `fs.exists("${path}"); fs.writeFile("/.part", data); fs.rename("/.part", "${path}")`;
+  return meanOf(NEW_NAMES.map((name) => timeOfCall(pico, store("/" + name))));
+}
+
+/** It needs a variable `t` on the board. */
+function timeOfCall(pico, call) {
+  return pico.ask(`t = micros(); ${call}; print("=" + (micros() - t) + ";")`, /=(\d+);/)[1] / 1000;
 }
 
 /** The longest turns of a listing, of a PUT and of a GET of 3,000 bytes, in milliseconds. */
@@ -136,8 +162,7 @@ export async function longestTurns(program, volume, connect) {
  */
 export function longestCalls(program, volume) {
   const { pico } = new Bench(program, 115_200, { volume });
-  const timeOf = (call) =>
-    pico.ask(`t = micros(); ${call}; print("=" + (micros() - t) + ";")`, /=(\d+);/)[1] / 1000;
+  const timeOf = (call) => timeOfCall(pico, call);
   const store = (name) => [
     timeOf('fd = fs.open("/part", "w")'),
     timeOf("fs.write(fd, new Uint8Array(1000)); fs.close(fd)"),

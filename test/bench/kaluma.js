@@ -15,7 +15,9 @@ import {
   longestTurns,
   noChecks,
   plainPeer,
-  twentyFiles,
+  putTime,
+  storeTime,
+  volumeWith,
 } from "./PicoBench.js";
 import { heading, row } from "./report.js";
 import { ROUND } from "./round.js";
@@ -62,7 +64,7 @@ function speedRows(baud, plainBudget, checkedBudget) {
   ].flatMap(([title, run]) => shareRows(title, baud, run));
 }
 
-const volume = once(twentyFiles);
+const volume = once(() => volumeWith(20, 1000));
 const PROGRAMS = {
   firmware: () => firmware(115_200),
   "files()": async () =>
@@ -83,6 +85,15 @@ function turnRows(program, peer) {
 
 const calls = once(async () => longestCalls(await PROGRAMS["files()"](), volume()));
 
+const crowded = once(() => volumeWith(200, 24));
+
+function crowdRows(title, timeOn) {
+  return [
+    [`${title}, beside none`, () => timeOn(undefined), " ms"],
+    [`${title}, beside 200`, () => timeOn(crowded()), " ms"],
+  ];
+}
+
 const idleHeap = (program) => new Bench(program, FAST).heap(true);
 
 const SECTIONS = {
@@ -97,6 +108,12 @@ const SECTIONS = {
     ["fs alone: one readdir", async () => (await calls()).readdir, " ms"],
     ["fs alone: longest call to store a file", async () => (await calls()).store, " ms"],
     ["fs alone: the same over five more", async () => (await calls()).compaction, " ms"],
+  ],
+  "Kaluma PUT of 3,000 bytes at 115200 beside other files": [
+    ...Object.entries(PROGRAMS).flatMap(([title, program]) =>
+      crowdRows(title, async (volume) => putTime(await program(), 115_200, volume)),
+    ),
+    ...crowdRows("fs alone, without the line", storeTime),
   ],
   "Kaluma memory": [
     ["UART firmware, idle", async () => idleHeap(await firmware(FAST)) - idleHeap("0"), " B"],

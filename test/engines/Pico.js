@@ -116,7 +116,7 @@ export class Pico {
   }
 
   /** Types a line at the console and waits for a pattern. */
-  ask(line, pattern) {
+  ask(line, pattern, milliseconds = 5000) {
     let heard = "";
     const { onConsole } = this;
     this.onConsole = (bytes) => {
@@ -124,7 +124,7 @@ export class Pico {
       onConsole(bytes);
     };
     this.writeConsole(Buffer.from(line + "\r"));
-    const match = this.run(5000, () => pattern.exec(heard));
+    const match = this.run(milliseconds, () => pattern.exec(heard));
     this.onConsole = onConsole;
     if (!match) throw new Error(`Kaluma did not answer ${line}: ${heard}`);
     return match;

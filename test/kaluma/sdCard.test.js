@@ -71,7 +71,7 @@ test("a loss of power at any write leaves the file whole, or absent", async () =
   assert.is(outcomes.size, 2);
 });
 
-inSweeps(test)("File Transfer on a card: replace, list, fetch, move and delete", async () => {
+function cardRig(options) {
   const entry = join(tempFolder(), "program.js");
   fs.writeFileSync(
     entry,
@@ -82,7 +82,11 @@ inSweeps(test)("File Transfer on a card: replace, list, fetch, move and delete",
     global.again = () => (stream.reset(), stream.read());
     files(uart(0, 115200), { store: card, maxPacket: 2048 });`,
   );
-  const { raw, board } = await rig("kaluma", { entry, sdCard: 100_000, files: { "sd/a": "old" } });
+  return rig("kaluma", { entry, sdCard: 100_000, ...options });
+}
+
+inSweeps(test)("File Transfer on a card: replace, list, fetch, move and delete", async () => {
+  const { raw, board } = await cardRig({ files: { "sd/a": "old" } });
   const data = p.sample(5000);
   assert.is(raw.browse(2048).put("a", data, { size: 2048 }), 0xa0);
   raw.expect(p.packet(0x86, p.name("a"), [0x94, 1], p.destName("b")), 0xa0);
@@ -98,6 +102,34 @@ inSweeps(test)("File Transfer on a card: replace, list, fetch, move and delete",
   assert.is(raw.put("c", data), 0xa0);
   board.sdCard.card.inserted = false;
   assert.is(raw.get("c"), 0xd0);
+});
+
+inSweeps(test)(
+  "a folder of several clusters is listed, with a stand-in for a name beyond ASCII",
+  async () => {
+    const names = Array.from({ length: 1000 }, (_, at) => `IMG_20260320_${100000 + at}.jpg`);
+    const files = Object.fromEntries([...names, "café.jpg"].map((name) => [`sd/DCIM/${name}`, ""]));
+    const { raw, board } = await cardRig({ files });
+    board.setFile("sd/DCIM", null);
+    raw.browse(2048).expect(p.packet(0x82, p.name("DCIM")), 0xcc);
+    raw.expect(p.setPath(2, p.name("dcim")), 0xa0);
+    assert.equal(raw.list(), ["&#65533;", ...names]);
+  },
+);
+
+inSweeps(test)("the client says what is wrong with the card at that moment", async () => {
+  const { board, time, connect } = await cardRig();
+  const { card } = board.sdCard;
+  card.inserted = false;
+  board.boot();
+  time.advance(500);
+  const client = await connect();
+  const refusalOf = async (call) => (await rejection(time.drive(call))).message;
+  assert.is(await refusalOf(client.list()), "There is no SD card (0xD0)");
+  card.inserted = true;
+  await time.drive(client.put("a", "1"));
+  card.inserted = false;
+  assert.match(await refusalOf(client.put("b", "1")), "The SD card has failed: restart the board");
 });
 
 test("a card is refused where it cannot work", async () => {

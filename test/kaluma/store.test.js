@@ -3,8 +3,11 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import * as p from "../support/packets.js";
+import { ROOT } from "../support/processes.js";
 import { rig, sameBytes } from "../support/rig.js";
 import { outcomesOf, REWRITES, REWRITES_PROGRAM } from "./rewrites.js";
+
+const FILES_PROGRAM = `${ROOT}/test/bench/files.program.js`;
 
 test("a reader gives the file as it was, or Conflict", async () => {
   const { board } = await rig("kaluma", { entry: REWRITES_PROGRAM });
@@ -23,17 +26,22 @@ test("a GET of a file that is rewritten at the same size fails, and the next get
   assert.is(board.openFiles, 0);
 });
 
+/** Counts the calls that search a folder, in the board's `calls`. */
+function countSearches(board) {
+  board.evaluate(`var calls = 0, volume = require("fs");
+    ["stat", "readdir"].forEach(function (name) {
+      var real = volume[name];
+      volume[name] = function (path) { calls++; return real(path); };
+    });`);
+}
+
 /** The store of the program, with 20 files of one block each, half of them in a folder. */
 async function surveyed() {
   const { board, time } = await rig("kaluma", { entry: REWRITES_PROGRAM });
   board.setFile("folder", null);
   for (let index = 0; index < 20; index++)
     board.setFile(`${index % 2 ? "folder/" : ""}${index}`, p.sample(1000));
-  board.evaluate(`var calls = 0, volume = require("fs");
-    ["stat", "readdir"].forEach(function (name) {
-      var real = volume[name];
-      volume[name] = function (path) { calls++; return real(path); };
-    });`);
+  countSearches(board);
   const callsOf = (code) => board.evaluate(`calls = 0; [${code}, calls]`);
   return { board, time, callsOf };
 }
@@ -42,7 +50,7 @@ const FREE = (128 - 20 - 2 - 2) * 4096;
 
 test("a survey takes short steps, after which the free space is known at once", async () => {
   const { callsOf } = await surveyed();
-  assert.equal([...callsOf("survey(256)")], [true, 0]);
+  assert.equal([...callsOf("survey(32768)")], [true, 0]);
   let steps = 0;
   for (let done = false, calls; !done; steps++) {
     [done, calls] = callsOf("survey(Infinity)");
@@ -50,7 +58,7 @@ test("a survey takes short steps, after which the free space is known at once", 
   }
   assert.ok(steps > 20);
   assert.equal([...callsOf("spaceLeft()")], [FREE, 0]);
-  assert.is(callsOf("survey(1000)")[0], false, "the program may have written since");
+  assert.is(callsOf("survey(32769)")[0], false, "the program may have written since");
 });
 
 test("a survey outlives what it counts, and one that was left is begun again", async () => {
@@ -64,6 +72,58 @@ test("a survey outlives what it counts, and one that was left is begun again", a
   board.evaluate('volume.unlink("/2")');
   time.advance(3000);
   assert.is(board.evaluate("spaceLeft()"), FREE + 14 * 4096);
+});
+
+const smallFiles = (count) =>
+  Object.fromEntries(Array.from({ length: count }, (_, at) => [`reading-${at}.csv`, "1"]));
+
+test("a PUT makes the same calls beside 200 files as beside none, however often it is done", async () => {
+  for (const [entry, largest] of [
+    [undefined, 150_000],
+    [FILES_PROGRAM, 32_768],
+  ]) {
+    for (const count of [0, 200]) {
+      const { raw, board } = await rig("kaluma", { entry, files: smallFiles(count) });
+      countSearches(board);
+      raw.browse();
+      for (let round = 0; round < 15; round++) {
+        for (const [name, size] of [
+          [`new${round}`, 100],
+          ["gone", 3000],
+          ["replaced", round < 4 || entry ? largest : 40_000],
+        ]) {
+          board.evaluate("calls = 0");
+          assert.is(raw.put(name, Buffer.alloc(size)), 0xa0);
+          // One looks for a folder of that name, and one at the size of what was written.
+          assert.is(board.evaluate("calls"), 2, `${name} in round ${round}, beside ${count}`);
+        }
+        raw.expect(p.packet(0x82, p.name("gone")), 0xa0);
+      }
+    }
+  }
+});
+
+const announcing = (size) => p.packet(0x02, p.name("next"), p.length(size));
+
+test("what the store has written itself makes it refuse at once, small files included", async () => {
+  const { raw } = await rig("kaluma", { files: { large: Buffer.alloc(400_000) } });
+  raw.browse();
+  for (let at = 0; at < 80; at++) assert.is(raw.put(`small${at}`, Buffer.alloc(250)), 0xa0);
+  raw.expect(announcing(60_000), 0xe0);
+  raw.expect(p.packet(0x82, p.name("large")), 0xa0);
+  raw.expect(announcing(400_000), 0x90);
+});
+
+test("what the program writes or removes meanwhile never makes the store refuse a file that fits", async () => {
+  const { raw, board } = await rig("kaluma", { entry: FILES_PROGRAM, files: { a: "old" } });
+  board.setFile("log", Buffer.alloc(500_000));
+  raw.browse();
+  assert.is(raw.put("a", Buffer.alloc(30_000)), 0xe0);
+  assert.equal([board.rawNames(), raw.get("a").toString()], [["a", "log"], "old"]);
+  raw.expect(announcing(40_000), 0xe0);
+  raw.expect(announcing(30_000), 0xe0);
+  board.evaluate('require("fs").unlink("/log")');
+  assert.is(raw.put("a", Buffer.alloc(30_000)), 0xa0);
 });
 
 test.run();

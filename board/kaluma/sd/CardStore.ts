@@ -4,9 +4,11 @@ import { refusal } from "../../../src/io/error";
 import { Code } from "../../../src/protocol/codes";
 import { toUtf8 } from "../../../src/protocol/text";
 import { ObjectSink } from "../../../src/session/IncomingBody";
-import { announce, Entry, Names, namesIn, ObjectStore } from "../../../src/stores/ObjectStore";
+import { announce, Entry, Names, ObjectStore } from "../../../src/stores/ObjectStore";
+import { Readers, Reading } from "../readers";
+import { FatFolder } from "./FatFolder";
 import { FatVolume, SdOptions } from "./FatVolume";
-import { OWN_FOLDER, promote, recover, stageAt } from "./staging";
+import { makeOwnFolder, OWN_FOLDER, promote, recover, stageAt } from "./staging";
 
 /** FAT's 255, if each byte has to be spelled with three. */
 const MAX_NAME = 85;
@@ -25,14 +27,27 @@ function onCard(path: string): string {
 /** FAT takes no notice of case. */
 const keyOf = (path: string): string => onCard(path).toUpperCase();
 
+/**
+ * No path leads to a name that a computer has written beyond ASCII, or with a last dot. With ASCII's
+ * substitute in those places it is no plain name, so a listing tells the peer of an unnamed file.
+ */
+function nameOf(entry: FatFolder): string {
+  return (entry.longName() || entry.shortName()).replace(/[^ -~]|[. ]$|^$/g, "\x1a");
+}
+
+function expectIntact(reading: Reading): void {
+  if (!reading.intact) throw refusal(Code.Conflict, "It has changed");
+}
+
 /** An SD card on SPI. A body is staged in a hidden folder, then renamed. */
 export class CardStore implements ObjectStore {
   readonly maxName = MAX_NAME;
   readonly interrupted?: boolean;
   private readonly volume: FatVolume;
   private readonly arriving: string[] = [];
-  private readonly readers: ((changed: string) => void)[] = [];
+  private readonly readers = new Readers();
   private staged = 0;
+  private hasOwnFolder = false;
 
   constructor(options: SdOptions) {
     this.volume = new FatVolume(options);
@@ -48,19 +63,25 @@ export class CardStore implements ObjectStore {
     return name.toUpperCase() !== OWN_FOLDER;
   }
 
+  trouble(): string | undefined {
+    return this.volume.complaint;
+  }
+
   stat(path: string): Entry | undefined {
     return this.mounted().entry(onCard(path));
   }
 
   create(path: string): ObjectSink {
     const volume = this.mounted();
+    if (!this.hasOwnFolder) makeOwnFolder(volume);
+    this.hasOwnFolder = true;
     const stage = stageAt(this.staged++);
     let id = volume.openFile(stage, true);
     const arrived = announce(this.arriving, keyOf(path));
     function closeOnce(): void {
       const open = id;
       id = -1;
-      if (open >= 0) volume.closeFile(open);
+      if (open >= 0) volume.closeFile(open, true);
     }
     return {
       synchronous: true,
@@ -70,7 +91,7 @@ export class CardStore implements ObjectStore {
       },
       commit: (done) => {
         closeOnce();
-        this.failReaders(path);
+        this.readers.fail(keyOf(path));
         promote(volume, stage, onCard(path));
         arrived();
         done();
@@ -93,11 +114,7 @@ export class CardStore implements ObjectStore {
     if (!entry || entry.folder) throw refusal(Code.NotFound, "Not found");
     let id = volume.openFile(onCard(path));
     let reached = 0;
-    let intact = true;
-
-    function onChanged(changed: string): void {
-      if (changed === keyOf(path)) intact = false;
-    }
+    const reading = readers.begin(keyOf(path));
 
     function readOn(buffer: Uint8Array, offset: number, length: number): number {
       const count = volume.use((fat) => fat.read(id, buffer, buffer.byteOffset + offset, length));
@@ -107,7 +124,7 @@ export class CardStore implements ObjectStore {
 
     // Kaluma's FAT ignores a position, so the way to one is to read up to it.
     function readAt(position: number, buffer: Uint8Array, offset: number, length: number): number {
-      if (!intact) throw refusal(Code.Conflict, "It has changed");
+      expectIntact(reading);
       if (position < reached) {
         volume.closeFile(id);
         id = volume.openFile(onCard(path));
@@ -119,43 +136,51 @@ export class CardStore implements ObjectStore {
     }
 
     function close(): void {
-      readers.splice(readers.indexOf(onChanged), 1);
+      readers.end(reading);
       volume.closeFile(id);
     }
 
-    readers.push(onChanged);
     return new AutoCloseInputStream({ readAt, close }, 0, entry.size);
   }
 
   remove(path: string): void {
     const entry = this.stat(path);
     if (!entry) throw refusal(Code.NotFound, "Not found");
+    const { volume } = this;
     // Kaluma's FAT has no error of its own for this.
-    if (entry.folder && this.allNames(path).length)
+    if (entry.folder && volume.use(() => volume.folderAt(onCard(path)).advance()))
       throw refusal(Code.PreconditionFailed, "Not empty");
-    this.failReaders(path);
-    this.volume.erase(onCard(path));
+    volume.erase(onCard(path));
+    this.readers.fail(keyOf(path));
   }
 
-  /** Leaves out what a computer has named beyond ASCII, which Kaluma could not open. */
   names(folder: string): Names {
-    return namesIn(this.allNames(folder).filter((name) => !/[^ -~]/.test(name)));
+    const volume = this.mounted();
+    let place: FatFolder | undefined = volume.folderAt(onCard(folder));
+    const reading = this.readers.begin(keyOf(folder));
+    const close = (): void => {
+      if (place) this.readers.end(reading);
+      place = undefined;
+    };
+    return {
+      next() {
+        // The clusters of a folder that has been removed may hold anything by now.
+        expectIntact(reading);
+        const name = place && volume.use(() => (place!.advance() ? nameOf(place!) : undefined));
+        if (!name) close();
+        return name;
+      },
+      entry: () => place!.entry(),
+      close,
+    };
   }
 
   mkdir(path: string): void {
-    this.mounted().use((fat) => fat.mkdir(onCard(path)));
-  }
-
-  private allNames(folder: string): string[] {
-    return this.mounted().use((fat) => fat.readdir(onCard(folder)));
+    this.mounted().makeFolder(onCard(path));
   }
 
   private mounted(): FatVolume {
     if (this.volume.mountOnce()) recover(this.volume);
     return this.volume;
-  }
-
-  private failReaders(path: string): void {
-    this.readers.forEach((reader) => reader(keyOf(path)));
   }
 }

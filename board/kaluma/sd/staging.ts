@@ -12,6 +12,11 @@ const MOST_JOURNAL_BYTES = 4096;
 
 export const stageAt = (number: number): string => OWN + number;
 
+/** It is made only when a file comes, so that a card that is full can still be read. */
+export function makeOwnFolder(volume: FatVolume): void {
+  if (!volume.entry("/" + OWN_FOLDER)) volume.makeFolder("/" + OWN_FOLDER);
+}
+
 /** Gives a whole, closed file its place. */
 export function promote(volume: FatVolume, stage: string, target: string): void {
   const text = fromByteString(`${stage}\n${target}\n`);
@@ -20,7 +25,7 @@ export function promote(volume: FatVolume, stage: string, target: string): void 
     try {
       volume.writeAll(id, text, 0, text.length);
     } finally {
-      volume.closeFile(id);
+      volume.closeFile(id, true);
     }
     volume.erase(target);
     volume.move(stage, target);
@@ -53,7 +58,7 @@ function finishPromotion(volume: FatVolume, stage: string, target: string): void
 
 /** Puts right what a loss of power has left. Returns whether a file was on its way in. */
 export function recover(volume: FatVolume): boolean {
-  if (!volume.entry("/" + OWN_FOLDER)) volume.use((fat) => fat.mkdir("/" + OWN_FOLDER));
+  if (!volume.entry("/" + OWN_FOLDER)) return false;
   const lines = readJournal(volume);
   if (lines.length === 3) finishPromotion(volume, lines[0], lines[1]);
   volume.erase(JOURNAL);
