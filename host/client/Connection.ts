@@ -299,7 +299,7 @@ export class Connection {
             this.last.resent = true;
             line.drip.noteRepeat();
           },
-          onSummed: (bytes) => this.watchdog.summed(bytes),
+          onWork: (bytes) => this.watchdog.worked(bytes),
         }),
       srm !== false && srmClient(),
       compress && compressedClient(),

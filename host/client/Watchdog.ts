@@ -75,10 +75,10 @@ export class Watchdog implements Traffic {
     this.noteProgress();
   }
 
-  /** The peer is working out a fingerprint, and has come so far. */
-  summed(bytes: number): void {
-    if (bytes <= this.counts.summed) return;
-    this.counts.summed = bytes;
+  /** The peer is working out a fingerprint or copying a file, and has come so far. */
+  worked(bytes: number): void {
+    if (bytes <= this.counts.worked) return;
+    this.counts.worked = bytes;
     this.noteProgress();
   }
 
@@ -117,7 +117,7 @@ interface Counts {
   progressAt: number;
   /** Of the body. */
   bytes: number;
-  summed: number;
+  worked: number;
   /** The bytes and the packets sent since anything was heard. */
   unanswered: number;
   packets: number;
@@ -135,7 +135,7 @@ function freshCounts(): Counts {
     trafficAt: 0,
     progressAt: 0,
     bytes: 0,
-    summed: 0,
+    worked: 0,
     unanswered: 0,
     packets: 0,
     idleReplies: 0,

@@ -48,7 +48,8 @@ function copying(store: ObjectStore, from: string, to: string, moving: boolean):
   const source = store.open(from);
   let left = source.available();
   let sink: ObjectSink | undefined;
-  return {
+  const work = {
+    reached: 0,
     advance() {
       if (!sink) {
         if (store.survey && !store.survey(left)) return false;
@@ -58,6 +59,7 @@ function copying(store: ObjectStore, from: string, to: string, moving: boolean):
       const count = source.read(buffer);
       if (count > 0) {
         left -= count;
+        work.reached += count;
         body.lend(buffer, 0, count);
         sink.write(body);
         return false;
@@ -77,6 +79,7 @@ function copying(store: ObjectStore, from: string, to: string, moving: boolean):
       if (sink && sink.abort) sink.abort();
     },
   };
+  return work;
 }
 
 /** ACTION in this folder: move, and copy of files. Neither ever overwrites. */

@@ -222,7 +222,8 @@ export class ClientMachine extends Machine implements ClientHost, Borrower {
       return this.take;
     }
     if (last) return this.finish();
-    if (state === Client.AwaitingEnd && !current.openSink) {
+    const atWork = link.checked && current.opcode === Op.ActionFinal;
+    if (state === Client.AwaitingEnd && !current.openSink && !atWork) {
       this.giveUp(obexError(Fault.Protocol, "The peer asked for more after the last packet"));
     }
     return this.takeTurn();

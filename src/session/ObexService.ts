@@ -33,6 +33,8 @@ export interface ObexService {
 
 /** Work that goes on over several turns. */
 export interface Work {
+  /** How many bytes it has got through. While that grows, a checked client keeps waiting. */
+  reached?: number;
   /** Does a little of it. Returns true when all is done. */
   advance(): boolean;
   /** Called once at the end, whether it was done or not. */

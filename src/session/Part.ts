@@ -4,6 +4,7 @@ import { ObexError } from "../io/error";
 import { HeaderSet } from "../protocol/HeaderSet";
 import { PacketWriter } from "../protocol/PacketWriter";
 import { IncomingBody, ObjectSink } from "./IncomingBody";
+import { Work } from "./ObexService";
 import { ObexTransport } from "./ObexTransport";
 import { ObjectInfo } from "../protocol/ObjectInfo";
 import { Operation } from "./Operation";
@@ -84,9 +85,10 @@ export interface ServerHost extends Host {
   /** The current operation's opcode without its final bit, or -1. */
   readonly operation: number;
   readonly request?: ObjectInfo;
+  readonly work?: Work;
   readonly connection: ServerConnection;
   readonly timeout: number;
-  /** Answers the held packet with this code alone. */
+  /** Answers the held packet with this code alone. After Continue, `work` waits for the next. */
   answer(code: number): void;
   /** Says whether this peer may only read. */
   restrict(readOnly: boolean | undefined): void;

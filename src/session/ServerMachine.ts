@@ -29,17 +29,17 @@ const SHORT_REPLY = 64;
  *   route → gather → put → offer → openSink → receive → stored → commit → confirm
  *                  → get → openSource → prepare → give
  *                  → command → connect, or toil
- *         → shortcut → follow → receive, or get
+ *         → shortcut → follow → receive, get or toil
  */
 export class ServerMachine extends Machine implements ServerHost {
   state: Server;
   operation = -1;
   request?: ObjectInfo;
+  work?: Work;
   readonly connection: ServerConnection;
   readonly timeout: number;
 
   private readonly requests: RequestReader;
-  private work?: Work;
   /** The silent ticks for which the held packet has waited. */
   private ticksHeld = 0;
   private restricted?: boolean;
@@ -64,6 +64,7 @@ export class ServerMachine extends Machine implements ServerHost {
   }
 
   answer(code: number): void {
+    this.stopWaiting();
     this.run(this.reply(code));
   }
 
@@ -137,8 +138,8 @@ export class ServerMachine extends Machine implements ServerHost {
 
   /** Any other packet of an operation that is under way. */
   private follow(): Next {
-    this.requests.follow(this.operation === Op.Get);
-    return this.state === Server.Receiving ? this.receive : this.get;
+    this.requests.follow(this.operation !== Op.Put);
+    return this.state === Server.Receiving ? this.receive : this.work ? this.toil : this.get;
   }
 
   /** A PUT that is still gathering: an offer, a delete, or neither yet. @warm */

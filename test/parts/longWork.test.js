@@ -53,6 +53,38 @@ for (const name of BOARDS) {
     assert.not(board.openFiles);
   });
 
+  test(`${name}: so may a copy, which an ABORT ends without a trace`, async () => {
+    const data = p.sample(100_000);
+    const files = { "a.bin": data };
+    const { time, board, connect, slowDown } = await slowBoard(name, 200, { files });
+    const client = await connect(IMPATIENT);
+    slowDown();
+    const stop = new AbortController();
+    time.after(5000, () => stop.abort());
+    await rejection(time.drive(client.copy("a.bin", "b.bin", { signal: stop.signal })));
+    assert.equal([...board.files().keys()], ["a.bin"]);
+    const begin = time.now();
+    await time.drive(client.copy("a.bin", "c.bin"));
+    assert.ok(time.now() - begin > 30_000, `it took only ${time.now() - begin} ms`);
+    sameBytes(board.files().get("c.bin"), data);
+    assert.not(board.openFiles);
+  });
+
+  test(`${name}: a client that has not asked to hear of a slow copy gets one answer`, async () => {
+    const data = p.sample(20_000);
+    const { time, board, slowDown } = await slowBoard(name, 200, { files: { "a.bin": data } });
+    slowDown();
+    for (const [to, Client, checked] of [
+      ["b.bin", ObexClient, false],
+      ["c.bin", releasedClient("cef3c6a").ObexClient, true],
+    ]) {
+      const client = await time.drive(Client.connect(board.uart.transport(), { checked }));
+      await time.drive(client.copy("a.bin", to));
+      await time.drive(client.close());
+      sameBytes(board.files().get(to), data);
+    }
+  });
+
   for (const [peer, Client, options] of [
     ["a checked client", ObexClient, {}],
     ["a plain client", ObexClient, { checked: false, srm: false }],

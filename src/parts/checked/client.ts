@@ -15,8 +15,8 @@ export interface CheckedOptions {
   /** Hears whether each CONNECT got a checked connection. */
   onAgreed?(checked: boolean): void;
   onResend?(): void;
-  /** @internal The server has summed so many bytes of a file, to compare them with a GET's `have`. */
-  onSummed?(bytes: number): void;
+  /** @internal The server has copied so many bytes of a file, or summed them for a GET's `have`. */
+  onWork?(bytes: number): void;
 }
 
 /** Longer than a server takes to drop a half packet. */
@@ -165,6 +165,6 @@ function checkPackets(host: ClientHost, checks: Checks, options: CheckedOptions)
 export function checkedClientWith(checks: Checks, options?: CheckedOptions): Part<ClientSession> {
   return (session) => {
     session.plug((host) => checkPackets(host, checks, options || {}));
-    session.plug((host) => resumeClient(host, checks.crc, options && options.onSummed));
+    session.plug((host) => resumeClient(host, checks.crc, options && options.onWork));
   };
 }

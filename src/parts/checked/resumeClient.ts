@@ -7,11 +7,11 @@ import { ClientHost, Hooks, Layer, Verdict } from "../../session/Part";
 import { Fingerprinting, fingerprinting } from "./fingerprint";
 import { Checked } from "./seal";
 
-/** Names a PUT's content so that the server can go on with it, and offers a GET's first part. */
+/** Names a PUT's content so that the server can go on with it, offers a GET's first part, and hears of long work. */
 export function resumeClient(
   host: ClientHost,
   crc: Crc32,
-  onSummed?: (bytes: number) => void,
+  onWork?: (bytes: number) => void,
 ): Hooks {
   const { link } = host;
   let operation: Operation | undefined;
@@ -21,6 +21,7 @@ export function resumeClient(
 
   function begin({ opcode, request, source }: Operation): void {
     let stream: InputStream | undefined;
+    if (link.checked && opcode === Op.ActionFinal) host.addHeader(Checked.Extent, 0);
     offered = link.checked && opcode === Op.GetFinal && request.have ? request.have.available() : 0;
     if (offered) stream = request.have;
     else if (link.checked && source && source.length! > link.peerLimit) {
@@ -51,8 +52,9 @@ export function resumeClient(
     },
 
     onArrival() {
-      if (onSummed && offered && link.packet[Size.Prefix] === Checked.Extent)
-        onSummed(Math.min(link.header(Checked.Extent, Size.Prefix) as number, offered));
+      const most = operation && operation.opcode === Op.ActionFinal ? Infinity : offered;
+      if (onWork && most && link.packet[Size.Prefix] === Checked.Extent)
+        onWork(Math.min(link.header(Checked.Extent, Size.Prefix) as number, most));
       return Verdict.Pass;
     },
 

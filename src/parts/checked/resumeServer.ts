@@ -1,4 +1,4 @@
-import { Header, Op } from "../../protocol/codes";
+import { Code, Header, Op } from "../../protocol/codes";
 import { Crc32 } from "../../protocol/crc32";
 import { ObjectSink } from "../../session/IncomingBody";
 import { ObjectInfo } from "../../protocol/ObjectInfo";
@@ -10,6 +10,8 @@ import { Checked } from "./seal";
 const KEEP_MILLISECONDS = 300000;
 /** The Offset and Length headers of the reply with which a resumed GET's body begins. */
 const OFFSET_SIZE = 10;
+/** After so much silence, a client that has asked for it is told how far an ACTION has come. */
+const REPORT_MILLISECONDS = 500;
 
 interface Upload {
   /** Service, folder, name, length and fingerprint: all must match. */
@@ -19,7 +21,7 @@ interface Upload {
   storedBytes: number;
 }
 
-/** Keeps the last interrupted PUT open, and lets a GET start after what the client has. */
+/** Keeps the last interrupted PUT open, lets a GET start after what the client has, and reports long work. */
 export function resumeServer(crc: Crc32): (host: ServerHost) => Hooks {
   let parked: Upload | undefined;
 
@@ -107,11 +109,19 @@ export function resumeServer(crc: Crc32): (host: ServerHost) => Hooks {
         return Verdict.Pass;
       },
 
+      onQuiet(milliseconds) {
+        const due =
+          host.work && host.work.reached && link.held && milliseconds >= REPORT_MILLISECONDS;
+        if (due && link.checked && host.request!.headers.wire[Checked.Extent] !== undefined)
+          host.answer(Code.Continue);
+      },
+
       spare: () => (offset === undefined ? 0 : OFFSET_SIZE),
 
       onDeparture() {
         if (!host.outgoing) summing = false;
         if (summing) link.writer.putNumber(Checked.Extent, summing.summed);
+        if (host.work) link.writer.putNumber(Checked.Extent, host.work.reached!);
         if (offset === undefined) return Verdict.Pass;
         link.writer.putNumber(Checked.Offset, offset);
         if (whole) link.writer.putNumber(Header.Length, whole);
