@@ -15,6 +15,9 @@ const inputs = ["src", "board", "bundler", "sim", "host"]
 const rollup = join(root, "node_modules/rollup/dist/bin/rollup");
 
 if (Math.max(...inputs.map(changed)) > changed("dist/.built")) {
-  if (!existsSync(rollup)) throw new Error('Run "npm ci" first');
+  if (!existsSync(rollup)) {
+    console.error('tiny-obex: the build needs its tools: run "npm ci" first');
+    process.exit(1);
+  }
   execFileSync(process.execPath, [rollup, "--config", "--silent"], { cwd: root, stdio: "inherit" });
 }
