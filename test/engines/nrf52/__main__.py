@@ -135,7 +135,7 @@ class Board:
         self.chip.count_work()
 
     def work_done(self):
-        return self.chip.thumb_bytes.value
+        return self.chip.thumb_bytes.total
 
     def _feed(self, port, data, piece):
         data = bytes.fromhex(data)

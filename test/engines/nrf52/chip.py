@@ -2,15 +2,14 @@
 
 The interpreter, its C stack, Storage, its queues and its Nordic UART code are the real ones. Interrupts
 are taken on a stack of their own, and only while the firmware sleeps, waits to send or watches the clock.
-After keep_time(), instructions take time, and an interrupt may come between any two.
+After keep_time(), instructions take time, and an interrupt may come after any jump.
 """
-import ctypes
 import struct
 
 from unicorn import UC_ARCH_ARM, UC_HOOK_CODE, UC_HOOK_INTR, UC_MODE_MCLASS, UC_MODE_THUMB, Uc
 from unicorn import arm_const as arm
 
-from counter import count_into
+from counter import NO_LIMIT, Counter
 
 PAGE, FLASH_SIZE, APPLICATION = 4096, 0x80000, 0x1F000
 RAM, RAM_SIZE, SCRATCH, INFORMATION, SYSTEM = 0x20000000, 0x10000, 0x30000000, 0x10000000, 0xE0000000
@@ -24,8 +23,8 @@ FIXED = {0x40000100: 1, 0x40000104: 1, 0x4001E400: 1, 0x50000510: 0xFFFFFFFE}
 SLEEP, SET_ALARM, RETURNED = 0x3E, 0xFE, 0xFF
 RETURN_ADDRESS = 0x100
 TRANSMIT_QUEUE = 128
-# At 64 MHz and 1.5 cycles each. So many run between two looks at the time.
-INSTRUCTION_SECONDS, SLICE = 1.5 / 64e6, 20_000
+# For a byte of code, at 64 MHz, 1.5 cycles and 2.6 bytes an instruction. So many run between two looks at the time.
+BYTE_SECONDS, SLICE = 9e-9, 50_000
 
 
 def supervisor_call(number):
@@ -39,7 +38,7 @@ class Chip:
         self.readers = {RTC_COUNTER: self._read_clock, **{at: lambda value=value: value for at, value in FIXED.items()}}
         self.writers = {}
         self.calls = {SLEEP: self._sleep, SET_ALARM: self._set_alarm}
-        self.thumb_bytes, self.in_interrupt, self.timed = ctypes.c_uint64(), False, False
+        self.thumb_bytes, self.in_interrupt, self.timed = Counter(), False, False
         self.had_event = self.at.get("jshHadEventDuringSleep") or self.at["hadEvent"]  # in 2v20
 
         self.cpu = cpu = Uc(UC_ARCH_ARM, UC_MODE_THUMB | UC_MODE_MCLASS)
@@ -108,15 +107,15 @@ class Chip:
 
         self.cpu.hook_add(UC_HOOK_CODE, check, begin=self.at[function], end=self.at[function])
 
-    def step(self, count=0):
+    def step(self):
         """Runs until the firmware sleeps, or a peripheral has work to do."""
         self.asleep = False
-        self.cpu.emu_start(self.pc | 1, 0, count=count)
+        self.cpu.emu_start(self.pc | 1, 0)
         self.pc = self.cpu.reg_read(arm.UC_ARM_REG_PC)
 
     def keep_time(self):
         self.timed = True
-        self.cpu.ctl_remove_cache(0, FLASH_SIZE)
+        self.count_work()
 
     def run_until(self, end):
         """Runs until that time, and leaves the firmware where it can take an interrupt."""
@@ -132,9 +131,12 @@ class Chip:
         self.seconds = max(self.seconds, end)
 
     def _run_for(self, count):
-        self.step(count)
-        if not self.asleep:
-            self.seconds += count * INSTRUCTION_SECONDS
+        counter, before = self.thumb_bytes, self.thumb_bytes.total
+        counter.limit, counter.stopped_at = before + count, 0
+        self.step()
+        # Between two blocks, Unicorn's own program counter is behind.
+        counter.limit, self.pc = NO_LIMIT, counter.stopped_at or self.pc
+        self.seconds += (counter.total - before) * BYTE_SECONDS
 
     def _waits_to_send(self):
         return self.pc == self.at["jsiSetBusy"] and self.queued() == TRANSMIT_QUEUE - 1
@@ -162,8 +164,7 @@ class Chip:
         cpu.reg_write(arm.UC_ARM_REG_LR, RETURN_ADDRESS | 1)
         cpu.reg_write(arm.UC_ARM_REG_XPSR, THUMB_STATE)
         self.in_interrupt = True
-        # Unicorn forgets its translated code whenever it stops counting.
-        cpu.emu_start(self.at[function] | 1, 0, count=1 << 30 if self.timed else 0)
+        cpu.emu_start(self.at[function] | 1, 0)
         self.in_interrupt = False
         result = self.argument(0)
         cpu.context_restore(context)
@@ -203,8 +204,8 @@ class Chip:
         return len(self.read(start, self.stack_top - start).lstrip(PAINT))
 
     def count_work(self):
-        """From now on, adds the bytes of Thumb code that run to thumb_bytes. Call it once."""
-        count_into(self.thumb_bytes, self.cpu)
+        """From now on, adds the bytes of Thumb code that run to thumb_bytes."""
+        self.thumb_bytes.attach(self.cpu)
         self.cpu.ctl_remove_cache(0, FLASH_SIZE)
 
     def _read_clock(self):
