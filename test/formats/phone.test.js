@@ -155,6 +155,8 @@ test("listings and reports as other phones write them", () => {
   ]);
   for (const empty of ["", "\r\n", "<MAP-msg-listing/>", '<MAP-msg-listing version="1.0"/>'])
     assert.equal(read("message listing", empty), []);
+  const cut = '<MAP-msg-listing><msg handle="1" subject="a&#55357;"/></MAP-msg-listing>';
+  assert.is(read("message listing", cut)[0].subject, "a", "a subject may end inside an emoji");
   assert.is(read("message listing", REPORT), "The message listing is missing");
   assert.match(read("message listing", "<MAP-msg-listing><msg " + "a".repeat(5000)), "too long");
   assert.equal(read("event report", REPORT), [

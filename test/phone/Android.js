@@ -21,9 +21,11 @@ export class Android {
   thinks = 0;
   /** After a restart, until the first unlock. */
   locked = false;
-  /** { name, numbers, emails, photo }, the owner first. */
+  /** Another device, such as a car, has the one session for messages. */
+  busy = false;
+  /** { name, numbers, emails, photo, starred }, the owner first. */
   contacts = [{ name: "Owner", numbers: [] }];
-  /** { kind: "MISSED" | "RECEIVED" | "DIALED", name, number, time }, the newest first. */
+  /** { kind: "MISSED" | "RECEIVED" | "DIALED", name, number, withheld, time }, the newest first. */
   calls = [];
   /** { handle, folder, type, name, number, text, time, read }, the newest first. */
   messages = [];
@@ -35,8 +37,13 @@ export class Android {
   dialBack;
   /** The response codes to its event reports. */
   eventReplies = [];
-  #handles = 0x100;
+  /** How many milliseconds pass between the answer to its CONNECT and its first look at the messages. */
+  observerDelay = 0;
+  /** How long it takes over each entry of a message listing. */
+  entryMilliseconds = 0;
   #events;
+  /** It believes that its channel for events is open. A failed write does not teach it otherwise. */
+  #dialled = false;
 
   constructor(after, traits) {
     Object.assign(this, { after }, traits);
@@ -53,39 +60,72 @@ export class Android {
 
   /** Stores a message, and returns its handle. */
   store(message) {
-    const handle = "04" + (++this.#handles).toString(16).toUpperCase().padStart(14, "0");
+    // A handle is a table's mark and a row's number, which SQLite takes as the highest plus one.
+    const table = message.type === "MMS" ? "01" : "04";
+    const row = this.messages
+      .filter(({ handle }) => handle.startsWith(table))
+      .reduce((highest, { handle }) => Math.max(highest, parseInt(handle.slice(2), 16)), 0x100);
+    const handle = table + (row + 1).toString(16).toUpperCase().padStart(14, "0");
     const usual = { folder: "inbox", type: "SMS_GSM", name: "", time: "20260320T100000" };
     this.messages.unshift({ ...usual, handle, read: false, ...message });
-    return handle;
+    return this.messages[0].handle;
   }
 
   /** A message comes in. */
   receive(message) {
     const handle = this.store(message);
-    this.report("NewMessage", this.messages[0]);
+    if (this.#events?.observing) this.report("NewMessage", this.messages[0]);
     return handle;
+  }
+
+  /** The user deletes a message, which frees its row. */
+  erase(handle) {
+    const at = this.messages.findIndex((message) => message.handle === handle);
+    this.report("MessageDeleted", this.messages.splice(at, 1)[0]);
+  }
+
+  /** The first unlock is told as a new message in each folder, with the handle -1. */
+  unlock() {
+    this.locked = false;
+    for (const folder of ["inbox", "sent", "draft", "outbox"])
+      this.report("NewMessage", { handle: "F".repeat(16), folder, type: "SMS_GSM" });
   }
 
   get subscribed() {
     return !!this.#events?.id;
   }
 
+  /** It dials once for each registration, and only if it does not believe that it is connected. */
   subscribe(on) {
-    const old = this.#events;
-    if (!on) this.#events = undefined;
-    if (!on) return old?.pipe.close();
-    if (old) return;
+    if (!on) {
+      this.#dialled = false;
+      return this.loseEvents();
+    }
+    if (this.#dialled) return;
     this.dialBack?.((pipe) => {
       const events = (this.#events = { pipe, waiting: [] });
+      const observe = () => (events.observing = true);
+      this.#dialled = true;
       pipe.onClose = () => this.#events === events && (this.#events = undefined);
       pipe.onData = p.framer((reply) => {
-        if (!events.id) events.id = p.u32(0xcb, p.headerOf(reply, 0xcb, 7).readUInt32BE());
-        else if (reply[0] !== 0x90) this.eventReplies.push(reply[0]);
+        if (!events.id) {
+          events.id = p.u32(0xcb, p.headerOf(reply, 0xcb, 7).readUInt32BE());
+          if (this.observerDelay) this.after(this.observerDelay, observe);
+          else observe();
+        } else if (reply[0] !== 0x90) this.eventReplies.push(reply[0]);
         events.waiting.shift();
         if (events.waiting.length) pipe.write(events.waiting[0]);
       });
       this.#send(p.connect(0xfffe, p.packet(0x46, NOTIFICATIONS)));
     });
+  }
+
+  /** The channel for events fails. With `silently`, the other side is not told either. */
+  loseEvents(silently) {
+    if (silently) return void (this.#events.observing = false);
+    const old = this.#events;
+    this.#events = undefined;
+    old?.pipe.close();
   }
 
   report(type, { handle, folder, type: kind }) {

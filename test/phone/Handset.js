@@ -84,7 +84,8 @@ export class Handset {
       this.android.serveMessages(pipe);
       early.forEach((chunk) => pipe.onData(chunk));
     });
-    pipe.onClose = () => this.linked && this.android.subscribe(false);
+    // The session's end takes the registration with it.
+    pipe.onClose = () => this.android.subscribe(false);
   }
 
   #require(condition, violation) {
@@ -182,7 +183,7 @@ export class Handset {
       this.#flush(pipe);
     };
     pipe.close = () => {
-      if (this.pipes.get(dlci) !== pipe) return;
+      if (!this.linked || this.pipes.get(dlci) !== pipe) return;
       this.pipes.delete(dlci);
       this.#control(dlci, 0x53);
     };

@@ -6,8 +6,39 @@ import { ObexServer, refuseUnless, xml } from "./ObexServer.js";
 const BOXES = ["inbox", "outbox", "sent", "deleted", "draft"];
 const DECLARATION = "<?xml version='1.0' encoding='UTF-8' standalone='yes' ?>\r\n";
 
+/** A group text, a chat or a picture as a message to store: what Android gives without attachments. */
+export function mmsOf({ number, name, subject, parts, to = ["+447700900999"], ...rest }) {
+  const token = (address, title) => `${title ? title + " " : ""}<${address}>;`;
+  const lines = [
+    "Date: Fri, 20 Mar 2026 10:00:00 +0000",
+    ...(subject === undefined ? [] : [`Subject: ${subject}`]),
+    `From: ${token(number, name)}`,
+    `To: ${to.map((address) => token(address)).join("")}`,
+    "",
+    // The part that lays out the others leaves an empty line.
+    "",
+    ...parts,
+  ];
+  const text = lines.map((line) => line + "\r\n").join("");
+  return {
+    type: "MMS",
+    number,
+    name: name ?? "",
+    subject: subject || parts.join(""),
+    text,
+    ...rest,
+  };
+}
+
+/** Of an address with two digits or more, Android keeps only those: also of one for e-mail. */
+function networkPortion(address) {
+  const dialable = address.replace(/[^\d+*#]/g, "");
+  return dialable.length > 1 ? dialable : address;
+}
+
 export function bMessageOf({ folder, type, name, number, text, read }) {
-  const card = ["BEGIN:VCARD", "VERSION:3.0", `FN:${name}`, `N:${name}`, `TEL:${number}`];
+  const tel = `TEL:${networkPortion(number)}`;
+  const card = ["BEGIN:VCARD", "VERSION:3.0", `FN:${name}`, `N:${name}`, tel];
   const party = [...card, "END:VCARD"];
   const body = text.replaceAll("END:MSG", "/END:MSG");
   return [
@@ -35,7 +66,8 @@ export function parseBMessage(bytes, violations) {
     list.filter((line) => line.startsWith(key)).map((line) => line.slice(key.length));
   refuseUnless(next() === "BEGIN:BMSG" && next().includes("VERSION"), 0xcc);
   const [type] = valuesOf(upTo("BEGIN:BENV"), "TYPE:");
-  const numbers = valuesOf(upTo("BEGIN:BBODY"), "TEL:");
+  // It never reads a recipient's EMAIL, and a text without a number fails.
+  const numbers = valuesOf(upTo("BEGIN:BBODY"), "TEL:").filter(Boolean).map(networkPortion);
   const [length] = valuesOf(upTo("BEGIN:MSG"), "LENGTH:");
   refuseUnless(type && numbers.length && /^\d+$/.test(length), 0xcc);
   let text = "";
@@ -44,17 +76,21 @@ export function parseBMessage(bytes, violations) {
   // Android does not use the number, but other phones do.
   const block = bytes.lastIndexOf("END:BBODY") - bytes.indexOf("BEGIN:MSG");
   if (+length !== block) violations.push(`a LENGTH of ${length} for ${block} bytes`);
-  return { type, numbers, text: text.replaceAll("/END:MSG", "END:MSG") };
+  text = text.replaceAll("/END:MSG", "END:MSG").replace(/^[\0- ]+|[\0- ]+$/g, "");
+  refuseUnless(text, 0xcc);
+  return { type, numbers, text };
 }
 
 function entryOf(message, { number }) {
   const party = message.folder === "inbox" ? "sender" : "recipient";
   const shift = party === "sender" ? 0 : 2;
+  const subject = (message.subject ?? message.text).slice(0, number(0x13, 256));
   const fields = [
-    [0, "subject", message.text.slice(0, number(0x13, 256))],
+    // Without line ends and emoji.
+    [0, "subject", subject.replace(/[^ -\ud7ff\ue000-\ufffd]/g, "")],
     [1, "datetime", message.time],
     [2 + shift, `${party}_name`, message.name],
-    [3 + shift, `${party}_addressing`, message.number],
+    [3 + shift, `${party}_addressing`, networkPortion(message.number)],
     [6, "type", message.type],
     [7, "size", message.text.length],
     [8, "reception_status", "complete"],
@@ -71,6 +107,12 @@ export class MessageServer extends ObexServer {
   folders = ["telecom", "telecom/msg", ...BOXES.map((name) => `telecom/msg/${name}`)];
   sizes = { 1: 2, 2: 2, 6: 1, 0x0a: 1, 0x0e: 1, 0x10: 4, 0x13: 1, 0x14: 1, 0x17: 1, 0x18: 1 };
 
+  noFolder = 0xc0;
+
+  get taken() {
+    return this.phone.busy;
+  }
+
   turnAway() {
     this.pipe.close();
   }
@@ -78,10 +120,11 @@ export class MessageServer extends ObexServer {
   get(request) {
     const { type, name, number } = request;
     if (type === "x-obex/folder-listing") return { body: this.#folderListing() };
+    refuseUnless(["x-bt/message", "x-bt/MAP-msg-listing"].includes(type), 0xc6);
+    refuseUnless(!this.phone.locked, 0xd3);
     if (type === "x-bt/MAP-msg-listing") return this.#listing(request);
-    refuseUnless(type === "x-bt/message", 0xc0);
     refuseUnless(number(0x0a) !== undefined && number(0x14) === 1, 0xc0);
-    return { body: bMessageOf(this.#find(name, 0xc4)) };
+    return { body: bMessageOf(this.#find(name, 0xc0)) };
   }
 
   put({ type, name, number, body }) {
@@ -93,7 +136,7 @@ export class MessageServer extends ObexServer {
     refuseUnless(["x-bt/message", "x-bt/messageStatus"].includes(type), 0xc0);
     refuseUnless(!phone.locked, 0xd3);
     if (type === "x-bt/message") return this.#send(name, number(0x14), body);
-    const message = this.#find(name, 0xcc);
+    const message = this.#find(name, 0xd3);
     refuseUnless(number(0x17) <= 1 && number(0x18) <= 1, 0xcc);
     if (number(0x17)) message.folder = number(0x18) ? "deleted" : "inbox";
     else message.read = !!number(0x18);
@@ -128,12 +171,16 @@ export class MessageServer extends ObexServer {
     const all = this.phone.messages.filter(
       (message) => message.folder === folder && number(6, 0) !== (message.read ? 1 : 2),
     );
-    const headers = [p.packet(0x4c, [0x12, 2, all.length >> 8, all.length])];
-    if (!number(1, 1024)) return { headers };
+    const sized = ({ length }) => [p.packet(0x4c, [0x12, 2, length >> 8, length])];
+    if (!number(1, 1024)) return { headers: sized(all) };
+    all.sort((a, b) => b.time.localeCompare(a.time));
     const page = all.slice(number(2, 0), number(2, 0) + number(1, 1024));
     const entries = page.map((message) => entryOf(message, request)).join("");
     return {
-      headers,
+      // By the profile it is the folder's size. Android gives the page's.
+      headers: sized(page),
+      // It looks up each entry's names before it sends a byte.
+      delay: page.length * this.phone.entryMilliseconds,
       body: `${DECLARATION}<MAP-msg-listing version="1.0">\r\n${entries}</MAP-msg-listing>`,
     };
   }

@@ -32,8 +32,8 @@ function tagsOf(bytes = Buffer.alloc(0)) {
 }
 
 /**
- * A subclass has `target`, `patience`, `turnAway()`, `folders`, `sizes` (of its tags), and `get` and
- * `put`, which return { headers, body }.
+ * A subclass has `target`, `patience`, `turnAway()`, `folders`, `noFolder` (a code), `sizes` (of its
+ * tags), and `get` and `put`, which return { headers, body, delay }.
  */
 export class ObexServer {
   path = [];
@@ -63,6 +63,7 @@ export class ObexServer {
   #connect(packet) {
     const { user, thinks, after } = this.phone;
     this.#limit = packet.readUInt16BE(5);
+    if (this.taken) return this.answerConnect(0xd3);
     after(user === "ignores" ? this.patience : thinks, () => {
       if (user !== "allows") this.turnAway();
       else if (!p.headerOf(packet, 0x46, 7)?.equals(this.target)) this.answerConnect(0xc6);
@@ -87,10 +88,12 @@ export class ObexServer {
     if (opcode < 0x80) return this.pipe.write(p.packet(0x90));
     const request = this.#requestOf(this.#packets.splice(0));
     this.phone.requests.push(request);
-    const { headers = [], body } = (opcode === 0x83 ? this.get(request) : this.put(request)) ?? {};
+    const answer = opcode === 0x83 ? this.get(request) : this.put(request);
+    const { headers = [], body, delay } = answer ?? {};
     if (body === undefined) return this.pipe.write(p.packet(0xa0, ...headers));
     this.#unsent = Buffer.from(body);
-    this.#sendMore(Buffer.concat(headers));
+    if (delay) this.phone.after(delay, () => this.#sendMore(Buffer.concat(headers)));
+    else this.#sendMore(Buffer.concat(headers));
   }
 
   #requestOf(packets) {
@@ -119,7 +122,7 @@ export class ObexServer {
     const up = packet[3] & 1;
     const path = up ? this.path.slice(0, -1) : name ? [...this.path] : [];
     if (name) path.push(name);
-    refuseUnless(!path.length || this.folders.includes(path.join("/")), 0xc4);
+    refuseUnless(!path.length || this.folders.includes(path.join("/")), this.noFolder);
     this.path = path;
     this.pipe.write(p.packet(0xa0));
   }

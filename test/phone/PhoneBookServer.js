@@ -5,6 +5,8 @@ import { ObexServer, refuseUnless, xml } from "./ObexServer.js";
 
 const CALL_KINDS = { mch: /MISSED/, ich: /RECEIVED/, och: /DIALED/, cch: /./ };
 const MOST_CALLS = 50;
+/** A word of the phone's language. */
+const WITHHELD = "Unbekannt";
 const [FN, PHOTO, TEL, EMAIL, CALL_TIME] = [1, 3, 7, 8, 28];
 
 function textLine(name, value, modern) {
@@ -16,6 +18,7 @@ function textLine(name, value, modern) {
 
 function cardOf(entry, request) {
   const { name = "", number, numbers = [number], emails = [], photo, kind, time, raw } = entry;
+  if (entry.withheld) return cardOf({ kind, time, number: WITHHELD }, request);
   const selector = request.number(6, 0);
   const wants = (bit) => !selector || Math.floor(selector / 2 ** bit) % 2 === 1;
   const modern = request.number(7, 0) === 1;
@@ -37,8 +40,13 @@ function cardOf(entry, request) {
 export class PhoneBookServer extends ObexServer {
   target = p.hex("796135f0f0c511d809660800200c9a66");
   patience = 30_000;
-  folders = ["telecom", ...["pb", ...Object.keys(CALL_KINDS)].map((name) => `telecom/${name}`)];
+  folders = [
+    "telecom",
+    ...["pb", "fav", ...Object.keys(CALL_KINDS)].map((name) => `telecom/${name}`),
+  ];
   sizes = { 1: 1, 3: 1, 4: 2, 5: 2, 6: 8, 7: 1, 0x0c: 8, 0x0e: 1, 0x10: 4 };
+
+  noFolder = 0xc4;
 
   turnAway() {
     this.answerConnect(0xd3);
@@ -54,7 +62,8 @@ export class PhoneBookServer extends ObexServer {
     refuseUnless(type, 0xc6);
     refuseUnless(!locked, 0xd3);
     const book = name.replace(/\.vcf$/, "").replace("telecom/", "");
-    refuseUnless(book === "pb" || CALL_KINDS[book], 0xc4);
+    const people = { pb: contacts, fav: contacts.filter(({ starred }) => starred) }[book];
+    refuseUnless(people || CALL_KINDS[book], 0xc4);
     refuseUnless(
       [...tags.keys()].every((tag) => tag === 2 || this.sizes[tag]),
       0xc0,
@@ -63,13 +72,12 @@ export class PhoneBookServer extends ObexServer {
     const listing = type === "x-bt/vcard-listing";
     if (this.path.join("/") !== (listing ? "telecom" : "")) violations.push("a wrong folder");
 
-    let entries =
-      book === "pb" ? contacts : calls.filter(({ kind }) => CALL_KINDS[book].test(kind));
+    let entries = people ?? calls.filter(({ kind }) => CALL_KINDS[book].test(kind));
     const [first, most] = [number(5, 0), number(4, 0xffff)];
     if (!most) return { headers: [p.packet(0x4c, [8, 2, entries.length >> 8, entries.length])] };
     if (listing) return { body: this.#search(request, entries) };
     refuseUnless(type === "x-bt/phonebook", 0xc6);
-    entries = entries.slice(first, first + (book === "pb" ? most : Math.min(most, MOST_CALLS)));
+    entries = entries.slice(first, first + (people ? most : Math.min(most, MOST_CALLS)));
     if (entries.length) return { body: entries.map((entry) => cardOf(entry, request)).join("") };
   }
 

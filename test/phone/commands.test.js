@@ -100,8 +100,8 @@ inSweeps(test)("contacts prints lines, calls, a size and a name", async () => {
 
 test("messages lists the inbox, and a peer's text cannot steer the terminal", async () => {
   const { run, android } = await onPort("serveMessages");
-  const handle = android.store({ number: "1", name: "Zoë", text: "a\nb\x1b[2J" });
-  assert.is((await run()).out, `${handle}  2026-03-20 10:00:00  new  Zoë <1>  a b\\u001b[2J\n`);
+  const handle = android.store({ number: "1", name: "Zoë", text: "a\nb\x9b2J" });
+  assert.is((await run()).out, `${handle}  2026-03-20 10:00:00  new  Zoë <1>  ab\\u009b2J\n`);
 });
 
 inSweeps(test)("messages reads, marks and sends", async () => {

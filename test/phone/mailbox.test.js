@@ -57,7 +57,7 @@ test("folders and listings", () => {
       senderName: "Zoë",
       recipient: "",
       recipientName: "",
-      subject: text,
+      subject: 'a="b" <c> & é',
       time: "2026-03-20T10:00:00",
       size: text.length,
       read: false,
@@ -65,16 +65,10 @@ test("folders and listings", () => {
   ]);
   const subjects = (options) => list("inbox", options).map(({ subject }) => subject);
   assert.equal(subjects({ first: 1, count: 2 }), ["Text 1099", "Text 1098"]);
-  assert.equal(subjects({ unread: true }), [text, "Text 5"]);
+  assert.equal(subjects({ unread: true }), ['a="b" <c> & é', "Text 5"]);
   assert.is(subjects().length, 1101, "Android stops at 1,024 unless it is told more");
   assert.is(outcome(time, (done) => box.list("spam", assert.unreachable, done)).error.code, 0xc0);
   assert.equal(android.violations, []);
-});
-
-test("a subject that is cut inside an emoji does not cost the listing", () => {
-  const { android, list } = opened();
-  android.store({ number: NUMBER, text: "a".repeat(159) + "😀" });
-  assert.is(list("inbox")[0].subject, "a".repeat(159));
 });
 
 test("a message is read whole, in pieces, or up to a limit", () => {
@@ -97,7 +91,7 @@ test("a message is read whole, in pieces, or up to a limit", () => {
   const cut = read(handle);
   assert.ok(cut.truncated && text.startsWith(cut.text) && cut.text.length < 4096);
   assert.is(read(handle, { maxText: 5 }).text, "é");
-  assert.is(outcome(time, (done) => box.read("FF", done)).error.code, 0xc4);
+  assert.is(outcome(time, (done) => box.read("FF", done)).error.code, 0xc0);
 });
 
 const trickyText = fc
@@ -117,12 +111,12 @@ test("a text stays text in both directions, even if it spells the end of a block
       const { android, read, time, box } = opened();
       const received = read(android.store({ number: NUMBER, text }));
       assert.equal([received.text, received.sender, received.recipient], [text, NUMBER, ""]);
-      fc.pre(text);
+      fc.pre(/[!-~]/.test(text));
       const handle = valueOf(time, (done) => box.send("+44 (7700) 900-123", text, done));
       const [sent] = android.messages;
       assert.equal([sent.handle, sent.number, android.violations], [handle, NUMBER, []]);
-      // Android itself drops the line ends that a text begins with.
-      assert.is(sent.text, text.replace(/\r\n?/g, "\n").replace(/^\n+/, ""));
+      // Android itself trims a text.
+      assert.is(sent.text, text.replace(/\r\n?/g, "\n").replace(/^[\0- ]+|[\0- ]+$/g, ""));
     }),
     fuzz(800),
   ));
@@ -170,6 +164,7 @@ test("refused consent, a locked phone and a cut link each get their words", () =
   const { time, box, pipe, android } = opened({ locked: true });
   assert.match(outcome(time, (done) => box.send("1", "a", done)).error.message, "may be locked");
   assert.equal(android.messages, []);
+  android.locked = false;
   const handle = android.store({ number: NUMBER, text: "a".repeat(5000) });
   const { error, value } = outcome(time, (done) => box.read(handle, done, { onText: pipe.close }));
   assert.equal(
