@@ -4,7 +4,7 @@
 // that type is exposed. The one exception is an argument that is written out in the call: it has
 // the members in sight and no others, and the program does not hold it.
 
-import { AnyNode, ObjectExpression } from "acorn";
+import { AnyNode, FunctionExpression, ObjectExpression } from "acorn";
 import { Exposed, isQualified, plainName } from "../passes/marks";
 import { contains, isFunction } from "../syntax/ast";
 import { hasEval } from "../syntax/byName";
@@ -56,9 +56,10 @@ export class Exposure {
     this.exposeCalls(shape);
   }
 
-  exposeCalls(shape: number): void {
+  /** @param taken how many of its arguments the function can see */
+  exposeCalls(shape: number, taken = Infinity): void {
     for (const { parameters, result } of callsOf(shape))
-      [...parameters, result].forEach((one) => this.expose(one));
+      [...parameters.slice(0, taken), result].forEach((one) => this.expose(one));
   }
 
   keep(name: string): void {
@@ -95,11 +96,22 @@ export class Calls {
   private pass(value: AnyNode, shape: number): void {
     if (!shape) return;
     if (this.shapes.has(value)) this.handedBack.add(value);
-    else if (this.functionAt(value) && callsOf(shape).length) this.exposure.exposeCalls(shape);
+    else if (this.functionAt(value) && callsOf(shape).length)
+      this.exposure.exposeCalls(shape, this.argumentsTaken(value));
     else if (!this.isInSight(value, shape)) this.exposure.expose(shape);
     else if (value.type === "ArrayExpression")
       for (const item of value.elements) this.pass(item!, shape);
     else if (value.type === "ObjectExpression") this.passMembers(value, shape);
+  }
+
+  private argumentsTaken(value: AnyNode): number {
+    const own = this.functionAt(value) as FunctionExpression;
+    const isList = (one: AnyNode): boolean => one.type === "Identifier" && one.name === "arguments";
+    const takesAll =
+      own.params.at(-1)?.type === "RestElement" ||
+      hasEval(this.tree) ||
+      this.tree.nodes.some((one) => isList(one) && contains(own, one));
+    return takesAll ? Infinity : own.params.length;
   }
 
   private passMembers({ properties }: ObjectExpression, shape: number): void {

@@ -119,6 +119,20 @@ test("a list of parts that is written out in the call exposes nothing", async ()
   assert.not.match(code, /getHeader|readByte|onReceived/);
 });
 
+inSweeps(test)("a callback is handed only the arguments that it can see", async () => {
+  const canSend = async (callback) => {
+    const code = `obex.watchMessages(obex.classic(${PORT.kaluma}), ${callback});`;
+    return (await build("kaluma", code)).includes("A message needs a text");
+  };
+  assert.is(await canSend("function (message) { log(message.text); }"), false);
+  for (const callback of [
+    "function (message, box) { log(box); }",
+    "function (message) { log(arguments[1]); }",
+    "(...all) => log(all[1])",
+  ])
+    assert.is(await canSend(callback), true, callback);
+});
+
 test("a program that does not use the library gets none of it, and is left as it is", async () => {
   const program = '// require("obex")\nvar require2 = "obex";\nfunction onInit() {}';
   assert.equal(await withLibrary(program, "espruino"), { library: "", program });
