@@ -56,6 +56,8 @@ export function addPhoneCommands(program: Command): void {
     "contacts --hci /dev/ttyUSB0 --calls missed --count 5",
   )
     .addOption(option("--vcf <file>", "save the contacts as vCards", ["calls", "number", "size"]))
+    .option("--partial", "with --vcf and a new file: save even if the phone leaves contacts out")
+    .addOption(option("--favourites", "only the favourites", ["calls", "number"]))
     .addOption(
       option("--calls <list>", "list calls instead", []).choices([
         "missed",
@@ -81,7 +83,13 @@ export function addPhoneCommands(program: Command): void {
     .option("--unread", "list only what has not been read")
     .addOption(option("--folders", "list the folders instead", listing))
     .addOption(option("--read <handle>", "print one message", [...ofFolders, "send", "mark"]))
-    .addOption(option("--send <number>", "send --text to this number", [...ofFolders, "mark"]))
+    .option("--plain", "with --read: the text of an MMS, and not its MIME source")
+    .addOption(
+      option("--send <address>", "send --text to this number or e-mail address", [
+        ...ofFolders,
+        "mark",
+      ]),
+    )
     .option("--text <text>", "what to send")
     .addOption(option("--mark <handle>", "mark a message --as something", ofFolders))
     .addOption(

@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { dirname } from "node:path";
 import { Card, Contact } from "../../src/formats/vcard/card";
 import { formatVCard } from "../../src/formats/vcard/writer";
-import { demand } from "../../src/io/error";
+import { demand, Done, ObexError, obexError } from "../../src/io/error";
 import { phoneBookCall } from "../../src/phone/connect";
 import {
   Call,
@@ -13,6 +13,7 @@ import {
   PhoneBook,
   PullOptions,
 } from "../../src/profiles/PhoneBook";
+import { Code } from "../../src/protocol/codes";
 import { Exit } from "../process/exit";
 import { say, sayJson, warn } from "../process/terminal";
 import { columns, listOut } from "./output";
@@ -22,6 +23,8 @@ import { writeWholeFile } from "./wholeFile";
 
 export interface ContactsFlags extends PhoneFlags {
   vcf?: string;
+  partial?: boolean;
+  favourites?: boolean;
   calls?: CallList;
   number?: string;
   size?: boolean;
@@ -51,9 +54,29 @@ function pullOptions({ first, count }: ContactsFlags): PullOptions {
   return { first, count, onProblem: ({ message }) => warn(`warning: ${message}`) };
 }
 
+function pullCards(
+  book: PhoneBook,
+  flags: ContactsFlags,
+  each: (card: Card) => void,
+  done: Done,
+): void {
+  if (flags.favourites) book.favourites(each, done, pullOptions(flags));
+  else book.contacts(each, done, pullOptions(flags));
+}
+
 async function saveCards(book: PhoneBook, flags: ContactsFlags, path: string): Promise<void> {
   const cards: Card[] = [];
-  await promised((done) => book.contacts((card) => cards.push(card), done, pullOptions(flags)));
+  try {
+    await promised((done) => pullCards(book, flags, (card) => cards.push(card), done));
+  } catch (error) {
+    const short = error as ObexError;
+    if (short.code !== Code.Conflict || !cards.length) throw error;
+    if (!flags.partial)
+      throw obexError(short.code, `${short.message}. --partial saves those in a new file`);
+    warn(`warning: ${short.message}`);
+  }
+  if (!cards.length)
+    throw obexError(Code.NotFound, `There is no contact to save, so ${path} is left alone`);
   writeWholeFile(path, cards.map((card) => formatVCard(writable(card))).join(""));
   if (flags.json) sayJson(cards);
   else warn(`saved ${cards.length} contact${cards.length === 1 ? "" : "s"} in ${path}`);
@@ -68,6 +91,14 @@ async function lookUp(book: PhoneBook, number: string, json?: boolean): Promise<
   process.exitCode = Exit.Failed;
 }
 
+async function tellSize(book: PhoneBook, { calls, favourites }: ContactsFlags): Promise<void> {
+  const list = calls ?? (favourites ? "favourites" : "contacts");
+  const size = await promised<number>((done) => book.size(list, done));
+  sayJson(size);
+  if (!size && list === "contacts")
+    warn("warning: without even its owner's card, the phone may not be sharing its contacts");
+}
+
 export async function contacts(flags: ContactsFlags): Promise<void> {
   const { vcf, calls, number, json } = flags;
   if (vcf !== undefined) {
@@ -75,14 +106,16 @@ export async function contacts(flags: ContactsFlags): Promise<void> {
       !!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory();
     demand(vcf && !isFolder(vcf) && isFolder(dirname(vcf)), `"${vcf}" cannot be written as a file`);
   }
+  if (flags.partial)
+    demand(vcf && !fs.existsSync(vcf), "--partial needs --vcf with a file that does not exist yet");
   await visit(flags, { call: phoneBookCall(), open: openPhoneBook }, async (book) => {
-    const options = pullOptions(flags);
     if (number !== undefined) await lookUp(book, number, json);
-    else if (flags.size)
-      sayJson(await promised<number>((done) => book.size(calls ?? "contacts", done)));
+    else if (flags.size) await tellSize(book, flags);
     else if (vcf) await saveCards(book, flags, vcf);
     else if (calls)
-      await listOut(json, callLine, (each, done) => book.calls(calls, each, done, options));
-    else await listOut(json, cardLine, (each, done) => book.contacts(each, done, options));
+      await listOut(json, callLine, (each, done) =>
+        book.calls(calls, each, done, pullOptions(flags)),
+      );
+    else await listOut(json, cardLine, (each, done) => pullCards(book, flags, each, done));
   });
 }

@@ -20,6 +20,7 @@ export interface MessagesFlags extends PhoneFlags {
   first?: number;
   count?: number;
   read?: string;
+  plain?: boolean;
   send?: string;
   text?: string;
   mark?: string;
@@ -54,6 +55,7 @@ function show(message: Message, json?: boolean): void {
   if (message.truncated) warn("warning: the text is too long, and has been cut");
   if (json) return sayJson(message);
   say(partyOf(message) + ":");
+  if (message.subject) say(`  [${message.subject}]`);
   for (const line of message.text.split(/\r?\n/)) say("  " + line);
 }
 
@@ -75,7 +77,8 @@ function watch(flags: MessagesFlags): Promise<void> {
 async function work(box: Mailbox, flags: MessagesFlags): Promise<void> {
   const { json, folder, read, send, mark } = flags;
   if (read !== undefined) {
-    show(await promised<Message>((done) => box.read(read, done, { maxText: MAX_TEXT })), json);
+    const options = { maxText: MAX_TEXT, plain: flags.plain };
+    show(await promised<Message>((done) => box.read(read, done, options)), json);
   } else if (send !== undefined) {
     const handle = await promised<string | undefined>((done) => box.send(send, flags.text!, done));
     if (json) sayJson({ handle: handle ?? null });
@@ -94,6 +97,7 @@ export async function messages(flags: MessagesFlags): Promise<void> {
   const { send, text, mark } = flags;
   demand((send === undefined) === (text === undefined), "--send and --text go together");
   demand((mark === undefined) === (flags.as === undefined), "--mark and --as go together");
+  demand(!flags.plain || flags.read !== undefined, "--plain goes with --read");
   // Before anyone is asked for consent.
   if (send !== undefined) formatBMessage(send, text!);
   const handle = flags.read ?? mark;

@@ -32,6 +32,7 @@ export function consistsOf(text: string, signs: string): boolean {
 }
 
 export const DIGITS = "0123456789";
+export const BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 export const HEX_DIGITS = "0123456789abcdefABCDEF";
 
 /** Takes off blanks and control characters. The built-in trim() may take 0xA0, the end of an "à". */
@@ -41,6 +42,13 @@ export function trimBytes(bytes: string): string {
   while (start < end && bytes.charCodeAt(start) <= 32) start++;
   while (start < end && bytes.charCodeAt(end - 1) <= 32) end--;
   return bytes.substring(start, end);
+}
+
+/** Where the character of UTF-8 begins that has the byte at `near`. */
+export function characterStart(bytes: string, near: number): number {
+  for (let at = near; at >= 0 && at > near - 4; at--)
+    if (bytes.charCodeAt(at) >> 6 !== 2) return at;
+  return near;
 }
 
 /** Espruino's toLowerCase() reads UTF-8 as Latin-1, so there only ASCII is changed. */

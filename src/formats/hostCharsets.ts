@@ -2,7 +2,7 @@
 
 import { BYTE_STRINGS, ON_BOARD } from "../io/quirks";
 import { fromByteString } from "../protocol/text";
-import { consistsOf, DIGITS, hasByte, unicodeOf } from "./byteText";
+import { BASE64, consistsOf, DIGITS, hasByte, unicodeOf } from "./byteText";
 import { keyOf } from "./charsets";
 
 declare const TextDecoder: new (
@@ -13,7 +13,6 @@ declare const TextDecoder: new (
 /** Text from a byte string, or undefined if that is damaged. `more` says that the rest follows. */
 export type Decode = (bytes: string, more?: boolean) => string | undefined;
 
-const BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 /** Windows' names for charsets that TextDecoder knows by others. */
 const CODE_PAGES: Record<string, string> = {
   932: "shift_jis",

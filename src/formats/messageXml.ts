@@ -34,6 +34,13 @@ export function isHandle(text: string): boolean {
   return typeof text === "string" && text.length <= 32 && consistsOf(text, HEX_DIGITS);
 }
 
+/** Phones are free in a handle's case and leading zeros. */
+export function handleKey(handle: string): string {
+  let at = 0;
+  while (handle.charAt(at) === "0") at++;
+  return handle.substr(at).toUpperCase();
+}
+
 export function messageListingReader(onMessage: (message: ListedMessage) => void): ObjectSink {
   return new ElementReader(LISTING, (attribute) => {
     const message: ListedMessage = {

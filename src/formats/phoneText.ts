@@ -1,7 +1,9 @@
 // Values as phones write them.
 
+import { ON_BOARD } from "../io/quirks";
 import { eachUtf8, fromCodePoint, fromUtf8 } from "../protocol/text";
 import { consistsOf, DIGITS, hasByte } from "./byteText";
+import { decodeCommon, isWestern, keyOf } from "./charsets";
 
 /** Text from UTF-8, with U+FFFD for each damaged byte: a phone may cut a subject in mid-character. */
 export function fromLooseUtf8(bytes: string): string {
@@ -10,6 +12,28 @@ export function fromLooseUtf8(bytes: string): string {
   let text = "";
   eachUtf8(bytes, (point, valid) => (text += fromCodePoint(valid ? point : 0xfffd)));
   return text;
+}
+
+/** Text in the charset that is named, where that is a Western one and the bytes are no UTF-8. */
+export function fromCharset(bytes: string, charset = ""): string {
+  // The profile demands UTF-8, and a board has no room for more.
+  if (ON_BOARD) return fromLooseUtf8(bytes);
+  const key = keyOf(charset);
+  const western = isWestern(key) && fromUtf8(bytes) === undefined && decodeCommon(bytes, key);
+  return western || fromLooseUtf8(bytes);
+}
+
+/**
+ * A caller's number, or "" for what phones put in its place: a word of their language, a code
+ * below zero, or SIP's name for nobody.
+ */
+export function callerNumber(value: string): string {
+  const at = value.indexOf("@");
+  if (at >= 0)
+    return value.substr(0, at).split(":").pop()!.toLowerCase() === "anonymous" ? "" : value;
+  return hasByte(value, 0x30, 0x39) && !(value.length === 2 && value.charAt(0) === "-")
+    ? value
+    : "";
 }
 
 /**

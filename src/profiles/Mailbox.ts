@@ -1,20 +1,26 @@
 // The client's side of the Message Access Profile.
 
+import { isEmail } from "../formats/bmessage/address";
 import { BMessageReader, ReadOptions } from "../formats/bmessage/BMessageReader";
 import { Message } from "../formats/bmessage/message";
 import { formatBMessage } from "../formats/bmessage/writer";
 import { ElementReader } from "../formats/ElementReader";
 import { isHandle, ListedMessage, messageListingReader } from "../formats/messageXml";
 import { streamOfText } from "../formats/TextStream";
-import { demand, Done } from "../io/error";
-import { Header } from "../protocol/codes";
+import { demand, Done, ObexError } from "../io/error";
+import { AppParameters } from "../protocol/AppParameters";
+import { Code, Header } from "../protocol/codes";
 import { ClientSession, Finished, Request } from "../session/ClientSession";
 import { ObexTransport } from "../session/ObexTransport";
+import { MessagePages } from "./MessagePages";
 import {
   Answer,
+  blame,
   checkRange,
+  LOCKED,
   MOST_ENTRIES,
   newParameters,
+  numberIn,
   PhoneOptions,
   PhoneSession,
   Range,
@@ -30,10 +36,13 @@ export interface ListOptions extends Range {
 
 const TARGET = "\xbb\x58\x2b\x40\x42\x0c\x11\xdb\xb0\xde\x08\x00\x20\x0c\x9a\x66";
 const MESSAGE = "x-bt/message";
+const LISTING = "x-bt/MAP-msg-listing";
 /** Each pair is one indicator's no and yes. */
 const MARKS = ["unread", "read", "undeleted", "deleted"];
 /** The body of a PUT that has nothing to say. Without one, it would be a delete. */
 const FILLER = "0";
+/** For what does not exist, Android says Bad Request. */
+const MISSING = [Code.BadRequest, Code.NotFound];
 
 const enum Tag {
   MostEntries = 1,
@@ -42,7 +51,8 @@ const enum Tag {
   Attachments = 0x0a,
   Notifications = 0x0e,
   Fields = 0x10,
-  SubjectLength = 0x13,
+  ListingSize = 0x12,
+  SubjectLength,
   Charset,
   Indicator = 0x17,
   IndicatorValue,
@@ -52,6 +62,9 @@ const enum Wanted {
   /** Subject, time, both parties' names and addresses, type, size, and whether it has been read. */
   Fields = 0x10ff,
   SubjectLength = 160,
+  /** Subject, time, the sender's address, type, size, and whether it has been read. */
+  BriefFields = 0x10cb,
+  BriefSubjectLength = 24,
   Unread = 1,
   Utf8 = 1,
 }
@@ -64,6 +77,22 @@ function pathTo(folder: string): string[] {
     'Name a folder like "inbox"',
   );
   return ["telecom", "msg"].concat(steps);
+}
+
+function ofFolder(error: ObexError | undefined, folder: string): ObexError | undefined {
+  return blame(error, MISSING, `The phone has no folder "${folder}", or does not list it`);
+}
+
+function noMessage(handle: string): string {
+  return `The phone has no message ${handle}, which may have been deleted`;
+}
+
+function pageParameters(first: number, count: number, brief: boolean): AppParameters {
+  return newParameters()
+    .setNumber(Tag.MostEntries, 2, count)
+    .setNumber(Tag.FirstEntry, 2, first)
+    .setNumber(Tag.SubjectLength, 1, brief ? Wanted.BriefSubjectLength : Wanted.SubjectLength)
+    .setNumber(Tag.Fields, 4, brief ? Wanted.BriefFields : Wanted.Fields);
 }
 
 export function checkHandle(handle: string): void {
@@ -86,7 +115,7 @@ export class Mailbox {
       pathTo(parent),
       requestOf("x-obex/folder-listing", undefined, parameters),
       () => reader,
-      (error) => done(error),
+      (error) => done(ofFolder(error, parent)),
     );
   }
 
@@ -100,18 +129,39 @@ export class Mailbox {
     checkRange(options);
     const { first = 0, count = MOST_ENTRIES } = options;
     const path = pathTo(folder);
-    const name = folder ? path.pop() : "";
-    const parameters = newParameters()
-      .setNumber(Tag.MostEntries, 2, count)
-      .setNumber(Tag.FirstEntry, 2, first)
-      .setNumber(Tag.SubjectLength, 1, Wanted.SubjectLength)
-      .setNumber(Tag.Fields, 4, Wanted.Fields);
-    if (options.unread) parameters.setNumber(Tag.ReadState, 1, Wanted.Unread);
+    const name = folder ? path.pop()! : "";
+    const pages = new MessagePages(first, count);
+    // All pages are one task: a mark that `onMessage` asks for would move the entries between them.
+    const askForPage = (client: ClientSession, finished: Finished): void => {
+      const parameters = pageParameters(pages.offset, pages.asked, false);
+      if (options.unread) parameters.setNumber(Tag.ReadState, 1, Wanted.Unread);
+      client.get(
+        requestOf(LISTING, name, parameters),
+        () => messageListingReader((message) => pages.admitEntry(message) && onMessage(message)),
+        (error, reply) => {
+          if (!error && pages.turnPage(numberIn(reply, Tag.ListingSize)))
+            askForPage(client, finished);
+          else finished(error, reply);
+        },
+      );
+    };
+    this.session.enqueue(path, askForPage, (error) =>
+      done(ofFolder(error, folder) || pages.shortfall),
+    );
+  }
+
+  /** @internal One page of the inbox, with just enough of each message to know it again. */
+  glance(
+    first: number,
+    count: number,
+    onMessage: (message: ListedMessage) => void,
+    done: Done,
+  ): void {
     this.session.fetch(
-      path,
-      requestOf("x-bt/MAP-msg-listing", name, parameters),
+      pathTo(""),
+      requestOf(LISTING, "inbox", pageParameters(first, count, true)),
       () => messageListingReader(onMessage),
-      (error) => done(error),
+      (error) => done(ofFolder(error, "inbox")),
     );
   }
 
@@ -126,17 +176,23 @@ export class Mailbox {
       pathTo(""),
       requestOf(MESSAGE, handle, parameters),
       () => reader,
-      (error) => done(error, error ? undefined : reader.message),
+      (error) => done(blame(error, MISSING, noMessage(handle)), error ? undefined : reader.message),
     );
   }
 
   /** Puts a text message into the phone's outbox, and gives its handle. Events tell what became of it. */
-  send(number: string, text: string, done: Answer<string>): void {
+  send(address: string, text: string, done: Answer<string>): void {
     const parameters = newParameters().setNumber(Tag.Charset, 1, Wanted.Utf8);
     const request = requestOf(MESSAGE, "outbox", parameters);
-    this.put(request, formatBMessage(number, text), (error, reply) =>
-      done(error, (!error && (reply.getHeader(Header.Name) as string)) || undefined),
-    );
+    this.put(request, formatBMessage(address, text), (error, reply) => {
+      if (!error) return done(undefined, (reply.getHeader(Header.Name) as string) || undefined);
+      const refused = "The phone did not take the message: ";
+      const why = isEmail(address)
+        ? "Android sends texts only to numbers"
+        : "the number or the text may not suit it";
+      const unfit = blame(error, [Code.PreconditionFailed, Code.NotAcceptable], refused + why);
+      done(blame(unfit, [Code.Unavailable], `${refused}${LOCKED}, or be unable to store it`));
+    });
   }
 
   mark(handle: string, mark: Mark, done: Done): void {
@@ -146,14 +202,23 @@ export class Mailbox {
     const parameters = newParameters()
       .setNumber(Tag.Indicator, 1, index >> 1)
       .setNumber(Tag.IndicatorValue, 1, index & 1);
-    this.put(requestOf("x-bt/messageStatus", handle, parameters), FILLER, (error) => done(error));
+    this.put(requestOf("x-bt/messageStatus", handle, parameters), FILLER, (error) => {
+      const gone = blame(error, [Code.NotFound], noMessage(handle));
+      done(blame(gone, [Code.Unavailable], `${noMessage(handle)}; or ${LOCKED}`));
+    });
   }
 
   /** Asks the phone to connect to a `messageEventService` and report events, or to stop. */
   subscribe(on: boolean, done: Done): void {
     const parameters = newParameters().setNumber(Tag.Notifications, 1, on ? 1 : 0);
     const request = requestOf("x-bt/MAP-NotificationRegistration", undefined, parameters);
-    this.put(request, FILLER, (error) => done(error));
+    const notReady = "The phone cannot send events yet: it may still be looking for their server";
+    this.put(request, FILLER, (error) => done(blame(error, [Code.Unavailable], notReady)));
+  }
+
+  /** @internal False once only a new connection helps. */
+  isUsable(): boolean {
+    return this.session.isSound();
   }
 
   /** Disconnects, after the requests that are waiting. */

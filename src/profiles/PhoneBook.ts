@@ -2,9 +2,9 @@
 
 import { trimBytes } from "../formats/byteText";
 import { ElementReader } from "../formats/ElementReader";
-import { timeOf } from "../formats/phoneText";
+import { callerNumber, timeOf } from "../formats/phoneText";
 import { Card, VCardProblem } from "../formats/vcard/card";
-import { fieldsOf, joinName } from "../formats/vcard/values";
+import { shownName } from "../formats/vcard/values";
 import { VCardOptions, VCardReader } from "../formats/vcard/VCardReader";
 import { demand, Done, Fault, ObexError, obexError } from "../io/error";
 import { Code } from "../protocol/codes";
@@ -13,6 +13,7 @@ import { ObjectSink } from "../session/IncomingBody";
 import { ObexTransport } from "../session/ObexTransport";
 import {
   Answer,
+  blame,
   checkRange,
   MOST_ENTRIES,
   newParameters,
@@ -44,8 +45,9 @@ export interface PullOptions extends Range {
 
 const TARGET = "\x79\x61\x35\xf0\xf0\xc5\x11\xd8\x09\x66\x08\x00\x20\x0c\x9a\x66";
 const PULL = "x-bt/phonebook";
-const BOOKS = ["contacts", "missed", "incoming", "outgoing", "all"];
-const FILES = ["pb", "mch", "ich", "och", "cch"];
+const BOOKS = ["contacts", "missed", "incoming", "outgoing", "all", "favourites"];
+const CALL_LISTS = BOOKS.slice(1, 5);
+const FILES = ["pb", "mch", "ich", "och", "cch", "fav"];
 /** What a vCard calls the first three call lists. */
 const CALL_TYPES = ["MISSED", "RECEIVED", "DIALED"];
 /** Android gives no more calls in one pull. */
@@ -76,6 +78,28 @@ function fileOf(book: string): string {
   return `telecom/${FILES[BOOKS.indexOf(book)]}.vcf`;
 }
 
+function ofBook(error: ObexError | undefined, book: string): ObexError | undefined {
+  return blame(error, [Code.NotFound], `The phone does not offer the list "${book}"`);
+}
+
+/** A phone that shares its contacts gives at least its owner's card. */
+function notShared(): ObexError {
+  return obexError(
+    Code.Forbidden,
+    "The phone gave an empty book: turn on the sharing of contacts, on this device's page in its Bluetooth settings",
+  );
+}
+
+function shortBook(got: number, announced: number): ObexError {
+  const cause = got
+    ? "the list may have changed meanwhile, or have entries that the phone cannot export"
+    : "the sharing of contacts may be off, on this device's page in its Bluetooth settings";
+  return obexError(
+    got ? Code.Conflict : Code.Forbidden,
+    `The phone gave ${got} of the ${announced} entries that it announced: ${cause}`,
+  );
+}
+
 /** Unlike a file, a page may have no card; and its problems must not stop the pages behind it. */
 function pageSink(reader: VCardReader, onTrouble: (error: ObexError) => void): ObjectSink {
   let blank = true;
@@ -102,8 +126,8 @@ export class PhoneBook {
   constructor(private readonly session: PhoneSession) {}
 
   /** How many entries a book has. */
-  size(book: "contacts" | CallList, done: Answer<number>): void {
-    this.measure(fileOf(book), (error, size) => {
+  size(book: "contacts" | "favourites" | CallList, done: Answer<number>): void {
+    this.measure(book, (error, size) => {
       if (error || size !== undefined) done(error, size);
       else done(obexError(Fault.Protocol, "The phone did not tell the size"));
     });
@@ -114,9 +138,14 @@ export class PhoneBook {
     this.pull("contacts", { onProblem: options.onProblem }, onCard, done, options);
   }
 
+  /** Reports each contact that is marked as a favourite. */
+  favourites(onCard: (card: Card) => void, done: Done, options: PullOptions = {}): void {
+    this.pull("favourites", { onProblem: options.onProblem }, onCard, done, options);
+  }
+
   /** Reports each call of a list, the newest first. */
   calls(list: CallList, onCall: (call: Call) => void, done: Done, options: PullOptions = {}): void {
-    demand(BOOKS.indexOf(list) > 0, "A call list is one of " + BOOKS.slice(1).join(", "));
+    demand(CALL_LISTS.indexOf(list) >= 0, "A call list is one of " + CALL_LISTS.join(", "));
     let time: string | undefined;
     let kind: string | undefined;
     const reading: VCardOptions = {
@@ -124,12 +153,14 @@ export class PhoneBook {
       onOther(name, types, start) {
         if (name !== "X-IRMC-CALL-DATETIME") return;
         const known = CALL_TYPES.indexOf((types[0] || "").toUpperCase());
-        if (known >= 0) kind = BOOKS[known + 1];
+        if (known >= 0) kind = CALL_LISTS[known];
         time = timeOf(trimBytes(start));
       },
     };
     const onCard = ({ name, phones }: Card): void => {
-      const call: Call = { name, number: phones.length ? phones[0].value : "" };
+      const given = phones.length ? phones[0].value : "";
+      // Some phones repeat the number where there is no name.
+      const call: Call = { name: name === given ? "" : name, number: callerNumber(given) };
       if (kind || list !== "all") call.kind = (kind || list) as Call["kind"];
       if (time) call.time = time;
       time = kind = undefined;
@@ -149,14 +180,19 @@ export class PhoneBook {
     let name: string | undefined;
     const reader = new ElementReader(
       { title: "contact listing", root: "vcard-listing", child: "card" },
-      (attribute) => (name = name || joinName(fieldsOf(attribute("name"), false))),
+      (attribute) => (name = name || shownName(attribute("name"))),
     );
     const request = requestOf("x-bt/vcard-listing", "pb", parameters);
     this.session.fetch(
       ["telecom"],
       request,
       () => reader,
-      (error) => (error && error.code !== Code.NotFound ? done(error) : done(undefined, name)),
+      (error) => {
+        if (error && error.code !== Code.NotFound) done(error);
+        else if (name !== undefined) done(undefined, name);
+        // In a book that is kept from us, nobody has any number.
+        else this.measure("contacts", (_error, size) => done(size === 0 ? notShared() : undefined));
+      },
     );
   }
 
@@ -165,10 +201,10 @@ export class PhoneBook {
     this.session.finishUp(done);
   }
 
-  private measure(file: string, done: Answer<number>): void {
-    const request = requestOf(PULL, file, newParameters().setNumber(Tag.MostEntries, 2, 0));
+  private measure(book: string, done: Answer<number>): void {
+    const request = requestOf(PULL, fileOf(book), newParameters().setNumber(Tag.MostEntries, 2, 0));
     this.session.fetch([], request, noBody, (error, reply) =>
-      done(error, error ? undefined : numberIn(reply, Tag.BookSize)),
+      done(ofBook(error, book), error ? undefined : numberIn(reply, Tag.BookSize)),
     );
   }
 
@@ -181,22 +217,36 @@ export class PhoneBook {
   ): void {
     checkRange(range);
     const file = fileOf(book);
-    let next = range.first || 0;
+    const first = range.first || 0;
+    let next = first;
+    let got = 0;
     let end = range.count === undefined ? MOST_ENTRIES : Math.min(next + range.count, MOST_ENTRIES);
-    let sized = false;
+    let size: number | undefined;
     let trouble: ObexError | undefined;
+
+    const verdict = (): ObexError | undefined => {
+      const blank = size === undefined ? !got && !first && end > 0 : !size;
+      if (blank && book === "contacts") return notShared();
+      return size !== undefined && got < end - first ? shortBook(got, end - first) : trouble;
+    };
 
     const turnPage = (): void => {
       const asked = Math.min(end - next, PAGE);
-      if (asked <= 0) return done(trouble);
+      if (asked <= 0) return done(verdict());
       const parameters = newParameters()
-        .setNumber(Tag.Properties, 8, book === "contacts" ? Wanted.OfContact : Wanted.OfCall)
+        .setNumber(
+          Tag.Properties,
+          8,
+          CALL_LISTS.indexOf(book) < 0 ? Wanted.OfContact : Wanted.OfCall,
+        )
         .setNumber(Tag.Format, 1, Wanted.Version3)
         .setNumber(Tag.MostEntries, 2, asked)
         .setNumber(Tag.FirstEntry, 2, next);
       let cards = 0;
       const reader = new VCardReader((card) => {
-        if (next + cards++ < end) onCard(card);
+        if (next + cards++ >= end) return;
+        got++;
+        onCard(card);
       }, reading);
       const sink = pageSink(reader, (problem) => (trouble = trouble || problem));
       this.session.fetch(
@@ -204,19 +254,19 @@ export class PhoneBook {
         requestOf(PULL, file, parameters),
         () => sink,
         (error) => {
-          if (error) return done(error);
+          if (error) return done(ofBook(error, book));
           // A phone may leave a card out, so a short page is the last only if nothing else tells.
           // A long one comes from a peer that knows no pages, and has sent all.
-          next = cards > asked || (cards < asked && !sized) ? end : next + asked;
+          next = cards > asked || (cards < asked && size === undefined) ? end : next + asked;
           turnPage();
         },
       );
     };
 
-    this.measure(file, (error, size) => {
+    this.measure(book, (error, announced) => {
       if (error) return done(error);
-      sized = size !== undefined;
-      if (sized) end = Math.min(end, size!);
+      size = announced;
+      if (size !== undefined) end = Math.min(end, size);
       turnPage();
     });
   }

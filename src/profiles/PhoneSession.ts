@@ -53,7 +53,7 @@ export function requestOf(type: string, name: string | undefined, given: AppPara
 
 /** A number among a reply's parameters. One that is damaged counts as missing. */
 export function numberIn(reply: HeaderSet, tag: number): number | undefined {
-  const bytes = reply.getHeader(Header.AppParameters) as Uint8Array | null;
+  const bytes = reply.wire[Header.AppParameters] as Uint8Array | undefined;
   try {
     return bytes ? new AppParameters(bytes).getNumber(tag) : undefined;
   } catch (_damaged) {
@@ -66,20 +66,31 @@ export function noBody(): ObjectSink {
   return { write: (body) => body.drain() };
 }
 
+export const LOCKED = "it may be locked, as it is after a restart";
+
+/** Gives an error other words if it has one of these codes. What a code means depends on the request. */
+export function blame(
+  error: ObexError | undefined,
+  codes: number[],
+  words: string,
+): ObexError | undefined {
+  return error && codes.indexOf(error.code) >= 0 ? obexError(error.code, words) : error;
+}
+
 function whyNotConnected(code: number, subject: string): string | undefined {
   const access = "access to its " + subject;
-  if (code === Code.Forbidden || code === Code.Unavailable)
-    return `The phone refused ${access}: allow it when it asks, or in its Bluetooth settings`;
+  const refused = `The phone refused ${access}: `;
+  const setting = "on this device's page in its Bluetooth settings";
+  // Android turns a second device away so. A user who declines its messages makes it hang up.
+  if (code === Code.Unavailable && subject === "messages")
+    return refused + "another device, such as a car, may be using them";
+  if (code === Code.Forbidden || code === Code.Unavailable) return `${refused}allow it ${setting}`;
   if (code === Code.NotAcceptable || code === Code.NotFound || code === Code.NotImplemented)
     return `The peer offers no ${access}`;
   if (code === Fault.Timeout) return `The phone did not answer the request for ${access}`;
   if (code !== Fault.LinkLost) return undefined;
   // That is how Android refuses its messages.
-  return `The link was lost before the phone allowed ${access}: its user may have declined`;
-}
-
-function reworded(error: ObexError, words: string | false | undefined): ObexError {
-  return words ? obexError(error.code, words) : error;
+  return `The link was lost before the phone allowed ${access}: its user may have declined, now or ${setting}`;
 }
 
 interface Task {
@@ -121,7 +132,8 @@ export class PhoneSession {
       settings.timeout = timeout;
       if (!error) return done();
       this.broken = error;
-      this.finishUp(() => done(reworded(error, whyNotConnected(error.code, this.subject))));
+      const why = whyNotConnected(error.code, this.subject);
+      this.finishUp(() => done(why ? obexError(error.code, why) : error));
     });
   }
 
@@ -135,6 +147,11 @@ export class PhoneSession {
   /** A GET. */
   fetch(path: string[], request: Request, openSink: () => ObjectSink, finished: Finished): void {
     this.enqueue(path, (client, done) => client.get(request, openSink, done), finished);
+  }
+
+  /** False once the link is lost, or the two sides are out of step. */
+  isSound(): boolean {
+    return !this.broken && this.client.inStep();
   }
 
   /** Disconnects, after the tasks that are waiting. */
@@ -172,14 +189,11 @@ export class PhoneSession {
 
   private conclude(error: ObexError | undefined, reply: HeaderSet): void {
     const { finished } = this.tasks[0];
-    const locked =
-      error &&
-      error.code === Code.Unavailable &&
-      `The phone cannot reach its ${this.subject}: it may be locked, as it is after a restart`;
+    const locked = `The phone cannot reach its ${this.subject}: ${LOCKED}`;
     if (error && !this.client.inStep()) this.broken = error;
     this.reporting = true;
     try {
-      finished(error && reworded(error, locked), reply);
+      finished(blame(error, [Code.Unavailable], locked), reply);
     } finally {
       this.reporting = false;
       this.tasks.shift();

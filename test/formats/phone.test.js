@@ -35,6 +35,44 @@ const bMessage = (text, head = "CHARSET:UTF-8") =>
     END:BENV
     END:BMSG`);
 
+const mms = (source) => bMessage(source + "\r\n").replace("SMS_GSM", "MMS");
+const MULTIPART = [
+  "Date: Fri, 20 Mar 2026 10:00:00 +0000",
+  "Subject: =?UTF-8?B?Q2Fmw6k=?= =?iso-8859-1?Q?_cr=E8me?= now",
+  "Content-Type: application/vnd.wap.multipart.related;",
+  " boundary=--=_outer",
+  "",
+  "a preamble",
+  "----=_outer",
+  "Content-Type: application/smil",
+  "",
+  "<smil/>",
+  "----=_outer",
+  'Content-Type: multipart/alternative; boundary="inner"',
+  "",
+  "--inner",
+  'content-type: TEXT/plain; Charset="ISO-8859-1"',
+  "Content-Transfer-Encoding: Quoted-Printable",
+  "",
+  "Gr=FC=DFe, 1+1=",
+  "=3D2 = two",
+  "--inner",
+  "Content-Type: text/html",
+  "",
+  "<p>again</p>",
+  "--inner--",
+  "----=_outer",
+  'Content-Type: image/jpeg; name="a.jpg"',
+  "Content-Transfer-Encoding: base64",
+  "",
+  "/9j/4AAQ",
+  "----=_outer",
+  "",
+  "é😀".repeat(30),
+  "----=_outer--",
+  "an epilogue",
+].join("\r\n");
+
 const LISTING = `\ufeff<?xml version="1.0"?><!-- a > b --><MAP-msg-listing version = "1.0">
   <msg handle = "20000100001" subject = 'é="&#x1F600;"' datetime="20071213T130510Z" read="yes"></msg>
   <msg handle="A" size="x" datetime="yesterday"/></MAP-msg-listing>`;
@@ -48,11 +86,17 @@ const READERS = {
     found.push(reader.message);
     return reader;
   },
+  MMS(found) {
+    const reader = new BMessageReader({ plain: true });
+    found.push(reader.message);
+    return reader;
+  },
   "message listing": (found) => messageListingReader((message) => found.push(message)),
   "event report": (found) => eventReportReader((event) => found.push(event)),
 };
 const SAMPLES = {
   bMessage: bMessage("é😀\r\n/END:MSG\r\nEND:MSG\r\nmore\r\n"),
+  MMS: mms(MULTIPART),
   "message listing": LISTING,
   "event report": REPORT,
 };
@@ -72,7 +116,7 @@ function read(kind, source, sizes = [Infinity]) {
     sink.commit(() => found.push("done"));
   } catch (error) {
     if (error.code !== Faults.PROTOCOL) throw error;
-    assert.match(error.message, kind === "bMessage" ? /^The message / : `The ${kind} `);
+    assert.match(error.message, /^(bMessage|MMS)$/.test(kind) ? /^The message / : `The ${kind} `);
     return error.message;
   }
   assert.is(found.pop(), "done");
@@ -133,6 +177,58 @@ test("bMessages as other phones write them", () => {
   assert.is(textOf(Buffer.from(bMessage("a\xff\xc3b\r\n"), "latin1")), "a\ufffd\ufffdb");
   assert.match(read("bMessage", bMessage("0011\r\n", "ENCODING:G-7BIT")), "not in UTF-8");
   assert.match(read("bMessage", "BEGIN:VCARD\r\n"), "not a bMessage");
+});
+
+test("of an MMS in several parts, the texts are read and the attachments named", () => {
+  const [{ text, subject }] = read("MMS", SAMPLES.MMS);
+  assert.is(text, "Grüße, 1+1=2 = two\n<a.jpg>\n" + "é😀".repeat(30));
+  assert.is(subject, "Café crème now");
+});
+
+test("an MMS without headers is all text, even if it begins like one", () => {
+  for (const text of ["Hello\n\nthere", "Note: milk\n\neggs", "Date: tomorrow?", "To: you\nhi", ""])
+    assert.is(read("MMS", mms(text))[0].text, text);
+});
+
+test("an MMS's text keeps each of its characters, in each encoding and in any pieces", () => {
+  const wrapped = (coded, width, end) => coded.replace(new RegExp(`.{${width}}`, "g"), "$&" + end);
+  const encodings = {
+    "8bit": (text) => text,
+    base64: (text, width) => wrapped(Buffer.from(text).toString("base64"), width, "\r\n"),
+    "quoted-printable": (text, width) =>
+      wrapped(Buffer.from(text).toString("hex").replace(/../g, "=$&"), 3 * width, "=\r\n"),
+  };
+  const line = fc.string({ unit: "grapheme", minLength: 1, maxLength: 90, size: "max" });
+  const texts = fc.array(line, { maxLength: 3 }).map((all) => all.join("\n\n"));
+  const names = fc.constantFrom(...Object.keys(encodings));
+  fc.assert(
+    fc.property(
+      texts,
+      names,
+      fc.integer({ min: 1, max: 200 }),
+      pieceSizes,
+      (text, name, width, sizes) => {
+        const source = `Content-Transfer-Encoding: ${name}\r\n\r\n${encodings[name](text, width)}`;
+        assert.is(read("MMS", mms(source), sizes)[0].text, text);
+      },
+    ),
+    fuzz(1000),
+  );
+});
+
+test("a sender's card as phones write it", () => {
+  const partyOf = (card) => {
+    const source = bMessage("").replace(/N;CHARSET[^]*?(?=END:VCARD)/, lines(card + "\n"));
+    const [{ senderName, sender }] = read("bMessage", Buffer.from(source, "latin1"));
+    return [senderName, sender];
+  };
+  assert.equal(partyOf("N:Ann ;)\nEMAIL:a@example.org\nTEL:tel:1"), ["Ann ;)", "1"]);
+  assert.equal(partyOf("FN;CHARSET=ISO-8859-1:Zoë\nTEL:\nEMAIL:a@example.org"), [
+    "Zoë",
+    "a@example.org",
+  ]);
+  assert.equal(partyOf("VERSION:3.0\nFN:Doe\\, C:\\new\nTEL:BANK"), ["Doe, C:\\new", "BANK"]);
+  assert.is(read("MMS", mms("From: <bank@example.org>\r\n\r\nPay"))[0].sender, "+447700900123");
 });
 
 test("a text that a phone has not escaped cannot change the sender", () => {

@@ -8,10 +8,11 @@ import { StrictController } from "../bluetooth/StrictController.js";
 import { CLI, cli, serveTcp, start, until } from "../support/processes.js";
 import { inSweeps, tempFolder } from "../support/rig.js";
 import { Android, madeUpContacts } from "./Android.js";
+import { mmsOf } from "./MessageServer.js";
 import { withHandset } from "./rig.js";
 
 const CONTACTS = [
-  { name: "Zoë\x7f", numbers: ["+447700900123"], emails: ["z@example.org"] },
+  { name: "Zoë\x7f", numbers: ["+447700900123"], emails: ["z@example.org"], starred: true },
   { raw: "BEGIN:VCARD\r\nFN:A\u009b2J\r\nTEL;TYPE=a/b:1\r\nEND:VCARD\r\n" },
 ];
 
@@ -81,6 +82,26 @@ test("a link that is cut leaves the old .vcf, and prints no JSON", async () => {
   );
 });
 
+test("an empty or a short book never replaces an export", async () => {
+  const { run, android } = await onPort("servePhoneBook");
+  const [file, other] = ["all.vcf", "new.vcf"].map((name) => join(tempFolder(), name));
+  fs.writeFileSync(file, "old");
+  const short = [...madeUpContacts(2), { raw: "" }];
+  for (const [contacts, args, code, words] of [
+    [[], [], 1, "turn on the sharing of contacts"],
+    [short, [], 1, "gave 2 of the 3 entries"],
+    [short, ["--partial"], 2, "does not exist yet"],
+    [short, ["--favourites"], 1, "no contact to save"],
+  ]) {
+    android.contacts = contacts;
+    const result = await run("--vcf", file, ...args);
+    assert.match(result.err, words);
+    assert.equal([result.code, fs.readFileSync(file, "utf8")], [code, "old"]);
+  }
+  assert.is((await run("--vcf", other, "--partial")).code, 0);
+  assert.equal(fs.readFileSync(other, "utf8").match(/^FN.*/gm), ["FN:Contact 0", "FN:Contact 1"]);
+});
+
 inSweeps(test)("contacts prints lines, calls, a size and a name", async () => {
   const calls = [{ kind: "MISSED", number: "112", time: "20260320T101500" }];
   const { run } = await onPort("servePhoneBook", { contacts: CONTACTS, calls });
@@ -90,6 +111,8 @@ inSweeps(test)("contacts prints lines, calls, a size and a name", async () => {
     [["--calls", "missed"], 0, "2026-03-20 10:15:00  missed    112\n"],
     [["--calls", "outgoing", "--json"], 0, "[]\n"],
     [["--size"], 0, "2\n"],
+    [["--favourites"], 0, "Zoë\\u007f  +447700900123  z@example.org\n"],
+    [["--favourites", "--size"], 0, "1\n"],
     [["--number", "+44 7700 900123"], 0, "Zoë\\u007f\n"],
     [["--number", "5", "--json"], 1, '{"number":"5","name":null}\n'],
   ]) {
@@ -110,6 +133,8 @@ inSweeps(test)("messages reads, marks and sends", async () => {
   assert.is((await run("--read", handle)).out, "Zoë <1>:\n  a\n  b\\u001b[2J\n");
   assert.is((await run("--mark", handle, "--as", "read")).code, 0);
   assert.is((await run("--unread", "--json")).out, "[]\n");
+  const mms = android.store(mmsOf({ number: "1", subject: "Plans", parts: ["Dinner?"] }));
+  assert.is((await run("--read", mms, "--plain")).out, "1:\n  [Plans]\n  Dinner?\n");
   assert.is((await run("--folders")).out, "inbox\noutbox\nsent\ndeleted\ndraft\n");
   const sent = JSON.parse(
     (await run("--send", "+44 7700 900123", "--text", "END:MSG", "--json")).out,

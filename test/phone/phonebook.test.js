@@ -5,6 +5,7 @@ import * as assert from "uvu/assert";
 import { Faults, openPhoneBook } from "tiny-obex";
 import * as p from "../support/packets.js";
 import { madeUpContacts } from "./Android.js";
+import { refuseUnless } from "./ObexServer.js";
 import { itemsOf, outcome, valueOf, wiredPhone } from "./rig.js";
 
 function opened(traits, options) {
@@ -116,15 +117,92 @@ test("requests wait their turn, and close waits for them all", () => {
 test("a card that cannot be read costs neither its page nor those behind it", () => {
   const contacts = madeUpContacts(60);
   contacts[3] = { raw: "BEGIN:VCARD\r\nFN:Odd\r\nno colon\r\nEND:VCARD\r\n" };
-  // Android leaves out a contact that it cannot compose.
-  contacts[4] = { raw: "" };
   const { time, book, names } = opened({ contacts });
   let cards = 0;
   const { error } = outcome(time, (done) => book.contacts(() => cards++, done));
-  assert.equal([cards, /no colon/.test(error.message)], [59, true]);
+  assert.equal([cards, /no colon/.test(error.message)], [60, true]);
   const problems = [];
-  assert.is(names({ onProblem: (problem) => problems.push(problem) }).length, 59);
+  assert.is(names({ onProblem: (problem) => problems.push(problem) }).length, 60);
   assert.is(problems.length, 1);
+});
+
+test("a book that is shorter than announced is an error, after all that came", () => {
+  const contacts = madeUpContacts(60);
+  // Android leaves out a contact that it cannot compose.
+  contacts[4] = { raw: "" };
+  const { time, book, names, server } = opened({ contacts });
+  let cards = 0;
+  const pull = () =>
+    outcome(time, (done) => book.contacts(() => cards++, done, { onProblem() {} }));
+  assert.match(pull().error.message, /gave 59 of the 60 entries.*cannot export/);
+  assert.equal([cards, names({ first: 5 }).length], [59, 55]);
+  const get = server.get.bind(server);
+  server.get = (request) => (request.number(4) ? {} : get(request));
+  assert.match(pull().error.message, /gave 0 of the 60 entries.*sharing of contacts may be off/);
+});
+
+test("a book without even its owner is not shared, whether or not its size is told", () => {
+  const { time, book, server } = opened({ contacts: [] });
+  const pull = () => outcome(time, (done) => book.contacts(assert.unreachable, done)).error;
+  const errors = [pull(), outcome(time, (done) => book.nameOf("1", done)).error];
+  server.get = () => ({});
+  for (const error of [...errors, pull()]) assert.match(error.message, /empty book: turn on/);
+});
+
+test("favourites are a list like the others", () => {
+  const contacts = madeUpContacts(130).map((contact, index) => ({
+    ...contact,
+    emails: ["a@example.org"],
+    starred: index % 2,
+  }));
+  const { time, book, android, server } = opened({ contacts });
+  const list = (range) => itemsOf(time, (each, done) => book.favourites(each, done, range));
+  assert.equal(namesOf(list()), namesOf(contacts.filter(({ starred }) => starred)));
+  assert.equal(
+    list({ first: 2, count: 1 }).map(({ name, emails }) => [name, emails.length]),
+    [["Contact 5", 1]],
+  );
+  assert.is(
+    valueOf(time, (done) => book.size("favourites", done)),
+    65,
+  );
+  android.contacts = madeUpContacts(1);
+  assert.equal([list(), android.violations], [[], []]);
+  server.get = () => refuseUnless(false, 0xc4);
+  assert.throws(list, /does not offer the list "favourites"/);
+});
+
+test("a withheld caller has no number, whatever the phone writes in its place", () => {
+  const hidden = ["未知号码", "Private", "-1", "-2", "sip:Anonymous@anonymous.invalid"];
+  const shown = ["112", "*100#", "+447700900123", "ann@sip.example.org"];
+  const calls = [
+    { withheld: true },
+    ...[...hidden, ...shown].map((number) => ({ number, name: number })),
+  ];
+  const { time, book } = opened({
+    calls: calls.map((call) => ({ kind: "MISSED", time: "", ...call })),
+  });
+  assert.equal(
+    itemsOf(time, (each, done) => book.calls("missed", each, done)),
+    ["", ...hidden.map(() => ""), ...shown].map((number) => ({ name: "", number, kind: "missed" })),
+  );
+});
+
+test("a listed name is turned round only if it has the fields of N", () => {
+  const { time, book, android } = opened();
+  const typed = ["Ann Sample ;)", "Ann;)", "Pizza; Luigi", "a;b;c;d;e;f", "Doe, Jo", "\\o/ \\,"];
+  for (const [name, shown] of [
+    ...typed.map((text) => [text, text]),
+    ["Müller;Éva", "Éva Müller"],
+    ["van Dyke;Jo;;Dr.;", "Dr. Jo van Dyke"],
+    [";Mum", "Mum"],
+  ]) {
+    android.contacts = [{ name, numbers: ["1"] }];
+    assert.is(
+      valueOf(time, (done) => book.nameOf("1", done)),
+      shown,
+    );
+  }
 });
 
 test("a peer that tells no size, or knows no pages, gives each card once", () => {

@@ -2,9 +2,11 @@ import { Done, Fault, ObexError, obexError } from "../../io/error";
 import { PrivateInputStream } from "../../io/PrivateInputStream";
 import { clip, storedSize } from "../../protocol/text";
 import { ObjectSink } from "../../session/IncomingBody";
-import { markOf, pieceAt, STEP, trimBytes } from "../byteText";
+import { consistsOf, DIGITS, markOf, pieceAt, STEP, trimBytes } from "../byteText";
 import { fromLooseUtf8 } from "../phoneText";
+import { isEmail } from "./address";
 import { Message } from "./message";
+import { MimeText } from "./MimeText";
 import { PartyCard } from "./PartyCard";
 import { TextBlock } from "./TextBlock";
 
@@ -13,6 +15,8 @@ export interface ReadOptions {
   onText?(piece: string): void;
   /** The most bytes of text to keep. 4,096 by default. */
   maxText?: number;
+  /** Of an MMS or an e-mail, gives what a person would read, and not the MIME source. */
+  plain?: boolean;
 }
 
 const MAX_TEXT = 4096;
@@ -33,7 +37,14 @@ function unreadable(why: string): ObexError {
   return obexError(Fault.Protocol, "The message " + why);
 }
 
-/** Reads one bMessage as it arrives. Nothing in its text, or behind it, can change who sent it. */
+function digitsOf(text: string): string {
+  return text
+    .split("")
+    .filter((sign) => consistsOf(sign, DIGITS))
+    .join("");
+}
+
+/** Reads one bMessage as it arrives. Nothing in its text, or behind it, can pass for its envelope. */
 export class BMessageReader implements ObjectSink {
   readonly synchronous = true;
   readonly message: Message = {
@@ -50,6 +61,7 @@ export class BMessageReader implements ObjectSink {
   private line = "";
   private party?: PartyCard;
   private block?: TextBlock;
+  private mime?: MimeText;
   private charset = "";
   private encoding = "";
   private room: number;
@@ -72,7 +84,18 @@ export class BMessageReader implements ObjectSink {
   commit(done: Done): void {
     if (!this.block) this.takeUpToLineEnd("\n");
     if (this.stage !== Stage.End) throw unreadable("is incomplete");
+    if (this.mime) this.takeHeaders(this.mime);
     done();
+  }
+
+  private takeHeaders(mime: MimeText): void {
+    const { message } = this;
+    mime.endSource();
+    if (this.options.plain && mime.subjectText) message.subject = mime.subjectText;
+    // Of "ann1984@example.org", Android's card keeps "1984", and an answer would go to that number.
+    const { author } = mime;
+    const cut = !isEmail(message.sender) && digitsOf(author) === digitsOf(message.sender);
+    if (isEmail(author) && cut) message.sender = author;
   }
 
   /** Returns what lies behind the line's end. */
@@ -94,10 +117,10 @@ export class BMessageReader implements ObjectSink {
     this.party = undefined;
     // Of several, the first counts.
     if (this.stage === Stage.Head && !message.sender && !message.senderName) {
-      message.sender = party.address;
+      message.sender = party.bestAddress();
       message.senderName = party.partyName;
     } else if (this.stage === Stage.Envelope && !message.recipient && !message.recipientName) {
-      message.recipient = party.address;
+      message.recipient = party.bestAddress();
       message.recipientName = party.partyName;
     }
   }
@@ -130,7 +153,15 @@ export class BMessageReader implements ObjectSink {
     // Without a charset, "G-7BIT", "C-UNICODE" and their like mean an SMS's own PDU, in hex.
     if (this.charset ? this.charset !== "UTF-8" : this.encoding.charAt(1) === "-")
       throw unreadable("is not in UTF-8, which was asked for");
-    this.block = new TextBlock((bytes) => this.takeText(fromLooseUtf8(bytes)));
+    const { type } = this.message;
+    if (!this.mime && (type === "MMS" || type === "EMAIL" || type === "IM"))
+      this.mime = new MimeText((text) => this.options.plain && this.takeText(text));
+    this.block = new TextBlock((bytes) => this.takeSource(bytes));
+  }
+
+  private takeSource(bytes: string): void {
+    if (this.mime) this.mime.addSource(bytes);
+    if (!this.mime || !this.options.plain) this.takeText(fromLooseUtf8(bytes));
   }
 
   private takeText(text: string): void {

@@ -1,14 +1,22 @@
-import { fromLooseUtf8 } from "../phoneText";
+import { fromCharset } from "../phoneText";
 import { QUOTED_PRINTABLE } from "../vcard/head";
 import { Property } from "../vcard/Property";
-import { fieldsOf, joinName, trimText, unquote } from "../vcard/values";
+import { fieldsOf, shownName, trimText } from "../vcard/values";
+import { withoutScheme } from "./address";
+import { fromQuoted } from "./mimeCoding";
 
 /** The vCard of a message's sender or recipient. It needs a fraction of a VCardReader's code. */
 export class PartyCard {
   partyName = "";
-  address = "";
+  private tel = "";
+  private mail = "";
   private property = new Property(0);
   private modern = false;
+
+  /** Android lists a contact's e-mail addresses beside the number that the message came from. */
+  bestAddress(): string {
+    return this.tel || this.mail;
+  }
 
   /** Takes the lines after BEGIN:VCARD, with the END:VCARD. */
   takeLine(line: string): void {
@@ -17,18 +25,15 @@ export class PartyCard {
     this.property = new Property(0);
     this.property.add(line);
     if (!property.head || property.tooLong) return;
-    const { name, encoding } = property.head;
-    let bytes = property.text;
-    try {
-      if (encoding === QUOTED_PRINTABLE) bytes = unquote(bytes);
-    } catch (_damaged) {
-      // A name that shows its encoding is better than a lost message.
-    }
-    const fields = fieldsOf(fromLooseUtf8(bytes), this.modern);
-    const value = trimText(fields.join(";"));
+    const { name, encoding, charset } = property.head;
+    const bytes = encoding === QUOTED_PRINTABLE ? fromQuoted(property.text) : property.text;
+    const text = fromCharset(bytes, charset);
+    // Android escapes nothing, so a "\n" in a name is no line end.
+    const value = trimText(fieldsOf(text, false).join(";"));
     if (name === "VERSION") this.modern = value !== "2.1";
     if (name === "FN") this.partyName = value || this.partyName;
-    if (name === "N") this.partyName = this.partyName || joinName(fields);
-    if (name === "TEL" || name === "EMAIL") this.address = this.address || value;
+    if (name === "N") this.partyName = this.partyName || shownName(text);
+    if (name === "TEL") this.tel = this.tel || withoutScheme(value, "tel:");
+    if (name === "EMAIL") this.mail = this.mail || withoutScheme(value, "mailto:");
   }
 }

@@ -1,4 +1,4 @@
-import { find, trimBytes } from "../byteText";
+import { characterStart, find, trimBytes } from "../byteText";
 import { END_OF_TEXT } from "./message";
 
 const enum Sign {
@@ -45,14 +45,8 @@ export class TextBlock {
       }
       this.pass(end);
     }
-    this.pass(this.characterStart(this.held.length - HELD_BACK));
+    this.pass(characterStart(this.held, this.held.length - HELD_BACK));
     return undefined;
-  }
-
-  private characterStart(near: number): number {
-    for (let at = near; at >= 0 && at > near - 4; at--)
-      if (this.held.charCodeAt(at) >> 6 !== 2) return at;
-    return near;
   }
 
   private pass(count: number): void {

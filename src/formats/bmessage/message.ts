@@ -12,8 +12,10 @@ export interface Envelope {
 
 export interface Message extends Envelope {
   folder: string;
-  /** Of an MMS or an e-mail, its MIME source. */
+  /** Of an MMS or an e-mail, its MIME source, unless it was read as `plain`. */
   text: string;
+  /** Of an MMS or an e-mail that has one, if it was read as `plain`. */
+  subject?: string;
   /** Set if there was more text than `maxText`. */
   truncated?: boolean;
 }

@@ -1,24 +1,11 @@
 import { demand } from "../../io/error";
 import { toUtf8 } from "../../protocol/text";
-import { consistsOf, DIGITS, find } from "../byteText";
+import { consistsOf, find } from "../byteText";
+import { addressLine } from "./address";
 import { END_OF_TEXT } from "./message";
 
 /** LENGTH counts the two lines around the text too. */
 const FRAME_BYTES = 22;
-const MOST_DIGITS = 40;
-
-/** A number without the signs that only make it easier to read. Nothing else gets into a vCard. */
-function plainNumber(number: string): string {
-  let plain = "";
-  for (let at = 0; typeof number === "string" && at < number.length; at++)
-    if (!consistsOf(number.charAt(at), " -()./")) plain += number.charAt(at);
-  const digits = plain.substr(plain.charAt(0) === "+" ? 1 : 0);
-  demand(
-    consistsOf(digits, DIGITS + "*#") && digits.length <= MOST_DIGITS,
-    "A phone number has digits, and perhaps a + in front",
-  );
-  return plain;
-}
 
 /**
  * Readers take one slash off END:MSG: some at the start of a line, and Android anywhere.
@@ -38,13 +25,15 @@ function escaped(text: string): string {
   return result + rest;
 }
 
-/** A text message to one number. */
-export function formatBMessage(number: string, text: string): string {
+/** A text message to one number or e-mail address. */
+export function formatBMessage(address: string, text: string): string {
   demand(typeof text === "string" && text, "A message needs a text");
   const body = escaped(text);
   return [
     "BEGIN:BMSG\r\nVERSION:1.0\r\nSTATUS:READ\r\nTYPE:SMS_GSM\r\nFOLDER:telecom/msg/outbox",
-    "BEGIN:BENV\r\nBEGIN:VCARD\r\nVERSION:2.1\r\nN:\r\nTEL:" + plainNumber(number),
+    // The programs that are known to send through an iPhone give an empty sender.
+    "BEGIN:VCARD\r\nVERSION:2.1\r\nN:\r\nTEL:\r\nEND:VCARD",
+    "BEGIN:BENV\r\nBEGIN:VCARD\r\nVERSION:2.1\r\nN:\r\n" + addressLine(address),
     "END:VCARD\r\nBEGIN:BBODY\r\nCHARSET:UTF-8\r\nLENGTH:" + (toUtf8(body).length + FRAME_BYTES),
     "BEGIN:MSG",
     body,

@@ -105,3 +105,18 @@ export function joinName(fields: string[]): string {
   }
   return parts.join(" ");
 }
+
+/**
+ * A name where the profiles want N's fields, and Android gives what its user has typed. In
+ * "Ann ;)" or "Pizza; Luigi" a semicolon has a blank or a sign beside it, as it has not in N.
+ */
+export function shownName(text: string): string {
+  const fields = fieldsOf(text, false);
+  const isWord = (field: string): boolean => {
+    const first = field.charAt(0);
+    const letter = hasByte(first, 0x80, 0xffff) || first.toLowerCase() !== first.toUpperCase();
+    return !field || ((letter || hasByte(first, 0x30, 0x39)) && field.substr(-1) !== " ");
+  };
+  const structured = fields.length > 1 && fields.length <= 5 && fields.every(isWord);
+  return structured ? joinName(fields) : trimText(text);
+}
