@@ -1,25 +1,30 @@
 import { BluetoothHost } from "../bluetooth/BluetoothHost";
+import { bonds } from "../bluetooth/bonds";
 import { CallTransport } from "../bluetooth/Call";
 import { offer } from "../bluetooth/offer";
 import { stayConnected, Watch } from "../bluetooth/stayConnected";
 import { Message } from "../formats/bmessage/message";
-import { ListedMessage, MessageEvent } from "../formats/messageXml";
-import { Fault, ObexError } from "../io/error";
+import { isHandle, MessageEvent } from "../formats/messageXml";
+import { ObexError, obexError } from "../io/error";
+import { FRAIL_HEAP } from "../io/quirks";
 import { Mailbox, openMailbox } from "../profiles/Mailbox";
 import { messageEventService } from "../profiles/messageEvents";
 import { ServerSession } from "../session/ServerSession";
 import { mailboxCall, owning, PhoneCallOptions } from "./connect";
+import { InboxMemory, isText } from "./InboxMemory";
+import { Lookout } from "./Lookout";
+import { Subscription } from "./Subscription";
 
 export interface NewMessage extends Message {
   handle: string;
 }
 
 export interface WatchOptions extends PhoneCallOptions {
-  /** The most bytes of a text to keep. 4,096 by default. */
+  /** The most bytes of a text to keep. 4,096 by default, and 1,024 on Kaluma. */
   maxText?: number;
   /** The phone has been asked for events: once for each connection. */
   onConnected?(mailbox: Mailbox): void;
-  /** Hears of every event: also of an MMS, and of what became of a message that was sent. */
+  /** Hears of every event, such as what became of a message that was sent. */
   onEvent?(event: MessageEvent): void;
   /** Hears of each failure. The watch goes on. */
   onError?(error: ObexError): void;
@@ -32,141 +37,117 @@ const enum Sdp {
   Version = 0x0101,
 }
 
-/** How far back to look for what came while the link was down. */
-const CATCH_UP = 10;
-const REMEMBERED = 2 * CATCH_UP;
+/** With this handle, Android tells of its first unlock. */
+const NO_MESSAGE = "FFFFFFFFFFFFFFFF";
 
-function isText(type: string): boolean {
-  return type.substr(0, 3).toUpperCase() === "SMS";
-}
+/** Beside the watch's code, a Pico has no gap for a longer text. */
+const FRAIL_MAX_TEXT = 1024;
 
 function isIncoming(folder: string): boolean {
   return !folder || folder.split("/").pop()!.toLowerCase() === "inbox";
 }
 
-/** Phones are free in a handle's case and leading zeros. */
-function keyOf(handle: string): string {
-  let at = 0;
-  while (handle.charAt(at) === "0") at++;
-  return handle.substr(at).toUpperCase();
-}
-
-function remove(list: string[], key: string): boolean {
-  const at = list.indexOf(key);
-  if (at >= 0) list.splice(at, 1);
-  return at >= 0;
-}
-
-/** Keeps a link to a phone, and calls `onMessage` for each text message that it receives. */
-export function watchMessages(
-  host: BluetoothHost,
-  onMessage: (message: NewMessage, mailbox: Mailbox) => void,
-  options: WatchOptions = {},
-): Watch {
-  let line: CallTransport | undefined;
-  let mailbox: Mailbox | undefined;
-  let stopped = false;
-  /** The newest messages that are no news, once the inbox has been seen. */
-  let known: string[] | undefined;
-  /** The same, as they were when this connection began. */
-  let before: string[] = [];
-  /** Those that a listing has found on this connection. Their events may still come. */
-  let listed: string[] = [];
-
-  function tell(error: ObexError): void {
-    if (options.onError && !stopped) options.onError(error);
-  }
-
-  /** After the link's or the phone's fault, only a new call helps. */
-  function startOver(used: CallTransport, error: ObexError): void {
-    used.close();
-    tell(error);
-  }
-
-  function deliver(handle: string): void {
-    const used = line!;
-    const box = mailbox!;
-    const key = keyOf(handle);
-    const onRead = (error?: ObexError, message?: Message): void => {
-      if (error && error.code <= Fault.Protocol) {
-        // What could not be understood would fail again on the next link.
-        if (error.code !== Fault.Protocol) remove(known!, key);
-        startOver(used, error);
-      } else if (error) tell(error);
-      else if (!stopped) {
-        (message as NewMessage).handle = handle;
-        onMessage(message as NewMessage, box);
-      }
-    };
-    box.read(handle, onRead, { maxText: options.maxText });
-    known = [key].concat(known!).slice(0, REMEMBERED);
-  }
-
-  function takeEvent(event: MessageEvent): void {
-    const fresh = event.event === "NewMessage" && isText(event.type) && isIncoming(event.folder);
-    // Not within the phone's request, which must not pay for an exception in the program.
-    if (options.onEvent) host.after(0, () => stopped || options.onEvent!(event));
-    if (fresh && mailbox && known && !remove(listed, keyOf(event.handle))) deliver(event.handle);
-  }
-
-  function listNewest(used: CallTransport, next: (newest: ListedMessage[]) => void): void {
-    const newest: ListedMessage[] = [];
-    mailbox!.list(
-      "inbox",
-      (message) => newest.length < CATCH_UP && newest.push(message),
-      (error) => (error ? startOver(used, error) : used === line && next(newest)),
-      { count: CATCH_UP },
-    );
-  }
-
-  function catchUp(newest: ListedMessage[]): void {
-    const missed: string[] = [];
-    for (let at = 0; at < newest.length; at++) {
-      const { handle, type, read } = newest[at];
-      if (before.indexOf(keyOf(handle)) >= 0) break;
-      // Its event may have been quicker.
-      const news = known!.indexOf(keyOf(handle)) < 0;
-      if (news && !read && isText(type)) missed.unshift(handle);
-    }
-    listed = missed.map(keyOf);
-    missed.forEach(deliver);
-  }
-
-  function subscribe(used: CallTransport): void {
-    const box = mailbox!;
-    before = known!.slice();
-    box.subscribe(true, (error) => {
-      if (error) return startOver(used, error);
-      listNewest(used, catchUp);
-      if (options.onConnected && !stopped) options.onConnected(box);
-    });
-  }
-
-  function takeCall(failure?: ObexError, used?: CallTransport): void {
-    line = used;
-    mailbox = undefined;
-    listed = [];
-    if (!used) return tell(failure!);
-    const onOpen = (error?: ObexError, box?: Mailbox): void => {
-      if (error) return tell(error);
-      mailbox = box;
-      if (known) return subscribe(used);
-      listNewest(used, (newest) => {
-        known = newest.map(({ handle }) => keyOf(handle));
-        subscribe(used);
-      });
-    };
-    openMailbox(used, onOpen, owning(options));
-  }
-
-  const calls = stayConnected(host, options.address, takeCall, mailboxCall());
-  // Android looks for this record while it is being called.
-  const events = offer(host, {
+/** The transport of the notification server. Android looks for its record while it is being called. */
+function offerEvents(host: BluetoothHost, onChannel: (open: boolean) => void): CallTransport {
+  const line = offer(host, {
     service: Sdp.NotificationServer,
     name: "Message Notification",
     profile: Sdp.MessageAccess,
     version: Sdp.Version,
   });
+  const observed: CallTransport = Object.assign({} as CallTransport, line);
+  observed.listen = (onData, onClose) =>
+    line.listen(
+      (chunk) => {
+        onChannel(true);
+        onData(chunk);
+      },
+      () => {
+        onChannel(false);
+        onClose();
+      },
+    );
+  return observed;
+}
+
+/** Keeps a link to a phone, and calls `onMessage` for each text that it receives. */
+export function watchMessages(
+  host: BluetoothHost,
+  onMessage: (message: NewMessage, mailbox: Mailbox) => void,
+  options: WatchOptions = {},
+): Watch {
+  const { maxText = FRAIL_HEAP ? FRAIL_MAX_TEXT : undefined } = options;
+  let stopped = false;
+  let phone: string | undefined;
+  let memory = new InboxMemory();
+  /** Both last as long as a connection. */
+  let lookout: Lookout | undefined;
+  let subscription: Subscription | undefined;
+  let mayStillPair = true;
+  let pairingWithheld = false;
+
+  function tell(error: ObexError): void {
+    if (options.onError && !stopped) options.onError(error);
+  }
+
+  function takeEvent(report: MessageEvent): void {
+    const { event, handle, folder, type } = report;
+    // Not within the phone's request, which must not pay for an exception in the program.
+    if (options.onEvent) host.after(0, () => stopped || options.onEvent!(report));
+    if (event === "MessageDeleted") memory.noteDeletion(handle);
+    if (event !== "NewMessage" || !isText(type) || !isIncoming(folder)) return;
+    if (isHandle(handle) && handle !== NO_MESSAGE) memory.noteArrival(handle);
+    if (lookout) lookout.look();
+  }
+
+  function watchOn(line: CallTransport, box: Mailbox): void {
+    let over = false;
+    const onTrouble = (error?: ObexError): void => {
+      if (over) return;
+      // After the link's or the phone's fault, only a new call helps.
+      over = !box.isUsable();
+      if (over && lookout === own) lookout = subscription = undefined;
+      if (over) line.close();
+      if (error) tell(error);
+    };
+    const own: Lookout = new Lookout(box, memory, maxText, {
+      onTrouble,
+      onUntold: () => subscription && subscription.noteUntold(),
+      onFound(message, handle) {
+        (message as NewMessage).handle = handle;
+        if (!stopped) onMessage(message as NewMessage, box);
+      },
+    });
+    lookout = own;
+    subscription = new Subscription(host, box, own, onTrouble);
+    subscription.beginWatch(() => options.onConnected && !stopped && options.onConnected(box));
+  }
+
+  function takeCall(failure?: ObexError, line?: CallTransport): void {
+    const unpaired = pairingWithheld;
+    pairingWithheld = false;
+    lookout = subscription = undefined;
+    if (!line) {
+      const advice = "The phone is not paired: pair from its Bluetooth settings";
+      return tell(unpaired ? obexError(failure!.code, advice) : failure!);
+    }
+    mayStillPair = false;
+    // What one phone's inbox held says nothing of another's.
+    const { peer } = host.stack.baseband;
+    if (peer && peer !== phone) memory = new InboxMemory();
+    phone = peer || phone;
+    openMailbox(line, (error, box) => (error ? tell(error) : watchOn(line, box!)), owning(options));
+  }
+
+  const call = mailboxCall();
+  // A user who has declined, or has removed the pairing, must not be asked once a minute.
+  call.mayPair = (address) => {
+    pairingWithheld = !mayStillPair || bonds(host).indexOf(address) >= 0;
+    mayStillPair = false;
+    return !pairingWithheld;
+  };
+  const calls = stayConnected(host, options.address, takeCall, call);
+  const events = offerEvents(host, (open) => subscription && subscription.noteChannel(open));
   const server = new ServerSession(events, [messageEventService(takeEvent)], { onError: tell });
   return {
     stop() {

@@ -2,6 +2,7 @@
 // holds, and `world.printed()` is all that it has printed.
 
 import * as assert from "uvu/assert";
+import { mmsOf } from "./MessageServer.js";
 import { pairFromPhone } from "./rig.js";
 
 async function expectLine({ wait, printed, controller, android }, line) {
@@ -32,6 +33,14 @@ export const EXAMPLES = {
     await expectLine(world, "Zoë: à 😀  END:MSG   [2J");
     android.receive({ number: "+447700900124", text: "And another" });
     await expectLine(world, "+447700900124: And another");
+    // A chat, while the channel for events is closed.
+    android.loseEvents();
+    android.receive(
+      mmsOf({ number: "ann1984@example.org", subject: "Hé", parts: ["À 7?", "<a.jpg>"] }),
+    );
+    await wait(() => android.subscribed);
+    await expectLine(world, "ann1984@example.org: À 7? <a.jpg>");
+    assert.is(world.printed().split("And another").length, 2);
     assert.not.match(world.printed(), "Earlier");
   },
 };

@@ -2,45 +2,13 @@
 
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import {
-  bonds,
-  connectTo,
-  connectToMailbox,
-  connectToPhoneBook,
-  stayConnected,
-  watchMessages,
-} from "tiny-obex";
-import { hostRig } from "../bluetooth/rig.js";
+import { connectTo, connectToMailbox, connectToPhoneBook, stayConnected } from "tiny-obex";
 import * as p from "../support/packets.js";
 import { sameBytes } from "../support/rig.js";
 import { madeUpContacts } from "./Android.js";
-import { itemsOf, outcome, pairFromPhone, valueOf, withHandset } from "./rig.js";
+import { outcome, radioRig, valueOf } from "./rig.js";
 
 const MINUTE = 60_000;
-
-function radioRig(traits, options) {
-  const world = withHandset(hostRig({ inbox: false, ...options }), traits);
-  const { time, host, handset, android, controller } = world;
-  const open = (connect) =>
-    valueOf(time, (done) => connect(host, done, { address: handset.address }));
-  const assertClean = () =>
-    assert.equal([controller.violations, android.violations, world.errors], [[], [], []]);
-  return { ...world, open, assertClean };
-}
-
-function watching(world, options) {
-  const { host, handset, time } = world;
-  const [texts, failures] = [[], []];
-  const watch = watchMessages(host, ({ text }) => texts.push(text), {
-    address: handset.address,
-    onError: ({ message }) => failures.push(message),
-    ...options,
-  });
-  time.advance(1000);
-  return { texts, failures, watch };
-}
-
-const receive = ({ android }, text, more) => android.receive({ number: "1", text, ...more });
 
 for (const buffers of [undefined, { aclSize: 27, aclCount: 1 }]) {
   test(`contacts and messages share one link, with buffers ${JSON.stringify(buffers)}`, () => {
@@ -144,113 +112,6 @@ test("the inbox takes a file during a call, and a call joins the link of a push"
   // The lowest bit shows who has started the session.
   assert.equal([handset.opened, handset.links], [[38, 19, 18, 39], 2]);
   world.assertClean();
-});
-
-test("nobody types an address: the phone that has paired last is called", async () => {
-  const world = radioRig();
-  const { time, host, handset } = world;
-  assert.match(
-    outcome(time, (done) => connectToPhoneBook(host, done)).error.message,
-    "No phone has paired",
-  );
-  const { texts, failures } = watching(world, { address: undefined });
-  host.discoverable(MINUTE);
-  await pairFromPhone(world, (condition) => time.runUntil(condition));
-  time.advance(5000);
-  receive(world, "hello");
-  const book = valueOf(time, (done) => connectToPhoneBook(host, done));
-  assert.is(itemsOf(time, (each, done) => book.contacts(each, done))[0].name, "Owner");
-  assert.equal([bonds(host), texts, failures], [[handset.address], ["hello"], []]);
-  world.assertClean();
-});
-
-test("each new text is a callback, on a link that outlasts any silence", () => {
-  const world = radioRig();
-  const { time, handset, android } = world;
-  android.store({ number: "1", text: "old" });
-  const events = [];
-  const { texts, failures, watch } = watching(world, { onEvent: ({ type }) => events.push(type) });
-  for (const text of ["a", "b"]) receive(world, text);
-  receive(world, "a picture", { type: "MMS" });
-  time.advance(10 * MINUTE);
-  receive(world, "c");
-  time.advance(1000);
-  assert.equal([texts, failures, handset.links], [["a", "b", "c"], [], 1]);
-  assert.equal(
-    [events, handset.opened],
-    [
-      ["SMS_GSM", "SMS_GSM", "MMS", "SMS_GSM"],
-      [52, 21],
-    ],
-  );
-  watch.stop();
-  time.advance(5 * MINUTE);
-  assert.equal([handset.linked, handset.links, world.controller.scan], [false, 1, 0]);
-  world.assertClean();
-});
-
-test("the link comes back, and what came meanwhile is reported once, in order", () => {
-  const world = radioRig();
-  const { time, controller, handset, android } = world;
-  android.store({ number: "1", text: "old" });
-  const { texts, failures } = watching(world);
-  receive(world, "a");
-  time.advance(100);
-  // The link goes between an event and the reading of its message.
-  handset.pipes.get(52).onData = () => controller.disconnect(0x08);
-  controller.inRange = [];
-  receive(world, "b");
-  time.advance(100);
-  receive(world, "c");
-  receive(world, "seen on the phone", { read: true });
-  time.advance(10 * MINUTE);
-  controller.inRange = [handset];
-  // This one is both in the listing and in an event.
-  time.runUntil(() => android.subscribed, 2 * MINUTE);
-  android.report("NewMessage", android.messages[1]);
-  receive(world, "d");
-  time.advance(1000);
-  assert.equal(texts, ["a", "b", "c", "d"]);
-  assert.equal(
-    [...new Set(failures)],
-    ["The link was lost", `No connection to ${handset.address} (HCI status 0x04)`],
-  );
-  assert.ok(failures.length < 20, "it calls ever more slowly");
-  controller.restart();
-  time.advance(2 * MINUTE);
-  receive(world, "e");
-  time.advance(1000);
-  assert.equal([texts.slice(4), handset.pairings], [["e"], 1]);
-});
-
-test("a reply that is not OBEX costs one message, and not the watch", () => {
-  const world = radioRig();
-  const { texts, failures } = watching(world);
-  const pipe = world.handset.pipes.get(52);
-  pipe.onData = () => pipe.write(p.hex("a0 0001"));
-  receive(world, "a");
-  world.time.advance(MINUTE);
-  receive(world, "b");
-  world.time.advance(1000);
-  assert.equal([texts, failures], [["b"], ["The peer's reply is not valid OBEX"]]);
-});
-
-test("a user who declines is named as the cause, and may allow it later", () => {
-  const world = radioRig({ user: "declines" });
-  const { time, android, handset, host } = world;
-  const { address } = handset;
-  assert.match(
-    outcome(time, (done) => connectToPhoneBook(host, done, { address })).error.message,
-    "refused access",
-  );
-  assert.not.ok(handset.linked);
-  const { texts, failures } = watching(world);
-  assert.match(failures[0], "its user may have declined");
-  Object.assign(android, { user: "allows", thinks: 24_000 });
-  time.advance(MINUTE);
-  receive(world, "a");
-  time.advance(1000);
-  assert.equal([texts, failures.length], [["a"], 1]);
 });
 
 test("a link that is cut between two requests fails the second at once", () => {

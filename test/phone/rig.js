@@ -2,6 +2,7 @@
 
 import * as assert from "uvu/assert";
 import { VirtualTime } from "tiny-obex/sim";
+import { hostRig } from "../bluetooth/rig.js";
 import { Android } from "./Android.js";
 import { Handset } from "./Handset.js";
 
@@ -74,4 +75,15 @@ export async function pairFromPhone({ controller, handset }, wait) {
   await wait(() => over);
   controller.disconnect(0x13);
   assert.is(handset.pairings, 1);
+}
+
+/** The library's host in this process, with a phone in range. */
+export function radioRig(traits, options) {
+  const world = withHandset(hostRig({ inbox: false, ...options }), traits);
+  const { time, host, handset, android, controller } = world;
+  const open = (connect) =>
+    valueOf(time, (done) => connect(host, done, { address: handset.address }));
+  const assertClean = () =>
+    assert.equal([controller.violations, android.violations, world.errors], [[], [], []]);
+  return { ...world, open, assertClean };
 }
