@@ -4,6 +4,7 @@ import { EventEmitter } from "node:events";
 
 export interface Characteristic extends EventEmitter {
   uuid: string;
+  properties: string[];
   subscribeAsync(): Promise<void>;
   writeAsync(data: Buffer, withoutResponse: boolean): Promise<void>;
 }

@@ -6,6 +6,7 @@ import { REAL_TIME } from "../browser/queuedTransport";
 import { bare, findDevice } from "./devices";
 import { Characteristic, Peripheral } from "./noble";
 import { Radio, within } from "./Radio";
+import { mtuOf, Writer } from "./Writer";
 
 const CONNECT_MILLISECONDS = 15_000;
 const DISCONNECT_MILLISECONDS = 2000;
@@ -25,9 +26,9 @@ async function disconnect(device: Peripheral): Promise<void> {
     await within(DISCONNECT_MILLISECONDS, device.disconnectAsync(), "");
 }
 
-function channelOf(characteristic: Characteristic): Channel {
+function channelOf(characteristic: Characteristic, writer: Writer): Channel {
   return {
-    write: (bytes, withResponse) => characteristic.writeAsync(Buffer.from(bytes), !withResponse),
+    write: (bytes, withResponse) => writer.write(characteristic, bytes, withResponse),
     subscribe(onValue) {
       characteristic.on("data", (bytes?: Buffer) => bytes && onValue(bytes));
       return within(CONNECT_MILLISECONDS, characteristic.subscribeAsync(), NO_CONNECTION);
@@ -36,13 +37,15 @@ function channelOf(characteristic: Characteristic): Channel {
 }
 
 function linkTo(device: Peripheral, all: Characteristic[], release: () => void): GattLink {
+  const writer = new Writer();
   return {
     after: REAL_TIME.after,
-    mtu: () => device.mtu ?? undefined,
+    mtu: () => mtuOf(device),
     // Each of those UUIDs belongs to one service only.
     async channels(_service, wanted) {
       const found = wanted.flatMap((id) => all.find(({ uuid }) => uuid === bare(id)) ?? []);
-      return found.length === wanted.length ? found.map(channelOf) : undefined;
+      if (found.length < wanted.length) return undefined;
+      return found.map((one) => channelOf(one, writer));
     },
     onLost: (callback) => void device.once("disconnect", callback),
     release,

@@ -147,4 +147,38 @@ withNoble("there too, standard input is read, and a closed output stops no trans
   assert.deepEqual([await push.ended, tree(system.dir)], [0, ["piped"]], push.err);
 });
 
+/** Pushes a file, which must arrive whole. Returns each write's size, and whether it had a response. */
+async function writesOf(platform, more) {
+  const cwd = folderWith({ "log.csv": TEXT.slice(0, 3000) });
+  const system = await overBle(platform, {}, { log: join(cwd, "writes"), ...more });
+  const { code, err } = await command(system, "push log.csv --port ble:Logger --retries 0", cwd);
+  assert.equal(code, 0, err);
+  assert.equal(fs.readFileSync(join(system.dir, "log.csv"), "utf8"), TEXT.slice(0, 3000));
+  return fs.readFileSync(system.log, "utf8").trim().split("\n").map(JSON.parse);
+}
+
+const longest = (writes) => Math.max(...writes.map(({ size }) => size));
+const answered = (writes) => writes.filter(({ withResponse }) => withResponse).length;
+
+withNoble("on macOS every eighth write waits for a response, and none is dropped", async () => {
+  const writes = await writesOf("darwin");
+  assert.equal(answered(writes), Math.floor(writes.length / 8));
+  assert.equal(writes.filter(({ dropped }) => dropped).length, 0);
+});
+
+withNoble("a characteristic is written to only in a way that it allows", async () => {
+  const paused = await writesOf("darwin", { properties: ["writeWithoutResponse"] });
+  assert.deepEqual([answered(paused), paused.some(({ dropped }) => dropped)], [0, false]);
+  const asked = await writesOf("win32", { properties: ["write"] });
+  assert.equal(answered(asked), asked.length);
+});
+
+withNoble("a write fills an nRF52832's MTU, as either system reports it", async () => {
+  const [onMacOs, onWindows] = [
+    await writesOf("darwin", { mtu: 53 }),
+    await writesOf("win32", { mtu: 53 }),
+  ];
+  assert.deepEqual([longest(onMacOs), longest(onWindows), answered(onWindows)], [50, 50, 0]);
+});
+
 test.run();

@@ -83,9 +83,11 @@ export class NativeBluetooth extends EventEmitter {
   write(_id, _service, _characteristic, bytes, withoutResponse) {
     const done = () => this.later("write", ID, SERVICE, TO_BOARD, null);
     const isUnpaced = withoutResponse && !this.isWindows;
-    if (this.system.log) fs.appendFileSync(this.system.log, `${bytes.length} ${withoutResponse}\n`);
+    const dropped = isUnpaced && this.queue.length >= ROOM;
+    const entry = { size: bytes.length, withResponse: !withoutResponse, dropped };
+    if (this.system.log) fs.appendFileSync(this.system.log, JSON.stringify(entry) + "\n");
     if (isUnpaced) done();
-    if (isUnpaced && this.queue.length >= ROOM) return;
+    if (dropped) return;
     this.queue.push(() => {
       this.air.write(bytes.subarray(0, this.system.mtu - 3));
       if (!isUnpaced) done();
