@@ -4,7 +4,7 @@ import { ClientError } from "../client/faults";
 import { takenFor } from "../tree/Namesakes";
 import { isPassing } from "../tree/Peer";
 import { ends, Run, unlessRefused } from "../tree/Run";
-import { Lookalikes, mayBeShortName, STAND_IN } from "../tree/spellings";
+import { caseless, Lookalikes, mayBeShortName, STAND_IN } from "../tree/spellings";
 import { Item, Side } from "./Side";
 
 /** One folder on one side. */
@@ -156,7 +156,9 @@ export class Pairing {
       return found;
     }
     const like = close.length ? close : this.targets.like(found.name).filter(fits);
-    if (like.length === 1) return like[0];
+    // A side that folds more than this could not hold the others beside it.
+    const closest = like.filter(({ name }) => caseless(name) === caseless(found.name));
+    for (const candidates of [like, closest]) if (candidates.length === 1) return candidates[0];
     const [suspect] = like.length ? like : this.to.items.filter(fits);
     if (!suspect) return found;
     const { side, steps } = this.to;

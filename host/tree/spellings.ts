@@ -28,10 +28,12 @@ export function unspelled(listed: string): string {
   return isPlainName(name) && keyOnKalumaCard(name) === listed.toUpperCase() ? name : listed;
 }
 
+/** Without case and composition. */
+export const caseless = (name: string): string => name.normalize().toUpperCase().toLowerCase();
+
 /** Without what FAT, macOS, Windows or Kaluma's card ignore. */
 function folded(name: string): string {
-  const trimmed = decoded(name).replace(/^ +|[. ]+$/g, "");
-  return trimmed.normalize().toUpperCase().toLowerCase();
+  return caseless(decoded(name).replace(/^ +|[. ]+$/g, ""));
 }
 
 /** Espruino's card folds UTF-8 as if it were code page 437, so that "ф" is "ю". */

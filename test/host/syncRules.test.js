@@ -60,6 +60,14 @@ for (const name of ["Espruino's card", "Kaluma's card", "a folder that ignores c
   });
 }
 
+test("of two like names, a disk that ignores case takes one for that which differs only in case", async () => {
+  const store = await storeWith("a folder that ignores case", { "a.txt": "1", "a.txt.": "2" });
+  const { failures } = await store.synced(fill(disk(), { "A.TXT": "3" }).root, ":", {
+    delete: true,
+  });
+  assert.deepEqual([failures, [...store.tree().values()]], [[], ["3"]]);
+});
+
 test("a peer that restarts while it is asked for a name has not said that it lacks it", async () => {
   const restartedAt = async (cutAt, here, options) => {
     const store = await storeWith("a folder that ignores case", { "a.txt": "own" });
