@@ -87,6 +87,22 @@ onBoard("the tab asks before it closes, in mid-transfer only", kaluma({}), async
   assert.not(await user.asksBeforeClosing());
 });
 
+onBoard(
+  "the tab asks during an installation too",
+  ["serial port", "espruino", "console", { code: "" }],
+  async (user) => {
+    await user.page.click("#install summary");
+    await user.page.selectOption("#variant", "uart-files");
+    const paused = user.pauseAfter(5000);
+    await user.press("Install by serial port");
+    const goOn = await paused;
+    assert.ok(await user.asksBeforeClosing());
+    goOn();
+    await user.sees("installed and verified");
+    assert.not(await user.asksBeforeClosing());
+  },
+);
+
 const TWENTY = Object.fromEntries([..."abcdefghijklmnopqrst"].map((name) => [`${name}.txt`, "1"]));
 
 onBoard(
