@@ -48,7 +48,7 @@ async function bundleFirmware(
       board,
       entry: `import "/board/${board}/firmware/${kind}.js";`,
       features: { ...features, unexplained: true },
-      exposed: { kept: [], alone: true },
+      exposed: { kept: [], roomy: !features.password && !features.compress },
       modern: board === "kaluma",
     },
     () => onProgress?.("optimising a firmware with these parts"),

@@ -28,7 +28,7 @@ function seemsForced(place: Place): boolean {
 export interface ConsoleLoan {
   readonly found: Place;
   readonly forced: boolean;
-  held?: Place;
+  readonly held: Place;
 }
 
 /** Calls `hold`, which forces the console somewhere. */
@@ -36,10 +36,10 @@ export function borrowConsole(hold: () => void): ConsoleLoan {
   const current = E.getConsole();
   // For a second after power-on, a board with USB has its console in "Limbo", which is no device.
   const found = current === "Limbo" ? "USB" : current;
-  const loan: ConsoleLoan = { found, forced: /*@__PURE__*/ seemsForced(found) };
+  const forced = /*@__PURE__*/ seemsForced(found);
   hold();
-  loan.held = E.getConsole();
-  return loan;
+  const held = /*@__PURE__*/ E.getConsole();
+  return { found, forced, held };
 }
 
 /** Puts the console back as it was. */

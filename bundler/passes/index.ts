@@ -79,7 +79,7 @@ export function optimise(
 ): Promise<string> {
   return cached([linked, board, exposed, modern], async () => {
     const kept = exposed.kept;
-    if (board === "espruino" && !exposed.alone) linked = forShortRam(linked);
+    if (board === "espruino" && !exposed.roomy) linked = forShortRam(linked);
     let code = await fold(passes.dissolveClasses(await dropUnused(linked, exposed), kept));
     if (board === "espruino") [code] = passes.shelveMethods([code], kept);
     code = await finish(nameProperties([code], [exposed])[0], board, { modern });

@@ -17,8 +17,8 @@ export interface Exposed {
   kept: string[];
   /** Present if an object may have properties of both: the program's words that look like private names. */
   shared?: string[];
-  /** True for a ready-made firmware, which has no program beside it. */
-  alone?: boolean;
+  /** True where RAM can be spared: for a ready-made firmware without the larger parts. */
+  roomy?: boolean;
 }
 
 /** A function's mark stands in its body as a directive. */
@@ -32,7 +32,7 @@ export const isHot = (node: AnyNode): boolean => directiveOf(node)?.directive ==
 export const isWarm = (node: AnyNode): boolean => directiveOf(node)?.directive === WARM;
 export const isCold = (node: AnyNode): boolean => !isHot(node) && !isWarm(node);
 
-/** Beside a maker's program, Espruino's RAM counts for more than the time of a warm function. */
+/** To keep the warm functions at hand takes Espruino some 150 JsVars, so it is not always done. */
 export const forShortRam = (code: string): string => code.replaceAll(`"${WARM}";`, "");
 
 /** Whether a property is the library's own. compile/names.ts has the rule. */

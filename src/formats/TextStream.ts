@@ -2,6 +2,9 @@ import { AutoCloseInputStream, streamOfBytes } from "../io/AutoCloseInputStream"
 import { InputStream, Read, readOne } from "../io/InputStream";
 import { copyByteString, fromByteString, toUtf8 } from "../protocol/text";
 
+/** With fewer bytes than this in hand, more are made. */
+const LOW = 128;
+
 /** Text as UTF-8, produced piece by piece, so that the whole is never in memory. */
 export class TextStream extends InputStream {
   private ended = false;
@@ -32,13 +35,20 @@ export class TextStream extends InputStream {
   }
 
   /** @warm */
-  protected override readBytes(buffer: Uint8Array, offset: number, length: number): number {
+  override stageNextRead(): void {
     let text = this.pending;
-    for (let left = text.length < length ? this.batch : 0; !this.ended && (left-- > 0 || !text);) {
+    for (let left = text.length < LOW ? this.batch : 0; !this.ended && (left-- > 0 || !text);) {
       const piece = this.nextPiece();
       this.ended = piece === undefined;
       text += this.ended ? this.tail : toUtf8(piece!);
     }
+    this.pending = text;
+  }
+
+  /** @warm */
+  protected override readBytes(buffer: Uint8Array, offset: number, length: number): number {
+    if (!this.pending) this.stageNextRead();
+    const text = this.pending;
     if (!text) return Read.End;
     const part = text.substr(0, length);
     this.pending = text.substr(length);

@@ -2,7 +2,7 @@ import { isCount } from "./bytes";
 import { expect } from "./error";
 import { InputStream, Read, readOne } from "./InputStream";
 
-/** An open file. */
+/** An open file. @closed */
 export interface FileDescriptor {
   /** Reads up to `length` (1 or more) bytes at `position`. Returns how many, 0 at the end. */
   readAt(position: number, buffer: Uint8Array, offset: number, length: number): number;

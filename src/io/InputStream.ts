@@ -25,6 +25,9 @@ export abstract class InputStream {
   /** Set by the reader. A stream that had nothing yet calls it once there is more, or the end. */
   onReadable?: () => void;
 
+  /** @internal Makes the bytes for the next read, for a caller that is less deep in the C stack now. */
+  stageNextRead?(): void;
+
   /** How many bytes can be read now. */
   available(): number {
     return 0;

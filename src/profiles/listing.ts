@@ -1,7 +1,7 @@
 import { InputStream } from "../io/InputStream";
 import { isUtf8, storedSize } from "../protocol/text";
 import { BYTE_STRINGS, SLOW_FILES } from "../io/quirks";
-import { isHidden, isPlainName, isSimple } from "../stores/names";
+import { isForbidden, isHidden, isSimple } from "../stores/names";
 import { ObjectStore } from "../stores/ObjectStore";
 import { TextStream } from "../formats/TextStream";
 
@@ -38,13 +38,13 @@ export function listingOf(
     if (!name) return undefined;
     // Now and then a space, which ends a board's turn, and is something to tell a waiting peer.
     if (isHidden(store, name)) return ++hidden % HIDDEN_RUN ? "" : " ";
-    if (storedSize(name) > store.maxName) return UNSPEAKABLE;
-    const entry = names.entry ? names.entry() : store.stat(prefix + name);
-    if (!entry) return "";
-    const simple = name[0] !== "." && isSimple(name);
-    const plain = simple || isPlainName(name);
+    const fits = storedSize(name) <= store.maxName;
+    const entry = fits && (names.entry ? names.entry() : store.stat(prefix + name));
+    if (fits && !entry) return "";
+    const simple = isSimple(name);
+    const plain = simple || !isForbidden(name);
     // On Espruino the board's own program may have made a name that is not UTF-8.
-    if (!plain || (BYTE_STRINGS && !simple && !isUtf8(name))) return UNSPEAKABLE;
+    if (!entry || !plain || (BYTE_STRINGS && !simple && !isUtf8(name))) return UNSPEAKABLE;
     const attributes = `name="${simple ? name : escapeXml(name)}"`;
     const tag = entry.folder ? `<folder ${attributes}` : `<file ${attributes} size="${entry.size}"`;
     return `${tag}${more ? more(name) : ""}/>\n`;

@@ -1,5 +1,5 @@
 import { Header } from "./codes";
-import { decodeType, HeaderSet } from "./HeaderSet";
+import { copyWire, decodeType, encodeType, HeaderSet, WireValues } from "./HeaderSet";
 
 /** What the headers say about an object. */
 export interface ObjectInfo {
@@ -21,4 +21,15 @@ export function describe(headers: HeaderSet): ObjectInfo {
     length: wire[Header.Length] as number,
     headers,
   };
+}
+
+/** The reverse: all the headers of a request. Throws if one is of the wrong type. */
+export function wireOf(request: Partial<ObjectInfo>): WireValues {
+  const headers = new HeaderSet();
+  const { wire } = headers;
+  if (request.headers) copyWire(request.headers.wire, wire);
+  if (request.name !== undefined) wire[Header.Name] = request.name || null;
+  if (request.type !== undefined) wire[Header.Type] = encodeType(request.type);
+  if (request.length !== undefined) headers.setHeader(Header.Length, request.length);
+  return wire;
 }

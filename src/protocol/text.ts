@@ -4,6 +4,8 @@
 import { readUint16 } from "../io/bytes";
 import { BYTE_STRINGS } from "../io/quirks";
 
+const { fromCharCode } = String;
+
 /** The most values that become arguments at once. On Espruino each takes two JsVars meanwhile. */
 const MOST_ARGUMENTS = 32;
 
@@ -12,11 +14,11 @@ function utf8Of(point: number): string {
   let lead = 0;
   // Each continuation byte takes six bits and leaves the lead byte one bit less.
   for (let limit = 0x80; point >= limit; limit = 0x40 >> tail.length) {
-    tail = String.fromCharCode(0x80 | (point & 0x3f)) + tail;
+    tail = fromCharCode(0x80 | (point & 0x3f)) + tail;
     point >>= 6;
     lead = (0xff80 >> tail.length) & 0xff;
   }
-  return String.fromCharCode(lead | point) + tail;
+  return fromCharCode(lead | point) + tail;
 }
 
 /** The code point of a surrogate pair, or 0 if these two are not one. */
@@ -51,7 +53,7 @@ export function fromCodePoint(point: number): string {
   if (BYTE_STRINGS) return utf8Of(point);
   const units: number[] = [];
   pushUtf16(units, point);
-  return String.fromCharCode.apply(null, units);
+  return fromCharCode.apply(null, units);
 }
 
 export function decodeUtf16(bytes: Uint8Array, start: number, end: number): string {
@@ -63,7 +65,7 @@ export function decodeUtf16(bytes: Uint8Array, start: number, end: number): stri
         unit >= 0xd800 && at + 2 < end && joinSurrogates(unit, readUint16(bytes, at + 2));
       if (pair) at += 2;
       text += utf8Of(pair || unit);
-    } else text += String.fromCharCode(unit);
+    } else text += fromCharCode(unit);
   }
   return text;
 }
@@ -74,7 +76,7 @@ export function decodeAscii(bytes: Uint8Array, start: number, end: number): stri
   // Read from its second byte on, such a text is little-endian, as typed arrays are.
   const units = new Uint16Array((end - start) >> 1) as Uint16Array & number[];
   new Uint8Array(units.buffer).set(bytes.subarray(start + 1, end));
-  return Math.max.apply(null, units) < 0x80 && String.fromCharCode.apply(null, units);
+  return Math.max.apply(null, units) < 0x80 && fromCharCode.apply(null, units);
 }
 
 /** UTF-16, big-endian, with a terminator. */
@@ -149,7 +151,7 @@ export function toByteString(bytes: Uint8Array): string {
   let text = "";
   for (let at = 0; at < bytes.length; at += MOST_ARGUMENTS) {
     const piece = bytes.subarray(at, Math.min(at + MOST_ARGUMENTS, bytes.length));
-    text += String.fromCharCode.apply(null, piece as unknown as number[]);
+    text += fromCharCode.apply(null, piece as unknown as number[]);
   }
   return text;
 }
@@ -199,6 +201,6 @@ export function beforeNul(text: string): string {
 /** Text as a Latin-1 byte string, with "?" for each character that Latin-1 lacks. */
 export function toLatin1(text: string): string {
   let bytes = "";
-  eachUtf8(toUtf8(text), (point) => (bytes += point > 0xff ? "?" : String.fromCharCode(point)));
+  eachUtf8(toUtf8(text), (point) => (bytes += point > 0xff ? "?" : fromCharCode(point)));
   return bytes;
 }

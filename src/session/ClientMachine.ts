@@ -8,8 +8,8 @@ import { explain } from "../protocol/refusals";
 import { IncomingBody } from "./IncomingBody";
 import { Machine, Next, Step } from "./Machine";
 import { DEFAULT_TIMEOUT, SessionOptions } from "./ObexService";
-import { describe } from "../protocol/ObjectInfo";
-import { Operation, wireOf } from "./Operation";
+import { describe, wireOf } from "../protocol/ObjectInfo";
+import { Operation } from "./Operation";
 import { Fill, OutgoingBody } from "./OutgoingBody";
 import { ClientHost } from "./Part";
 import { Borrower, isTaken, LentTransport } from "./port";
@@ -316,11 +316,8 @@ export class ClientMachine extends Machine implements ClientHost, Borrower {
   protected faulted(code: number): Step {
     if (code === Fault.LinkLost) return this.finish(obexError(code, "The link was lost"), true);
     if (!this.current) return this.drop;
-    const silent = code === Fault.Timeout;
-    return this.finish(
-      silent ? obexError(code, "The peer does not answer") : obexError(Fault.Protocol, NOT_OBEX),
-      true,
-    );
+    if (code !== Fault.Timeout) return this.finish(obexError(Fault.Protocol, NOT_OBEX), true);
+    return this.finish(obexError(code, "The peer does not answer"), true);
   }
 
   protected waited(milliseconds: number): boolean {

@@ -1,7 +1,6 @@
 import { ObexError } from "../io/error";
 import { InputStream } from "../io/InputStream";
-import { Header } from "../protocol/codes";
-import { copyWire, encodeType, HeaderSet, WireValues } from "../protocol/HeaderSet";
+import { HeaderSet } from "../protocol/HeaderSet";
 import { ObjectSink } from "./IncomingBody";
 import { ObjectInfo } from "../protocol/ObjectInfo";
 import { OutgoingBody } from "./OutgoingBody";
@@ -29,15 +28,4 @@ export interface Operation {
   readonly flags?: number;
   readonly source?: OutgoingBody;
   openSink?(object: ObjectInfo): ObjectSink;
-}
-
-/** All the headers of a request. Throws if one is of the wrong type. */
-export function wireOf(request: Request): WireValues {
-  const headers = new HeaderSet();
-  const { wire } = headers;
-  if (request.headers) copyWire(request.headers.wire, wire);
-  if (request.name !== undefined) wire[Header.Name] = request.name || null;
-  if (request.type !== undefined) wire[Header.Type] = encodeType(request.type);
-  if (request.length !== undefined) headers.setHeader(Header.Length, request.length);
-  return wire;
 }

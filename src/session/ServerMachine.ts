@@ -276,6 +276,7 @@ export class ServerMachine extends Machine implements ServerHost {
   /** @hot */
   private give(): Next {
     const outgoing = this.outgoing!;
+    if (outgoing.stream.stageNextRead) outgoing.stream.stageNextRead();
     const writer = this.beginFull(Code.Continue);
     if (!outgoing.sent && outgoing.length !== undefined) {
       writer.putNumber(Header.Length, outgoing.length);

@@ -6,7 +6,7 @@ export interface Entry {
   folder?: boolean;
 }
 
-/** The names in a folder, one at a time. */
+/** The names in a folder, one at a time. @closed */
 export interface Names {
   next(): string | undefined;
   /** What `stat` would say of the last name, from a store that would have to search for it. */

@@ -9,27 +9,26 @@ import { ObjectStore } from "./ObjectStore";
 /** Stores keep their own files under this prefix. */
 export const RESERVED_PREFIX = ".obex";
 
-/** Most names have only such characters, and then one search does for all the checks of them. @warm */
+/** Most names are of this kind, and then one search does for all the checks of their characters. @warm */
 export function isSimple(name: string): boolean {
-  return !/[^\w .-]/.test(name);
+  return name[0] !== "." && !/[^\w .-]/.test(name);
 }
 
-/** The searches are apart because each `|` in one would take more of Espruino's C stack. */
-function hasForbidden(bytes: string): boolean {
-  return (
-    // eslint-disable-next-line no-control-regex
-    /[\x00-\x1f\x7f\x2f\\]/.test(bytes) ||
-    // In UTF-8: U+0080 to U+009F, surrogates, U+FFFE and U+FFFF.
-    /\xc2[\x80-\x9f]/.test(bytes) ||
-    /\xed[\xa0-\xbf]/.test(bytes) ||
-    /\xef\xbf[\xbe\xbf]/.test(bytes)
-  );
+/** The searches are apart because each `|` in one would take more of Espruino's C stack. @flat */
+export function isForbidden(name: string): boolean {
+  const bytes = BYTE_STRINGS ? name : toUtf8(name);
+  // eslint-disable-next-line no-control-regex
+  if (/[\x00-\x1f\x7f\x2f\\]/.test(bytes)) return true;
+  // In UTF-8: U+0080 to U+009F, surrogates, U+FFFE and U+FFFF.
+  if (/\xc2[\x80-\x9f]/.test(bytes)) return true;
+  if (/\xed[\xa0-\xbf]/.test(bytes)) return true;
+  if (/\xef\xbf[\xbe\xbf]/.test(bytes)) return true;
+  return name === "." || name === "..";
 }
 
 /** Whether a name is one harmless step of a path, and valid in XML. @warm */
 export function isPlainName(name: string): boolean {
-  if (!name || name === "." || name === "..") return false;
-  return isSimple(name) || !hasForbidden(BYTE_STRINGS ? name : toUtf8(name));
+  return !!name && (isSimple(name) || !isForbidden(name));
 }
 
 /** Whether a name is the store's own, or one that it keeps from peers. @warm */

@@ -85,7 +85,7 @@ const ARM = ["ESPRUINO_ELFS"];
 const PICO = ["KALUMA_IMAGE", "RP2040_BOOTROM"];
 
 for (const [title, variables, measure] of [
-  ["Espruino jobs: Thumb code run", ARM, async () => benchJobs(await espruino.readyMade())],
+  ["Espruino jobs: Thumb code run", ARM, benchJobs],
   ["Espruino sync, in emulated time", ARM, async () => benchPuckSync(await espruino.readyMade())],
   ["Kaluma sync and PUT, in emulated time", PICO, benchPicoSync],
   ["Espruino C stack", ARM, espruinoStack],

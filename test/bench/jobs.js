@@ -5,7 +5,7 @@
 // of the board and of the replies to what was counted.
 
 import * as p from "../support/packets.js";
-import { BAUD, onPuck } from "./espruino.js";
+import { BAUD, makers, onPuck, readyMade } from "./espruino.js";
 import { row } from "./report.js";
 
 const NAME = "measurements.csv";
@@ -200,12 +200,15 @@ const JOBS = [
 
 const shown = (work) => Math.round(work).toLocaleString("en");
 
-/** @param firmware the files of the UART firmware */
-export async function benchJobs(firmware) {
+const MAKERS = `require("obex-files").files(require("obex").uart(Serial1,${BAUD}),{maxPacket:${PACKET}});`;
+
+export async function benchJobs() {
+  const [firmware, own] = [await readyMade(), await makers(MAKERS)];
   for (const [title, verb, data, budget] of JOBS) {
     const measure = async (way) =>
       (await workOf(way[verb](data), verb === "get" && data)) / (data ? 1 : OTHERS.length);
     const others = [
+      `a maker's program ${shown(await measure(obex(own)))}`,
       `the console ${shown(await measure(CONSOLE))}`,
       `Espruino's packets ${shown(await measure(PACKETS))}`,
     ];

@@ -45,6 +45,13 @@ export async function workout(chip, options, onStep = () => {}) {
     },
     "put an empty file": () => client.put("empty.txt", ""),
     list: async () => assert.is((await client.list()).length, 2),
+    async "a long list"() {
+      const each = (code) =>
+        chip.evaluate(`(function(s){for(var i=0;i<45;i++)${code};return 0})(require("Storage"))`);
+      await each('s.write(E.toString(195,169)+i+".txt","x")');
+      assert.is((await client.list()).filter(({ name }) => /^é\d/.test(name)).length, 45);
+      await each('s.erase(E.toString(195,169)+i+".txt")');
+    },
     get: async () => sameBytes(await client.get(NAME), DATA),
     move: () => client.move(NAME, "moved.bin"),
     capability: async () => assert.match(await client.capability(), /<Free>\d+</),
