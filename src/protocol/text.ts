@@ -1,6 +1,8 @@
 // Conversions between the runtime's own strings and text on the wire.
 // A "byte string" has one character for each byte, on every runtime.
 
+/* eslint-disable prefer-spread -- boards have no spread */
+
 import { readUint16 } from "../io/bytes";
 import { BYTE_STRINGS } from "../io/quirks";
 
