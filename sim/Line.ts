@@ -21,8 +21,6 @@ export interface LineOptions {
   latency?: number;
   /** The most bytes in one piece. */
   chunk?: number;
-  /** @internal Whether pieces are as large as they may be. They are anyway at a baud rate. */
-  even?: boolean;
 }
 
 /** One direction of a cable: it takes time, delivers in pieces, and damages bytes. */
@@ -35,7 +33,8 @@ export class Line {
 
   constructor(
     private readonly time: Timeline,
-    private readonly options: LineOptions,
+    /** With `even`, pieces are as large as they may be. They are anyway at a baud rate. */
+    private readonly options: LineOptions & { even?: boolean },
     private readonly random: () => number,
     private readonly deliver: (bytes: Uint8Array) => void,
   ) {}

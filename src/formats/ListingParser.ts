@@ -47,7 +47,7 @@ export class ListingParser implements ObjectSink {
     done();
   }
 
-  /** @internal The desktop reads more of an entry's attributes than a board has room for. */
+  /** The desktop reads more of an entry's attributes than a board has room for. */
   protected report(entry: ListedEntry, _attributes: string[]): void {
     this.onEntry(entry);
   }
