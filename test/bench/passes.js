@@ -60,10 +60,10 @@ const FOR_PROGRAMS = /^(?!defer|assign)/;
 for (const [title, usedPasses, measure] of [
   ["A maker's inbox", FOR_PROGRAMS, () => makers(INBOX)],
   ["Files, checked, password", FOR_PROGRAMS, () => makers(filesWith([CHECKED, PASSWORD]))],
-  ["The modules: files, password", /^(defer|shelveMethods)/, withModules],
+  ["The modules: files, password", /^(defer|shelveMethods|shake)/, withModules],
   [
     "kaluma-uart.js",
-    /^assign/,
+    /^(assign|shake)/,
     // The count keeps an earlier build from being taken for this one.
     async () => [(await buildFirmware("kaluma", "uart", { checked: true, n: builds++ })).length],
   ],
@@ -72,7 +72,8 @@ for (const [title, usedPasses, measure] of [
   const whole = await measure();
   console.log(`${title}: ${whole.join(" B, ")}`);
   for (const [name, pass] of Object.entries(passes).filter(([name]) => usedPasses.test(name))) {
-    passes[name] = (code) => code;
+    // The mark for dissolveClasses is no code that a board could run.
+    passes[name] = (code) => (name === "dissolveClasses" ? code.replaceAll("ONCE(", "(") : code);
     const savings = (await measure()).map((figure, at) => figure - whole[at]);
     passes[name] = pass;
     console.log(`  ${name.padEnd(18)}${savings.join(" B, ")}`);

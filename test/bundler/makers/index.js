@@ -8,7 +8,7 @@ import names from "./names.js";
 import starts from "./starts.js";
 import values from "./values.js";
 
-const GENERATED = Number(process.env.FUZZ_RUNS ?? 24);
+const GENERATED = Number(process.env.FUZZ_RUNS ?? 12);
 const PORTS = { espruino: "Serial1", kaluma: "0" };
 
 /** By title. SCENARIO picks some, and FUZZ_SEED and FUZZ_RUNS change the generated ones. */

@@ -37,8 +37,7 @@ export default {
     `setTimeout(function () { require("LIB").inbox(require("LIB").uart(PORT, 115200), ${REPORT}); }, 1);`,
   ),
   "again, after the first session is closed": takesFile(
-    `${IMPORT} var port = uart(PORT, 115200);
-    function open(report) { return inbox(port, report); }
+    `${IMPORT} function open(report) { return inbox(uart(PORT, 115200), report); }
     open(function () { console.log("the first"); }).close(); open(${REPORT});`,
   ),
   "by call, apply and bind": takesFile(
