@@ -15,11 +15,12 @@ const TYPES: Record<string, string> = {
   ".js": "text/javascript",
 };
 
-/** What the page can install: a firmware's kind, and whether a BLE one lets peers browse. */
+/** What the page can install: a firmware's kind, and its features. */
 const VARIANTS = {
-  "ble-inbox": ["ble", false],
-  "ble-files": ["ble", true],
-  "uart-files": ["uart", false],
+  "ble-inbox": ["ble", { browse: false }],
+  "ble-files": ["ble", { browse: true }],
+  "gatt-files": ["ble", { browse: true, gatt: true }],
+  "uart-files": ["uart", { browse: false }],
 } as const;
 
 type Site = Map<string, () => Promise<string>>;
@@ -44,12 +45,12 @@ function siteFiles(): Site {
     .filter((path) => path !== "worker.js");
   // For host/web/worker.ts.
   const list = { version: siteVersion(), files, extras: [] as string[] };
-  for (const [name, [kind, browse]] of Object.entries(VARIANTS)) {
+  for (const [name, [kind, features]] of Object.entries(VARIANTS)) {
     for (const password of [false, true]) {
       const path = `firmware/${name}${password ? "-password" : ""}.js`;
       list.extras.push(path);
       site.set(`/${path}`, () =>
-        buildFirmware("espruino", kind, { checked: true, browse, password }),
+        buildFirmware("espruino", kind, { checked: true, ...features, password }),
       );
     }
   }

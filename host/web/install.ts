@@ -1,8 +1,12 @@
+import { consoleProblem } from "../../bundler/consoleGuard";
+import type { FirmwareUse } from "../../bundler/program";
 import { Settings } from "../../bundler/settings";
 import { formatBackupName, newStamp } from "../flash/backups";
 import { flashEspruino } from "../flash/espruino";
-import { describeRoom } from "../flash/room";
-import { agrees } from "./dialog";
+import { Locked } from "../flash/EspruinoConsole";
+import { describeRoom, Flashed } from "../flash/room";
+import { FlashEvents } from "../flash/Terminal";
+import { agrees, ask } from "./dialog";
 import { byId, holdTab, saveAs, tell } from "./dom";
 import { fetchFirmware } from "./firmware";
 import { Link } from "./Link";
@@ -26,29 +30,48 @@ export function chosenPins(variant: string): Settings {
   return { tx, rx };
 }
 
+/** The form's passwords. One beside an open console is refused. */
+export function chosenPasswords(variant: string): Settings {
+  const [password, consolePassword] = ["new-password", "console-password"].map(
+    (id) => byId<HTMLInputElement>(id).value || undefined,
+  );
+  if (!variant.startsWith("gatt")) return { password };
+  const problem = consoleProblem({ password, consolePassword }, "give a console password too");
+  if (problem) throw new Error(problem);
+  return { password, consolePassword };
+}
+
+/** Asks for the password of a console that turns out to be locked. */
+function loggingIn(flash: (password?: string) => Promise<Flashed>): Promise<Flashed> {
+  return flash().catch(async (error) => {
+    if (!(error instanceof Locked)) throw error;
+    const password = await ask("The console's present password", "Log in", { type: "password" });
+    return password === undefined ? Promise.reject(error) : flash(password);
+  });
+}
+
 /** Puts a firmware on an Espruino board whose console is on the link, and says what room is left. */
 export async function install(link: Link, variant: string, settings: Settings): Promise<string> {
   tell("Preparing the firmware…");
   const program = await fetchFirmware(variant, settings);
-  const firmware = { ...settings, link: variant.startsWith("ble") ? "ble" : "uart" } as const;
+  const firmware = { ...settings, link: variant.split("-")[0] as FirmwareUse["link"] };
   const stamp = newStamp();
   const bar = byId<HTMLProgressElement>("busy");
+  const events: FlashEvents = {
+    backup: (name, content) => backup(stamp, name, content),
+    progress(step, bytes, total) {
+      tell(`${STEPS[step]}…`);
+      bar.value = bytes / total;
+    },
+  };
   tell("Looking for Espruino's console…");
   const transport = await (link.openConsole ?? link.open)();
   const releaseTab = holdTab();
   try {
-    const flashed = await flashEspruino(
-      transport,
-      { program, modules: new Map(), firmware },
-      {
-        backup: (name, content) => backup(stamp, name, content),
-        progress(step, bytes, total) {
-          tell(`${STEPS[step]}…`);
-          bar.value = bytes / total;
-        },
-      },
+    const upload = { program, modules: new Map(), firmware };
+    return describeRoom(
+      await loggingIn((password) => flashEspruino(transport, upload, events, password)),
     );
-    return describeRoom(flashed);
   } catch (error) {
     throw new Error(`Cannot install: ${(error as Error).message}`, { cause: error });
   } finally {

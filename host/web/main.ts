@@ -9,7 +9,7 @@ import { browserAdvice } from "./browsers";
 import { ask } from "./dialog";
 import { attempt, byId, rescueFocus, tell } from "./dom";
 import { FileView } from "./FileView";
-import { chosenPins, install } from "./install";
+import { chosenPasswords, chosenPins, install } from "./install";
 import { Link } from "./Link";
 import { chooseLink } from "./links";
 import { keepForOffline } from "./offline";
@@ -65,6 +65,8 @@ async function connect(link: Link, password?: string): Promise<void> {
   silent = undefined;
   const client = await logIn(link, password).catch((error: ObexError) => {
     if (error.code !== Fault.Timeout && error.code !== Fault.Protocol) throw error;
+    if (link.name.startsWith("Bangle.js"))
+      throw new Error("The watch does not answer OBEX. Open the OBEX app on it.");
     silent = link;
     byId<HTMLDetailsElement>("install").open = true;
     const advice = link.kind === "serial" ? "Check the baud rate, or install" : "Install";
@@ -96,12 +98,11 @@ async function disconnect(): Promise<void> {
 
 async function installBy(kind: Link["kind"]): Promise<void> {
   const variant = byId<HTMLSelectElement>("variant").value;
-  const password = byId<HTMLInputElement>("new-password").value || undefined;
-  const pins = chosenPins(variant);
+  const settings = { ...chosenPasswords(variant), ...chosenPins(variant) };
   const link = silent?.kind === kind ? silent : await chooseLink(kind);
   if (!link) return;
-  const room = await install(link, variant, { password, ...pins });
-  if (kind === "bluetooth" && variant.startsWith("ble")) await connect(link, password);
+  const room = await install(link, variant, settings);
+  if (kind === "bluetooth" && !variant.startsWith("uart")) await connect(link, settings.password);
   tell(`The firmware is installed and verified; ${room}.`);
 }
 
@@ -113,10 +114,14 @@ function showBoard(shown: boolean): void {
 function setUpStart(): void {
   void browserAdvice().then((advice) => (byId("advice").textContent = advice));
   const variant = byId<HTMLSelectElement>("variant");
-  const showPins = (): void => void (byId("pins").hidden = !variant.value.startsWith("uart"));
-  variant.onchange = showPins;
+  const showFields = (): void => {
+    byId("pins").hidden = !variant.value.startsWith("uart");
+    byId("lock").hidden = !variant.value.startsWith("gatt");
+    byId("way-back").hidden = !variant.value.startsWith("ble");
+  };
+  variant.onchange = showFields;
   // A browser may bring the choice back after a reload.
-  showPins();
+  showFields();
   for (const kind of ["bluetooth", "serial", "simulated"] as const) {
     onClick(kind, () =>
       exclusively(async () => {

@@ -120,11 +120,6 @@ onBoard(
     assert.is(String(await user.downloadBy("Install by Bluetooth")), "var mine = 1;");
     await user.answer();
     await user.sees("installed and verified");
-    // The first CONNECT went to the console, which could make nothing of it.
-    assert.equal(
-      user.board.errors.splice(0).map((error) => error.message),
-      ["Invalid or unexpected token"],
-    );
     await user.upload("a.txt", "works");
     await user.sees("5 B", "#entries");
     await user.press("Disconnect");
