@@ -1,11 +1,13 @@
 // The GATT service beside the console, and the clients that find it, on the model.
 
+import fs from "node:fs";
+import { join } from "node:path";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { gattTransport, ObexClient } from "tiny-obex/node";
 import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
 import * as p from "../support/packets.js";
-import { rejection, rig, sameBytes } from "../support/rig.js";
+import { rejection, rig, sameBytes, tempFolder } from "../support/rig.js";
 
 // As docs/gatt.md has them.
 const [SERVICE, FROM_BOARD, TO_BOARD, CONTROL] = [1, 2, 3, 4].map(
@@ -237,6 +239,14 @@ test("a program may still use the bare link, as for the console", async () => {
   transport.write(Buffer.from("\x10print(7)\n"), 10);
   await time.drive(new Promise((resolve) => time.after(100, resolve)));
   assert.equal([heard, board.ble.bytesToBoard], ["7\r\n", 10]);
+});
+
+test("a maker's program that is built with --entry serves it too", async () => {
+  const entry = join(tempFolder(), "main.js");
+  fs.writeFileSync(entry, BATTERY + SERVING);
+  const all = await start(undefined, { code: undefined, entry });
+  await all.roundTrip(await all.connect(), p.sample(2000));
+  assert.is(all.board.gatt.services().size, 2);
 });
 
 test("firmware that does not use the service has nothing of it", async () => {
