@@ -106,6 +106,31 @@ test("flash puts the firmware on a board by its console, which then takes a file
   sameBytes(board.files().get("a.txt"), Buffer.from("1"));
 });
 
+test("the service beside the console is found, resumes after a lost link, and leaves flash its way", async () => {
+  const { board, radio, succeeds } = await inRange(
+    { ...FILES, keepConsole: true, usb: false },
+    { "a.bin": DATA, "next.js": "var next = 1;" },
+  );
+  radio.onWrite = () => radio.ownWrites.length === 100 && radio.drop();
+  await succeeds("push a.bin");
+  assert.is(await succeeds("ls"), "    20000  a.bin\n");
+  assert.is(await succeeds("cat a.bin"), DATA.toString("latin1"));
+  assert.equal([radio.writes, Math.max(...radio.ownWrites)], [[], 128]);
+  assert.ok(radio.ownWrites.filter((size) => size === 128).length < (1.3 * DATA.length) / 128);
+  await succeeds("flash --board espruino --entry next.js --port", `ble:${NAME}`);
+  assert.equal([board.evaluate("next"), board.errors], [1, []]);
+});
+
+test("a console gets no OBEX", async () => {
+  const { board, command } = await inRange({ code: "", usb: false }, { "a.txt": "\nvar ran;\n" });
+  const { code, err } = await command("push a.txt");
+  assert.equal(
+    [code, /Only Espruino's console answers/.test(err), board.ble.bytesToBoard],
+    [3, true, 13],
+    err,
+  );
+});
+
 test("a wrong name, a device that is no board and a silent adapter are each named as such", async () => {
   const { air, board, command } = await inRange({ firmware: "ble" });
   cleanUps.push((await advertise(air, "Lamp", board, "fff0")).stop);

@@ -54,6 +54,34 @@ export async function controller(air) {
   return path;
 }
 
+/** The services that the board's program has set, for bleno. */
+function ownServices({ gatt }, radio) {
+  const subscribers = {};
+  gatt.onNotification = (id, bytes) => subscribers[id]?.(Buffer.from(bytes));
+  const characteristic = (id) =>
+    new blenoModule.Characteristic({
+      uuid: id.replaceAll("-", ""),
+      properties: ["write", "writeWithoutResponse", "notify"],
+      onWriteRequest(_connection, bytes, _offset, _withoutResponse, done) {
+        radio.ownWrites.push(bytes.length);
+        radio.onWrite?.();
+        if (radio.connections) gatt.write(id, bytes);
+        done(0);
+      },
+      onSubscribe(_connection, size, notify) {
+        gatt.mtu = size + 3;
+        subscribers[id] = notify;
+      },
+    });
+  return [...gatt.services()].map(
+    ([id, all]) =>
+      new blenoModule.PrimaryService({
+        uuid: id.replaceAll("-", ""),
+        characteristics: all.map(characteristic),
+      }),
+  );
+}
+
 /** Advertises a simulated Espruino board, whose Nordic UART service is its `ble` wire. */
 export async function advertise(air, name, board, service = uuid(1)) {
   const bleno = blenoModule.withBindings("hci", {
@@ -62,6 +90,7 @@ export async function advertise(air, name, board, service = uuid(1)) {
   });
   const radio = {
     writes: [],
+    ownWrites: [],
     connections: 0,
     drop: () => bleno.disconnect(),
     stop: () => bleno.stop(),
@@ -82,11 +111,10 @@ export async function advertise(air, name, board, service = uuid(1)) {
       properties: ["notify"],
       onSubscribe(_connection, _size, notify) {
         board.ble.onData = (bytes) => notify(Buffer.from(bytes));
-        board.connectBle();
       },
     }),
   ];
-  bleno.on("accept", () => radio.connections++);
+  bleno.on("accept", () => (radio.connections++, board.connectBle()));
   bleno.on("disconnect", () => {
     radio.connections--;
     board.disconnectBle();
@@ -94,6 +122,7 @@ export async function advertise(air, name, board, service = uuid(1)) {
   while (bleno.state !== "poweredOn") await once(bleno, "stateChange");
   await bleno.setServicesAsync([
     new blenoModule.PrimaryService({ uuid: service, characteristics }),
+    ...ownServices(board, radio),
   ]);
   await bleno.startAdvertisingAsync(name, [service]);
   return radio;
