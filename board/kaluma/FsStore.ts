@@ -5,7 +5,7 @@ import { Code } from "../../src/protocol/codes";
 import { ObjectSink } from "../../src/session/IncomingBody";
 import { attempt, entryAt, fs } from "./fs";
 import { openReader, readers } from "./fsReader";
-import { StagedFile, sweepStaged } from "./StagedFile";
+import { noteNewName, StagedFile, sweepStaged } from "./StagedFile";
 import { advanceCount, BLOCK, bytesInUse, footprintOf, outdateCount, roomFor } from "./volumeMeter";
 
 export interface FsOptions {
@@ -74,6 +74,7 @@ export class FsStore implements ObjectStore {
       commit: (done) => {
         file.moveTo(target);
         readers.fail(target);
+        if (!replaced) noteNewName(target);
         this.noteGrowth(footprintOf(path, { size: file.size }) - replaced);
         arrived();
         done();

@@ -70,7 +70,9 @@ export class KalumaBoard extends Board {
   }
 
   files(): Files {
-    const files = new Map([...this.fs.items].filter(([path]) => !path.startsWith(".obex-part")));
+    const files = new Map(
+      [...this.fs.items].filter(([path]) => !/^\.obex-(part|stage)/.test(path)),
+    );
     if (this.sdCard) files.set(CARD_FOLDER, null);
     for (const [path, content] of this.sdCard?.contents() ?? [])
       if (!/^OBEX\.TMP(\/|$)/.test(path)) files.set(`${CARD_FOLDER}/${path}`, content);

@@ -112,8 +112,8 @@ export function volumeWith(count, size) {
   return pico.mcu.flash;
 }
 
-/** They sort behind the volume's names, so each search reads the whole folder. */
-const NEW_NAMES = ["new1.csv", "new2.csv", "new3.csv", "new4.csv"];
+/** Spread among the volume's names, and enough for littlefs to rewrite the folder's log now and then. */
+const NEW_NAMES = Array.from({ length: 16 }, (_, at) => `log${12 * at}x.csv`);
 const NEW_SIZE = 3000;
 
 const meanOf = (times) => times.reduce((sum, time) => sum + time) / times.length;
@@ -125,7 +125,7 @@ export function putTime(program, baud, volume) {
   return meanOf(NEW_NAMES.map((name) => bench.time(() => peer.put(name, p.sample(NEW_SIZE)))));
 }
 
-/** The same for a program that only looks for each name, writes the file under another, and renames it. */
+/** The same for a program that only looks for each name, writes the file beside it, and renames it. */
 export function storeTime(volume) {
   const { pico } = new Bench("0", 115_200, { volume });
   pico.ask(`var t, fs = require("fs"), data = new Uint8Array(${NEW_SIZE}); 6*7`, /42/);

@@ -6,6 +6,7 @@ import { ObexClient } from "tiny-obex/node";
 import { loadFirmware } from "../../dist/lib/bundler/firmware.js";
 import { loadProgram } from "../../dist/lib/bundler/program.js";
 import { flashKaluma } from "../../dist/lib/host/flash/kaluma.js";
+import { Bench, plainPeer, volumeWith } from "../bench/PicoBench.js";
 import { fileOnPico } from "../bluetooth/onPico.js";
 import { FAILING_ON_KALUMA, SOUND_ON_KALUMA } from "../bundler/language.js";
 import { outcomesOf, REWRITES, REWRITES_PROGRAM } from "../kaluma/rewrites.js";
@@ -81,6 +82,28 @@ test("a reader gives the file as it was, or Conflict", async () => {
     outcomesOf((title) => valueOf(pico, `runCase("${title}")`)),
     REWRITES,
   );
+});
+
+test("in a crowded root, a file that overfills the volume is undone, as is one that a restart cuts", async () => {
+  const { program } = await loadProgram("kaluma", `${ROOT}/test/bench/files.program.js`);
+  const bench = new Bench(program, 115_200, { volume: volumeWith(32, 1) });
+  const { pico } = bench;
+  const staged = () => valueOf(pico, 'require("fs").readdir("/.obex-stage").length');
+  const write = (size) =>
+    pico.ask(`require("fs").writeFile("/${size}", new Uint8Array(${size})); 6*7`, /42/);
+  let peer = plainPeer(1024)(bench);
+  peer.put("a.bin", p.sample(3000));
+  // The store does not know of these, which leave less than 32 kB.
+  for (const size of [79_000, 79_001, 79_002, 79_003, 79_004, 70_000]) write(size);
+  assert.throws(() => peer.put("a.bin", p.sample(32_000)), /answered e0/);
+  assert.is(staged(), "0");
+  bench.put(p.putPackets("a.bin", p.sample(3000, 2), { size: 1024 }).slice(0, 2));
+  assert.is(staged(), "1");
+  pico.powerOn();
+  pico.ask("6*7", /42/);
+  assert.is(staged(), "0");
+  peer = plainPeer(1024)(bench);
+  sameBytes(peer.get("a.bin"), p.sample(3000));
 });
 
 test("the check refuses what Kaluma cannot parse, and the bundler writes none of it", async () => {

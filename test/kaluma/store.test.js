@@ -77,7 +77,7 @@ test("a survey outlives what it counts, and one that was left is begun again", a
 const smallFiles = (count) =>
   Object.fromEntries(Array.from({ length: count }, (_, at) => [`reading-${at}.csv`, "1"]));
 
-test("a PUT makes the same calls beside 200 files as beside none, however often it is done", async () => {
+test("a PUT looks at none of 200 other files, however often it is done", async () => {
   for (const [entry, largest] of [
     [undefined, 150_000],
     [FILES_PROGRAM, 32_768],
@@ -94,8 +94,9 @@ test("a PUT makes the same calls beside 200 files as beside none, however often 
         ]) {
           board.evaluate("calls = 0");
           assert.is(raw.put(name, Buffer.alloc(size)), 0xa0);
-          // One looks for a folder of that name, and one at the size of what was written.
-          assert.is(board.evaluate("calls"), 2, `${name} in round ${round}, beside ${count}`);
+          // For a folder of that name, the size of what was written and, in a crowd, the staging folder.
+          const message = `${name} in round ${round}, beside ${count}`;
+          assert.is(board.evaluate("calls"), count ? 3 : 2, message);
         }
         raw.expect(p.packet(0x82, p.name("gone")), 0xa0);
       }
@@ -104,6 +105,32 @@ test("a PUT makes the same calls beside 200 files as beside none, however often 
 });
 
 const announcing = (size) => p.packet(0x02, p.name("next"), p.length(size));
+
+const staged = (board) => board.rawNames().filter((path) => path.startsWith(".obex"));
+
+test("in a crowded root, files are staged in a folder that a restart empties", async () => {
+  const { raw, board, time } = await rig("kaluma", { files: smallFiles(31) });
+  raw.browse();
+  for (const name of ["reading-0.csv", "reading-0.csv", "a"]) assert.is(raw.put(name, "2"), 0xa0);
+  assert.equal(staged(board), []);
+  raw.expect(announcing(1000), 0x90);
+  assert.equal(staged(board), [".obex-stage", ".obex-stage/.obex-part3"]);
+  board.boot();
+  time.advance(500);
+  assert.equal(staged(board), [".obex-stage"]);
+  assert.is(raw.browse().list().length, 32);
+  board.evaluate('require("fs").unlink("/.obex-stage")');
+  assert.is(raw.put("b", "3"), 0xa0);
+  sameBytes(raw.get("b"), "3");
+});
+
+test("a crowded volume with no room for that folder still takes a file", async () => {
+  const files = { ...smallFiles(32), large: Buffer.alloc(125 * 4088) };
+  const { raw, board } = await rig("kaluma", { entry: FILES_PROGRAM, files });
+  assert.is(raw.browse().put("a", p.sample(3000)), 0xa0);
+  sameBytes(raw.get("a"), p.sample(3000));
+  assert.equal(staged(board), []);
+});
 
 test("what the store has written itself makes it refuse at once, small files included", async () => {
   const { raw } = await rig("kaluma", { files: { large: Buffer.alloc(400_000) } });
