@@ -7,7 +7,7 @@ import { BoardId, pinsOf, Traits, TRAITS } from "./boards";
 import { ConsolePlace } from "./ConsolePlace";
 import { Emitter } from "./Emitter";
 import { Central, centralOf } from "./central";
-import { GattServer, GattSettings } from "./GattServer";
+import { Gatt, GattServer, GattSettings } from "./GattServer";
 import { heatshrinkModule } from "./heatshrink";
 import { bendLanguage } from "./language";
 import { Loader } from "./Loader";
@@ -64,13 +64,14 @@ export class EspruinoBoard extends Board {
   /** The Nordic UART service. It carries nothing until `connectBle`. */
   readonly ble: Wire;
   /** The services that the program sets. */
-  readonly gatt: GattServer;
+  readonly gatt: Gatt;
   readonly sdCard?: SdCard;
   readonly storage: Storage;
   /** The lines of text on a Bangle.js's screen. */
   readonly screen: string[] = [];
 
   private readonly wires: Record<string, Wire>;
+  private readonly gattServer: GattServer;
   private readonly traits: Traits;
   private readonly place: ConsolePlace;
   private readonly repl = new Repl({
@@ -102,7 +103,7 @@ export class EspruinoBoard extends Board {
     this.ble = wire("Bluetooth", { ...options, mtu: true, chunk: options.chunk ?? BLE_CHUNK });
     this.console = wire("USB", {});
     this.wires = { Serial1: this.uart, Bluetooth: this.ble, USB: this.console };
-    this.gatt = new GattServer({
+    this.gatt = this.gattServer = new GattServer({
       time: this.time,
       print: (text) => this.print(text),
       now: () => this.localTime(),
@@ -156,14 +157,14 @@ export class EspruinoBoard extends Board {
 
   connectBle(): void {
     this.bleConnected = true;
-    this.gatt.follow(true);
+    this.gattServer.follow(true);
     this.place.followBluetooth(true);
     this.turn(() => this.devices.NRF.emit("connect"));
   }
 
   disconnectBle(): void {
     this.bleConnected = false;
-    this.gatt.follow(false);
+    this.gattServer.follow(false);
     this.place.followBluetooth(false);
     this.turn(() => this.devices.NRF.emit("disconnect"));
   }
@@ -182,7 +183,7 @@ export class EspruinoBoard extends Board {
   override boot(): void {
     this.bleConnected = false;
     this.serial1 = new Uart(!!this.traits.nordic);
-    this.gatt.powerOn();
+    this.gattServer.powerOn();
     this.place.powerOn();
     super.boot();
     this.place.leaveLimbo();
@@ -270,7 +271,7 @@ export class EspruinoBoard extends Board {
       load: (name?: string) => this.time.after(0, () => this.load(name)),
     });
     const hidden: GattSettings = realm.global["\xff"] as object;
-    if (this.traits.nordic) Object.assign(this.devices.NRF, this.gatt.api(hidden));
+    if (this.traits.nordic) Object.assign(this.devices.NRF, this.gattServer.api(hidden));
     if (mark === "Bangle") realm.global.g = installWatch(this.devices.Bangle, this.screen);
   }
 

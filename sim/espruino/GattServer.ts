@@ -32,8 +32,12 @@ export interface GattSettings {
   BLE_SEC?: object;
 }
 
-export const CENTRAL = "c0:de:00:00:00:01 random";
+const CENTRAL = "c0:de:00:00:00:01 random";
 const HEADER = 3;
+/** How many notifications can wait for the radio. More are dropped without a word. */
+const BUFFERS = 6;
+/** The milliseconds between two events of the radio. */
+const INTERVAL = 7.5;
 
 /** A number, four digits, or all 32. */
 function spell(key: string): string {
@@ -47,19 +51,27 @@ function* characteristicsOf(services: Services = {}): Generator<[string, string,
     for (const [uuid, one] of Object.entries(all)) yield [spell(service), spell(uuid), one];
 }
 
-/** The services that a program sets with `NRF.setServices`, and the central's way to them. */
-export class GattServer {
-  mtu = 23;
-  /** How many notifications can wait for the radio. More are dropped without a word. */
-  buffers = 6;
-  /** The milliseconds between two events of the radio. */
-  interval = 7.5;
+/** The central's side of the services that a program sets with `NRF.setServices`. */
+export interface Gatt {
+  mtu: number;
   /** Whether the central has paired, as some characteristics demand. */
-  paired = false;
-  /** How many notifications have been dropped. */
-  dropped = 0;
+  paired: boolean;
+  /** How many notifications have been dropped, for want of a buffer. */
+  readonly dropped: number;
   onLost?: () => void;
   onNotification?: (uuid: string, bytes: Uint8Array) => void;
+  /** The UUIDs of each service's characteristics. */
+  services(): Map<string, string[]>;
+  /** It throws where a write with a response would get an error. */
+  write(uuid: string, bytes: Uint8Array): void;
+}
+
+export class GattServer implements Gatt {
+  mtu = 23;
+  paired = false;
+  dropped = 0;
+  onLost: Gatt["onLost"];
+  onNotification: Gatt["onNotification"];
 
   private table = new Map<string, Characteristic & { service: string; longest: number }>();
   private settings: GattSettings = {};
@@ -69,10 +81,8 @@ export class GattServer {
   private leaving: number[] = [];
   private links = 0;
 
-  /** @internal */
   constructor(private readonly host: GattHost) {}
 
-  /** The UUIDs of each service's characteristics. */
   services(): Map<string, string[]> {
     const found = new Map<string, string[]>();
     for (const [uuid, { service }] of this.table)
@@ -80,7 +90,6 @@ export class GattServer {
     return found;
   }
 
-  /** The central's write. It throws where one with a response would get an error. */
   write(uuid: string, bytes: Uint8Array): void {
     const target = this.table.get(uuid);
     if (!this.connected || !target?.writable) throw new Error(`${uuid} takes no write`);
@@ -94,7 +103,6 @@ export class GattServer {
     );
   }
 
-  /** @internal */
   follow(connected: boolean): void {
     this.connected = connected;
     this.leaving = [];
@@ -105,14 +113,13 @@ export class GattServer {
     onLost?.();
   }
 
-  /** @internal */
   powerOn(): void {
     this.table.clear();
     this.restartDue = false;
     this.follow(false);
   }
 
-  /** @internal NRF's methods for a fresh interpreter. The table outlives the last one; its handlers do not. */
+  /** NRF's methods for a fresh interpreter. The table outlives the last one; its handlers do not. */
   api(settings: GattSettings): object {
     this.settings = settings;
     for (const characteristic of this.table.values()) characteristic.onWrite = undefined;
@@ -160,14 +167,14 @@ export class GattServer {
   private notify(uuid: string, bytes: Uint8Array): void {
     const now = this.host.now();
     this.leaving = this.leaving.filter((time) => time > now);
-    if (this.leaving.length >= this.buffers) this.dropped++;
+    if (this.leaving.length >= BUFFERS) this.dropped++;
     else this.leaving.push(this.atNextEvent(now, () => this.onNotification?.(uuid, bytes)));
   }
 
   /** Returns when that is. Nothing arrives if the link ends before. */
   private atNextEvent(from: number, action: () => void): number {
     const { links } = this;
-    const time = (Math.floor(from / this.interval) + 1) * this.interval;
+    const time = (Math.floor(from / INTERVAL) + 1) * INTERVAL;
     this.host.time.at(time, () => links === this.links && action());
     return time;
   }

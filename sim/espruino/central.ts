@@ -1,6 +1,15 @@
 // The other end of a board's Bluetooth LE link, in the shape that the host's GATT client takes.
 
-import type { EspruinoBoard } from "./EspruinoBoard";
+import { Timeline } from "../Timeline";
+import { Wire } from "../Wire";
+import { Gatt } from "./GattServer";
+
+interface Peripheral {
+  gatt: Gatt;
+  ble: Wire;
+  time: Timeline;
+  disconnectBle(): void;
+}
 
 interface Channel {
   write(bytes: Uint8Array): Promise<void>;
@@ -17,7 +26,7 @@ export interface Central {
 
 const NORDIC_UART = "6e400001-b5a3-f393-e0a9-e50e24dcca9e";
 
-export function centralOf(board: EspruinoBoard): Central {
+export function centralOf(board: Peripheral): Central {
   const { gatt, ble, time } = board;
   const subscribers = new Map<string, (bytes: Uint8Array) => void>();
   const whenLost: (() => void)[] = [];
