@@ -10,5 +10,7 @@ export const CARD: boolean = false;
 export const BROWSE: boolean = false;
 /** A GATT service of its own, so that the console stays. */
 export const GATT: boolean = false;
+/** A maker's program as `flash` builds it, and so never on a Bangle.js. */
+export const NO_BANGLE: boolean = false;
 /** An SD card in place of the flash. */
 export const SD: boolean = false;

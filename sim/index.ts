@@ -76,6 +76,7 @@ export async function simulate<Name extends BoardName>(
   if (name !== "espruino" && name !== "kaluma")
     throw new Error(`There is no board "${name}": choose espruino or kaluma`);
   const { program, bytes, modules, sourceMap } = await uploadFor(name, {
+    onBangle: options.boardId === "BANGLEJS2",
     onWarning: (text) => process.emitWarning(text),
     ...options,
   });

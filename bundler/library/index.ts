@@ -66,7 +66,7 @@ function shielded({ code, globals }: Built, tree: Tree): string {
 export async function linkLibrary(
   code: string,
   board: BoardName,
-  { wholeLibrary, unoptimised, onProgress }: LinkOptions = {},
+  { wholeLibrary, unoptimised, onProgress, onBangle }: LinkOptions = {},
 ): Promise<Linked> {
   const tree = new Tree(code);
   const { named, bindings, wholes } = findUsage(tree, board, wholeLibrary);
@@ -112,7 +112,7 @@ export async function linkLibrary(
     {
       board,
       entry,
-      features: { unexplained: !unoptimised && !exposure.seesErrors },
+      features: { unexplained: !unoptimised && !exposure.seesErrors, no_bangle: !onBangle },
       exposed: unoptimised ? undefined : exposure.result(code),
       modern: true,
     },

@@ -14,6 +14,7 @@ export interface Features {
   card?: boolean;
   browse?: boolean;
   gatt?: boolean;
+  no_bangle?: boolean;
 }
 
 /** A module of flags, with those that are known at build time filled in. */

@@ -1,10 +1,12 @@
 // Espruino's two stores beside the board's own program: logs, rewrites, and files that it may run.
 
+import fs from "node:fs";
+import { join } from "node:path";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { peerOn, STORAGE_SCENARIOS } from "../engines/storageScenarios.js";
 import * as p from "../support/packets.js";
-import { rig, sameBytes } from "../support/rig.js";
+import { rig, sameBytes, tempFolder } from "../support/rig.js";
 
 const serving = (store) =>
   `var obex = require("obex"), store = ${store}; require("obex-files").files(obex.uart(Serial1), { store: store });`;
@@ -117,6 +119,13 @@ test("a Bangle.js also guards JSON, and whatever its apps and its settings name"
       [code, code, code, code, 0xa0],
     );
   }
+});
+
+test("it does so for a program that the simulator has built, too", async () => {
+  const entry = join(tempFolder(), "main.js");
+  fs.writeFileSync(entry, serving("obex.storage()"));
+  const { raw } = await start({ entry, boardId: "BANGLEJS2" });
+  assert.equal([raw.put("sched.json", "evil()"), raw.put("photo.png", "1")], [0xc3, 0xa0]);
 });
 
 test("SD card: no peer's file is found by require, and a name needs no extension", async () => {

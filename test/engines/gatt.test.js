@@ -10,10 +10,11 @@ import * as p from "../support/packets.js";
 import { rejection, sameBytes } from "../support/rig.js";
 import { Central } from "./Central.js";
 import { runScenarios } from "./scenarios.js";
-import { PUCKS } from "./targets.js";
+import { PUCK, PUCKS } from "./targets.js";
 
 const FIRMWARE = { firmware: "ble", keepConsole: true, browse: true };
-const MOST_STACK = 6100;
+/** The budget counts on the last release. The others must fit an MDBT42Q's stack. */
+const [BUDGET, SMALLEST_STACK] = [6100, 7672];
 const BESIDE_A_MAKER = `
   var server = require("obex").inbox(require("obex-gatt").gatt());
   var written = [];
@@ -36,7 +37,7 @@ async function connect(chip, radio, settings) {
   return { central, client };
 }
 
-async function putListGet({ device: { chip } }, size, radio, isStalled) {
+async function putListGet({ device: { chip }, title }, size, radio, isStalled) {
   await install(chip, await loadFirmware("espruino", FIRMWARE));
   const { central, client } = await connect(chip, radio);
   if (isStalled) central.isStalled = isStalled;
@@ -62,7 +63,7 @@ async function putListGet({ device: { chip } }, size, radio, isStalled) {
   );
   const [{ overflowed, dropped }, stack] = [await chip.status(), await chip.stackUsed()];
   assert.equal([overflowed, await chip.evaluate("E.getErrorFlags()")], [false, []]);
-  assert.ok(stack <= MOST_STACK, `${stack} bytes of C stack`);
+  assert.ok(stack <= (title === PUCK.title ? BUDGET : SMALLEST_STACK), `${stack} bytes of C stack`);
   console.log(
     `\n  ${size} bytes at an MTU of ${radio.mtu}: put ${put} ms, get ${get} ms, ${asked} console answers, ${dropped} notifications refused, ${stack} bytes of stack`,
   );

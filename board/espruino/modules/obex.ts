@@ -4,6 +4,7 @@ import { inboxService } from "../../../src/profiles/inbox";
 import { ObexTransport } from "../../../src/session/ObexTransport";
 import { ServerSession } from "../../../src/session/ServerSession";
 import { ObjectStore } from "../../../src/stores/ObjectStore";
+import { NO_BANGLE } from "../../features";
 import { optionsOf, OptionsOrCallback } from "../../options";
 import { serve } from "../../servers";
 import { mayRunHere, readRecords } from "../bangle";
@@ -15,6 +16,7 @@ export { receive, serve } from "../../servers";
 export { uart } from "../serial";
 
 export function storage(options?: StorageOptions): ObjectStore {
+  if (NO_BANGLE) return new StorageStore(Object.assign({}, options || {}));
   if (global.Bangle) readRecords();
   return new StorageStore(Object.assign({ runs: mayRunHere }, options || {}));
 }
