@@ -136,7 +136,8 @@ export function storeTime(volume) {
 
 /** It needs a variable `t` on the board. */
 function timeOfCall(pico, call) {
-  return pico.ask(`t = micros(); ${call}; print("=" + (micros() - t) + ";")`, /=(\d+);/)[1] / 1000;
+  const line = `t = micros(); ${call}; print("=" + (micros() - t) + ";")`;
+  return pico.ask(line, /=(\d+);/, 60_000)[1] / 1000;
 }
 
 /** The longest turns of a listing, of a PUT and of a GET of 3,000 bytes, in milliseconds. */
