@@ -42,7 +42,10 @@ export async function benchBle() {
   const lockStep = await shares("espruino", link, []);
   const ahead = await shares("espruino", link, [srmClient(), windowClient()]);
   const beside = (way) => `in lock-step: ${lockStep[way].toFixed(1)}%`;
-  row("PUT with a window", ahead.put, "%", { must: 80, floor: true, beside: beside("put") });
+  row("PUT with the window of 2v29", ahead.put, "%", { beside: beside("put") });
+  // Only a queue that holds each write once has room for this link's round trip.
+  const later = await shares("espruino", { ...link, version: "2v30" }, [windowClient()]);
+  row("PUT with the window of 2v30", later.put, "%", { must: 80, floor: true });
   row("GET with SRM", ahead.get, "%", { beside: beside("get") });
 }
 

@@ -1,6 +1,5 @@
 import { Size } from "../../protocol/codes";
 import { PacketWriter } from "../../protocol/PacketWriter";
-import { Fill } from "../../session/OutgoingBody";
 import { Hooks, Host, Layer, Verdict } from "../../session/Part";
 import { Packer } from "./Packer";
 import { Unpacker } from "./Unpacker";
@@ -14,22 +13,14 @@ export function bodyHooks(host: Host, codec: Codec, peerLimit: () => number | un
   // A session has one body at a time, so both directions use this array.
   const stage = new PacketWriter(new Uint8Array(Size.Prefix + BLOCK), 0);
   const unpacker = new Unpacker(codec, stage.output);
-  let packer: Packer | undefined;
-  /** Otherwise the session is waiting for the source, and must be the one to read it. */
-  let awaitsPeer = false;
-
-  function workAhead(): void {
-    if (awaitsPeer && packer && packer.body === host.outgoing) packer.workAhead();
-  }
+  const packer = new Packer(host, stage, codec);
 
   return {
     // Outside a password, which sends CONNECT again from its own layer on.
     layer: Layer.Line,
 
     beforeBody() {
-      const limit = peerLimit();
-      if (limit) stage.limitTo(Size.Prefix + limit, 0);
-      packer = limit ? new Packer(host.outgoing!, stage, codec) : undefined;
+      packer.begin(peerLimit());
       return Verdict.Pass;
     },
 
@@ -39,15 +30,7 @@ export function bodyHooks(host: Host, codec: Codec, peerLimit: () => number | un
     },
 
     filter: {
-      /** @hot */
-      fill(writer, overdue) {
-        if (!packer) return host.outgoing!.fill(writer, overdue);
-        const fill = packer.fill(writer, overdue);
-        awaitsPeer = fill === Fill.More;
-        if (awaitsPeer) host.link.transport.after(0, workAhead);
-        if (fill === Fill.Last) packer = undefined;
-        return fill;
-      },
+      fill: packer.fill.bind(packer),
 
       /** @hot */
       take(packet, start, end) {
