@@ -1,6 +1,7 @@
 import { writeUint32 } from "../../src/io/bytes";
 import { Fault, ObexError, obexError } from "../../src/io/error";
-import { checkedClient } from "../../src/parts/checked/index";
+import { checkedClientWith } from "../../src/parts/checked/client";
+import { steppedChecks } from "../../src/parts/checked/steppedSeals";
 import { compressedClient } from "../../src/parts/compressed/index";
 import { Credentials } from "../../src/parts/password/index";
 import { srmClient } from "../../src/parts/srm/client";
@@ -292,7 +293,7 @@ export class Connection {
     const { compress = checked !== false } = this.options;
     const parts = [
       checked !== false &&
-        checkedClient({
+        checkedClientWith(steppedChecks(), {
           required: checked === "required",
           onAgreed: (agreed) => void (this.agreed.checked = agreed),
           onResend: () => {

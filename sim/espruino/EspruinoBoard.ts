@@ -25,8 +25,6 @@ export interface EspruinoOptions extends ModelOptions {
   boardId?: BoardId;
   /** Whose receive queue to model, as `process.env.VERSION` has it. By default "2v29". */
   version?: string;
-  /** @internal For `require("crypto")`. A browser has none that answers at once. */
-  sha256?(bytes: Uint8Array): ArrayBuffer;
   /** False for a board without USB. */
   usb?: boolean;
   /** False for a board without BTN1. */
@@ -37,6 +35,11 @@ export interface EspruinoOptions extends ModelOptions {
   sdCard?: number;
   /** The program as Storage holds it, if not as its text in UTF-8. */
   stored?: string;
+}
+
+interface HostServices {
+  /** For `require("crypto")`. A browser has none that answers at once. */
+  sha256?(bytes: Uint8Array): ArrayBuffer;
 }
 
 const PUCK_STORAGE = 40 * 1024;
@@ -92,7 +95,7 @@ export class EspruinoBoard extends Board {
   private watches = new Map<number, (event: object) => void>();
 
   /** @internal */
-  constructor(protected override readonly options: EspruinoOptions) {
+  constructor(protected override readonly options: EspruinoOptions & HostServices) {
     super(options);
     const program = bytesOf(options.stored ?? asByteString(options.program));
     const capacity =
@@ -280,7 +283,7 @@ export class EspruinoBoard extends Board {
     super.boot();
   }
 
-  private get sha256(): EspruinoOptions["sha256"] {
+  private get sha256(): HostServices["sha256"] {
     return this.traits.sha256 ? this.options.sha256 : undefined;
   }
 

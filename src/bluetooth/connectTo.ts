@@ -16,7 +16,11 @@ export interface CallOptions {
   choose?(records: ServiceRecord[]): ServiceRecord | undefined;
   /** Keeps the link up however long it is silent. */
   stay?: boolean;
-  /** @internal Asked when the call is about to begin a pairing that the host allows. */
+}
+
+/** What the library's own callers may add. */
+export interface WaryCallOptions extends CallOptions {
+  /** Asked when the call is about to begin a pairing that the host allows. */
   mayPair?: (address: string) => boolean;
 }
 
@@ -31,7 +35,7 @@ export function checkAddress(text: unknown): void {
 }
 
 /** Throws for a bad option. */
-export function errandOf(options: CallOptions, onAnswer: Connected): Errand {
+export function errandOf(options: WaryCallOptions, onAnswer: Connected): Errand {
   const { service = Uuid.ObjectPush, attributes = [], choose } = options;
   const search = searchFor(service, attributes);
   const name = typeof service === "string" ? service : "0x" + service.toString(16).toUpperCase();

@@ -1,7 +1,7 @@
 import { Message } from "../formats/bmessage/message";
 import { handleKey, ListedMessage } from "../formats/messageXml";
 import { Fault, ObexError, obexError } from "../io/error";
-import { Mailbox } from "../profiles/Mailbox";
+import { glanceAtInbox, Mailbox } from "../profiles/Mailbox";
 import { Code } from "../protocol/codes";
 import { InboxMemory, PAGE, Sighting, sightingOf } from "./InboxMemory";
 
@@ -52,7 +52,7 @@ export class Lookout {
   private listPage(first: number, above?: Sighting[]): void {
     const page: Sighting[] = [];
     const onListed = (error?: ObexError): void => {
-      const usable = this.box.isUsable();
+      const usable = this.box.session.isSound();
       const repeated = usable && this.refused;
       this.refused = !!error;
       if (usable) this.goOn(first, page, above, error);
@@ -63,7 +63,7 @@ export class Lookout {
       // A peer that knows no pages sends all.
       if (page.length < PAGE) page.push(sightingOf(entry, this.caughtUp));
     };
-    this.box.glance(first, PAGE, onEntry, onListed);
+    glanceAtInbox(this.box.session, first, PAGE, onEntry, onListed);
   }
 
   private goOn(first: number, page: Sighting[], above?: Sighting[], error?: ObexError): void {
@@ -124,7 +124,7 @@ export class Lookout {
     const givenUp = counts && sighting.failedReads! >= most;
     if (gone || givenUp) sighting.due = false;
     if (gone) this.memory.noteDeletion(sighting.handle);
-    if (this.box.isUsable()) {
+    if (this.box.session.isSound()) {
       if (sighting.due) this.endLook();
       else this.readDue(next);
     }

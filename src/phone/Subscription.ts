@@ -50,19 +50,19 @@ export class Subscription {
   }
 
   private lookNow(): void {
-    if (this.inbox.isUsable()) this.lookout.look();
+    if (this.inbox.session.isSound()) this.lookout.look();
   }
 
   private register(onAsked?: () => void): void {
     this.inbox.subscribe(true, (error?: ObexError) => {
       this.lookNow();
-      if (error && (onAsked || !this.inbox.isUsable())) this.onFailure(error);
-      if (onAsked && this.inbox.isUsable()) onAsked();
+      if (error && (onAsked || !this.inbox.session.isSound())) this.onFailure(error);
+      if (onAsked && this.inbox.session.isSound()) onAsked();
     });
   }
 
   private beat(): void {
-    if (!this.inbox.isUsable()) return this.onFailure();
+    if (!this.inbox.session.isSound()) return this.onFailure();
     this.clock.after(BEAT_MILLISECONDS, () => this.beat());
     if (!this.heard) this.lookout.memory.noteSilence();
     this.heard = false;

@@ -7,6 +7,7 @@ import { Message } from "../formats/bmessage/message";
 import { isHandle, MessageEvent } from "../formats/messageXml";
 import { ObexError, obexError } from "../io/error";
 import { FRAIL_HEAP } from "../io/quirks";
+import { WaryCallOptions } from "../bluetooth/connectTo";
 import { Mailbox, openMailbox } from "../profiles/Mailbox";
 import { messageEventService } from "../profiles/messageEvents";
 import { ServerSession } from "../session/ServerSession";
@@ -105,7 +106,7 @@ export function watchMessages(
     const onTrouble = (error?: ObexError): void => {
       if (over) return;
       // After the link's or the phone's fault, only a new call helps.
-      over = !box.isUsable();
+      over = !box.session.isSound();
       if (over && lookout === own) lookout = subscription = undefined;
       if (over) line.close();
       if (error) tell(error);
@@ -139,7 +140,7 @@ export function watchMessages(
     openMailbox(line, (error, box) => (error ? tell(error) : watchOn(line, box!)), owning(options));
   }
 
-  const call = mailboxCall();
+  const call: WaryCallOptions = mailboxCall();
   // A user who has declined, or has removed the pairing, must not be asked once a minute.
   call.mayPair = (address) => {
     pairingWithheld = !mayStillPair || bonds(host).indexOf(address) >= 0;

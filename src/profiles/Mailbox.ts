@@ -99,10 +99,29 @@ export function checkHandle(handle: string): void {
   demand(isHandle(handle), "A message's handle is hex digits, as a listing gives them");
 }
 
+/** One page of the inbox, with just enough of each message to know it again. */
+export function glanceAtInbox(
+  session: PhoneSession,
+  first: number,
+  count: number,
+  onMessage: (message: ListedMessage) => void,
+  done: Done,
+): void {
+  session.fetch(
+    pathTo(""),
+    requestOf(LISTING, "inbox", pageParameters(first, count, true)),
+    () => messageListingReader(onMessage),
+    (error) => done(ofFolder(error, "inbox")),
+  );
+}
+
 /** A phone's messages. `openMailbox` makes one. */
 export class Mailbox {
-  /** @internal */
-  constructor(private readonly session: PhoneSession) {}
+  /** @internal */ readonly session: PhoneSession;
+
+  constructor(session: PhoneSession) {
+    this.session = session;
+  }
 
   /** Reports each folder in a folder. "" is the one that holds "inbox". */
   folders(parent: string, onName: (name: string) => void, done: Done): void {
@@ -147,21 +166,6 @@ export class Mailbox {
     };
     this.session.enqueue(path, askForPage, (error) =>
       done(ofFolder(error, folder) || pages.shortfall),
-    );
-  }
-
-  /** @internal One page of the inbox, with just enough of each message to know it again. */
-  glance(
-    first: number,
-    count: number,
-    onMessage: (message: ListedMessage) => void,
-    done: Done,
-  ): void {
-    this.session.fetch(
-      pathTo(""),
-      requestOf(LISTING, "inbox", pageParameters(first, count, true)),
-      () => messageListingReader(onMessage),
-      (error) => done(ofFolder(error, "inbox")),
     );
   }
 
@@ -214,11 +218,6 @@ export class Mailbox {
     const request = requestOf("x-bt/MAP-NotificationRegistration", undefined, parameters);
     const notReady = "The phone cannot send events yet: it may still be looking for their server";
     this.put(request, FILLER, (error) => done(blame(error, [Code.Unavailable], notReady)));
-  }
-
-  /** @internal False once only a new connection helps. */
-  isUsable(): boolean {
-    return this.session.isSound();
   }
 
   /** Disconnects, after the requests that are waiting. */

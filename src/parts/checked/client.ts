@@ -15,7 +15,11 @@ export interface CheckedOptions {
   /** Hears whether each CONNECT got a checked connection. */
   onAgreed?(checked: boolean): void;
   onResend?(): void;
-  /** @internal The server has copied so many bytes of a file, or summed them for a GET's `have`. */
+}
+
+/** What the desktop's client adds. */
+export interface WatchedOptions extends CheckedOptions {
+  /** The server has copied so many bytes of a file, or summed them for a GET's `have`. */
   onWork?(bytes: number): void;
 }
 
@@ -162,7 +166,7 @@ function checkPackets(host: ClientHost, checks: Checks, options: CheckedOptions)
 }
 
 /** Asks for checked, resumable transfers at each CONNECT. */
-export function checkedClientWith(checks: Checks, options?: CheckedOptions): Part<ClientSession> {
+export function checkedClientWith(checks: Checks, options?: WatchedOptions): Part<ClientSession> {
   return (session) => {
     session.plug((host) => checkPackets(host, checks, options || {}));
     session.plug((host) => resumeClient(host, checks.crc, options && options.onWork));
