@@ -156,7 +156,13 @@ slow("cat stops without a word when its reader has had enough", async () => {
 slow(
   "cp goes through the desktop where the peer cannot copy, and df says when it cannot tell",
   async () => {
-    const script = { list: () => listing('<file name="a"/>'), files: { a: "1" } };
+    const hasNoFolders = ({ opcode, name }) =>
+      opcode === 0x85 && name ? p.packet(0xc4) : undefined;
+    const script = {
+      list: () => listing('<file name="a"/>'),
+      files: { a: "1" },
+      quirk: hasNoFolders,
+    };
     const { code, peer } = await against(script, "cp a b");
     assert.equal([code, peer.stored], [0, { b: "1" }]);
     assert.match((await against(script, "df")).err, "does not say how much room");
