@@ -31,7 +31,10 @@ function describe({ action, path, size, kept }: SyncChange, dryRun?: boolean): s
   return `${verb} ${path}${size === undefined ? "" : ` (${formatSize(size)}${rest})`}`;
 }
 
-function summaryOf({ changes, unchanged, unproven, failed }: SyncResult, dryRun?: boolean): string {
+function summaryOf(
+  { changes, unchanged, unproven = [], failed }: SyncResult,
+  dryRun?: boolean,
+): string {
   const count = (...actions: string[]): number =>
     changes.filter(({ action }) => actions.includes(action)).length;
   return [
@@ -73,7 +76,7 @@ function reporter(job: Job, flags: SyncFlags): SyncOptions & { clear(): void } {
       const first = !rounds++;
       // A watch ends as its last round did.
       if (!result.failed) process.exitCode = 0;
-      const lines = result.unproven.map(({ path, reason }) => `kept ${path}, as ${reason}`);
+      const lines = (result.unproven ?? []).map(({ path, reason }) => `kept ${path}, as ${reason}`);
       for (const line of lines) if (!kept.has(line)) warn(line);
       kept = new Set(lines);
       if (!first && !result.changes.length && !failures) return;

@@ -38,7 +38,7 @@ const below = ({ from, to }: Place, name: string, toName = name): Place => ({
 export class Plan {
   readonly extras: Extra[] = [];
   readonly swaps: Swap[] = [];
-  readonly unproven: SyncResult["unproven"] = [];
+  readonly unproven: NonNullable<SyncResult["unproven"]> = [];
 
   constructor(
     private readonly run: Run,

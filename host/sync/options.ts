@@ -17,7 +17,7 @@ export interface SyncResult {
   /** How many files and folders would have been deleted, had nothing failed. */
   spared: number;
   /** What only the target has, and `delete` has left because the board could not have listed it. */
-  unproven: { path: string; reason: string }[];
+  unproven?: { path: string; reason: string }[];
   comparedBy: Basis;
 }
 
