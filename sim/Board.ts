@@ -45,6 +45,8 @@ export abstract class Board {
   abstract readonly console: Wire;
 
   protected realm!: Realm;
+  /** The realm's Uint8Array, which a program may replace. */
+  protected Bytes!: Uint8ArrayConstructor;
   protected busyUntil = 0;
   private boots = 0;
   private fatalWrite = Infinity;
@@ -142,6 +144,7 @@ export abstract class Board {
     this.powered = true;
     this.busyUntil = 0;
     this.realm = this.options.makeRealm();
+    this.Bytes = this.realm.global.Uint8Array;
     Object.assign(this.realm.global.Error, {
       stackTraceLimit: MOST_FRAMES,
       prepareStackTrace: (_error: Error, sites: object[]) =>

@@ -292,7 +292,7 @@ export class EspruinoBoard extends Board {
       CRC32: crcOf,
       hwRand: () => crypto.getRandomValues(new Int32Array(1))[0],
       getTemperature: () => 21.5,
-      toUint8Array: (data: unknown) => new this.realm.global.Uint8Array(toBytes(data)),
+      toUint8Array: (data: unknown) => new this.Bytes(toBytes(data)),
       toString: (data: unknown) => latin1(toBytes(data)),
       asUTF8: fromBytes,
       setPassword: (password?: string) => this.repl.setPassword(password),
@@ -323,7 +323,7 @@ export class EspruinoBoard extends Board {
     const { sha256 } = this;
     const load = (name: string): unknown => {
       if (name === "Storage") return this.storage.api();
-      if (name === "heatshrink") return heatshrinkModule(realm);
+      if (name === "heatshrink") return heatshrinkModule(this.Bytes);
       if (name === "fs" && this.sdCard) return this.sdCard.api();
       if (name === "crypto" && sha256) return { SHA256: (data: unknown) => sha256(toBytes(data)) };
       const onCard = this.sdCard?.contents().get(`node_modules/${name}.js`);

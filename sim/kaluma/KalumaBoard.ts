@@ -226,7 +226,7 @@ export class KalumaBoard extends Board {
     this.uartSettings = { baud: options.baudrate, tx: options.tx, rx: options.rx };
     if (port) return;
     const deliver = (): void => {
-      const chunk = new this.realm.global.Uint8Array(receiver.take());
+      const chunk = new this.Bytes(receiver.take());
       if (chunk.length && this.receiver === receiver) this.turn(() => emit(chunk));
     };
     // A gate opens in the middle of a turn, and what it lets in waits for the next.

@@ -18,7 +18,7 @@ for (const name of BOARDS) {
         const { board, time } = await rig(name, { entry, onPrint, storage: 200_000, ...options });
         const write = (bytes) => time.after(50, () => board.uart.write(bytes));
         board.uart.onData = converse(program.peer, write, heard);
-        time.advance(2000);
+        await time.drive(new Promise((resolve) => time.after(2000, resolve)));
         return { printed: [...printed, ...board.errors.map(String)], heard };
       }),
     );
