@@ -56,6 +56,8 @@ const STORES = {
   async "Kaluma's SD card"(files) {
     kalumaCode ??= await linkedForKaluma(ON_KALUMA_CARD);
     const all = await rig("kaluma", { code: kalumaCode, sdCard: 200_000 });
+    // The release made this folder whenever it mounted a card.
+    all.board.setFile("sd/OBEX.TMP", null);
     for (const [name, bytes] of files) all.board.setFile(`sd/${name}`, bytes);
     all.board.boot();
     const names = () => [...all.board.sdCard.contents()].flatMap(([name, is]) => (is ? name : []));

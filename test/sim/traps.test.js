@@ -56,6 +56,8 @@ test("Espruino delivers strings of at most 64 bytes, and drops what its queue ha
 test("Espruino's Bluetooth takes the console, and otherwise sends XOFF", async () => {
   const { board, time } = await rig("espruino", {
     code: 'var got = []; Bluetooth.on("data", function (d) { got.push(d.length); });',
+    // A release's queue would overflow.
+    version: "2v29.277",
   });
   const sent = [];
   board.connectBle();
