@@ -29,7 +29,7 @@ interface EspruinoSerialOptions {
 interface EspruinoStorage {
   read(name: string, offset?: number, length?: number): string | undefined;
   write(name: string, data: string | Uint8Array, offset?: number, size?: number): boolean;
-  readJSON(name: string, orUndefined: true): BangleRecord | undefined;
+  readJSON(name: string, orUndefined: true): EspruinoAppRecord | undefined;
   /** Of the names that contain `part`, and of their places in flash. */
   hash(part: string): number;
   erase(name: string): void;

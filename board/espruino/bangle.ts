@@ -16,7 +16,7 @@ export function readRecords(): void {
   // The alarms and the launcher's cache name code to run, and may have no record.
   owned = ",sched.info,launch.info,";
   Storage.list(RECORD).forEach((record) => {
-    const app = Storage.readJSON(record, true) || ({} as BangleRecord);
+    const app = Storage.readJSON(record, true) || ({} as EspruinoAppRecord);
     // In `data`, the logs follow a semicolon.
     owned += [record, app.src, app.files, app.data, ""].join().replace(";", ",");
   });

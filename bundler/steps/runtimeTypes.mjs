@@ -16,6 +16,7 @@ const filesIn = (folder, ending) =>
 export function writeRuntimeTypes() {
   const ambient = filesIn("board", "runtime.d.ts").map((path) => readFileSync(path, "utf8"));
   const found = [...ambient.join("\n").matchAll(/^interface ((?:Espruino|Kaluma)\w+) [^]*?^}/gm)];
+  const aliases = ambient.join("\n").match(/^type .*;$/gm) ?? [];
   const names = [...new Set(found.map(([, name]) => name))];
   for (const path of filesIn(FOLDER, ".d.ts")) {
     const text = readFileSync(path, "utf8");
@@ -25,7 +26,7 @@ export function writeRuntimeTypes() {
       writeFileSync(path, `import type { ${used.join(", ")} } from "${from}.js";\n${text}`);
   }
   // A program may have its runtime's objects typed in any way, so no member is demanded.
-  const whole = `declare namespace Whole {\n${found.map(([text]) => text).join("\n")}\n}\n`;
+  const whole = `declare namespace Whole {\n${[...aliases, ...found.map(([text]) => text)].join("\n")}\n}\n`;
   const partial = names.map((name) => `export type ${name} = Partial<Whole.${name}>;\n`);
   writeFileSync(`${MODULE}.d.ts`, whole + partial.join(""));
 }

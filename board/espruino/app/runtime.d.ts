@@ -1,7 +1,7 @@
 // The parts of a Bangle.js 2 that the app uses. The build never renames what is declared here.
 
 /** An app's ID.info. */
-interface BangleRecord {
+interface EspruinoAppRecord {
   src?: string;
   /** Names with commas between them. */
   files?: string;
