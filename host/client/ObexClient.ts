@@ -92,7 +92,7 @@ export class ObexClient {
     return this.connection.checked;
   }
 
-  /** @internal Whether `matches` spares the content its travel, as far as is known. */
+  /** Whether `matches` spares the content its travel, as far as is known. */
   get fingerprints(): boolean {
     return this.connection.fingerprints;
   }

@@ -119,6 +119,7 @@ export function glanceAtInbox(
 export class Mailbox {
   /** @internal */ readonly session: PhoneSession;
 
+  /** @internal */
   constructor(session: PhoneSession) {
     this.session = session;
   }
