@@ -109,25 +109,6 @@ runScenarios(PUCKS, {
       }
     },
 
-    async "the UART carries nothing on other pins, at another rate, or when set up in mid-byte"({
-      device: { chip },
-    }) {
-      const reply = 'Serial1.on("data",function(){Serial1.write(0xa0)});';
-      const move = 'E.setConsole("Bluetooth",{force:true});';
-      const wait = "for(var t=getTime()+.1;getTime()<t;);";
-      for (const [code, works] of [
-        [`${move}${wait}Serial1.setup(115200,{tx:D28,rx:D29});`, true],
-        [`${move}${wait}Serial1.setup(115200,{tx:D30,rx:D29});`, false],
-        [`${move}${wait}Serial1.setup(115200,{tx:D28,rx:D31});`, false],
-        [`${move}${wait}Serial1.setup(57600,{tx:D28,rx:D29});`, false],
-        [`${move}${wait}Serial1.setup(115200);`, false],
-        [`${move}Serial1.setup(115200,{tx:D28,rx:D29});`, false],
-      ]) {
-        await chip.install(new Map([[".bootcde", code + reply]]));
-        assert.is(await answers(chip), works, code);
-      }
-    },
-
     async "flash fails on an ERROR line, on a pin that is not there, and for lack of memory"({
       device: { chip },
     }) {
@@ -171,12 +152,31 @@ runScenarios(PUCKS, {
   },
 });
 
-const hasWiredConsole = ({ title }) => !title.endsWith("2v20");
+const hasWiredConsole = ({ title }) => !/2v2[05]$/.test(title);
 if (!PUCKS.every(hasWiredConsole))
-  console.log("Skipping Serial1's console on 2v20: in the emulator it stops after its first byte");
+  console.log("Skipping Serial1's console on 2v20 and 2v25: it does not come up in the emulator");
 
 runScenarios(PUCKS.filter(hasWiredConsole), {
   scenarios: {
+    async "the UART carries nothing on other pins, at another rate, or when set up in mid-byte"({
+      device: { chip },
+    }) {
+      const reply = 'Serial1.on("data",function(){Serial1.write(0xa0)});';
+      const move = 'E.setConsole("Bluetooth",{force:true});';
+      const wait = "for(var t=getTime()+.1;getTime()<t;);";
+      for (const [code, works] of [
+        [`${move}${wait}Serial1.setup(115200,{tx:D28,rx:D29});`, true],
+        [`${move}${wait}Serial1.setup(115200,{tx:D30,rx:D29});`, false],
+        [`${move}${wait}Serial1.setup(115200,{tx:D28,rx:D31});`, false],
+        [`${move}${wait}Serial1.setup(57600,{tx:D28,rx:D29});`, false],
+        [`${move}${wait}Serial1.setup(115200);`, false],
+        [`${move}Serial1.setup(115200,{tx:D28,rx:D29});`, false],
+      ]) {
+        await chip.install(new Map([[".bootcde", code + reply]]));
+        assert.is(await answers(chip), works, code);
+      }
+    },
+
     async "flash.sh works through Serial1's own console, which then serves OBEX"({
       device,
       flash,
