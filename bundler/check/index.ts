@@ -106,7 +106,7 @@ function examine(tree: Tree, board: BoardName, remedies: Remedies): Finding[] {
 export function inspect(code: string, board: BoardName, remedies: Remedies = {}): Inspection {
   let tree: Tree;
   try {
-    tree = new Tree(code, board);
+    tree = board === "espruino" ? Tree.of(code) : new Tree(code, board);
   } catch (error) {
     const { pos, message } = error as ParseError;
     if (pos === undefined) throw error;

@@ -10,7 +10,7 @@ import { Tree } from "../syntax/Tree";
  * @param code begins by declaring all its top-level names
  */
 export function assignFunctions(code: string): string {
-  const tree = new Tree(code);
+  const tree = Tree.of(code);
   const result = new MagicString(code);
   const isAsClass = (use: AnyNode): boolean =>
     tree.callOf(use)?.type === "NewExpression" ||
@@ -30,7 +30,7 @@ export function assignFunctions(code: string): string {
  * over an `x => …` in it. It reads `(x) => …` there.
  */
 export function bracketParameters(code: string): string {
-  const tree = new Tree(code);
+  const tree = Tree.of(code);
   const result = new MagicString(code);
   for (const node of tree.nodes) {
     if (node.type !== "ArrowFunctionExpression" || code[node.start] === "(") continue;

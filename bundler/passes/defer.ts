@@ -9,7 +9,7 @@ import { Tree } from "../syntax/Tree";
 import { type Class, classesIn, makerOf } from "./classes";
 
 export function deferClasses(code: string): string {
-  const tree = new Tree(code);
+  const tree = Tree.of(code);
   const classes = classesIn(tree.program.body);
   const usesOf = ({ name, prototype }: Class): AnyNode[] =>
     tree.usesOf(tree.top.get(name)!).filter(({ start }) => start !== prototype.start);

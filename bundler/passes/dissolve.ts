@@ -56,7 +56,7 @@ function familiesOf(tree: Tree): Class[][] {
 
 /** @param kept properties that the program may reach */
 export function dissolveClasses(code: string, kept: string[]): string {
-  const tree = new Tree(code);
+  const tree = Tree.of(code);
   const families = familiesOf(tree);
   const instanceOf = (family: Class[]): string => `${family[0].name}$`;
   const selves = new Map<AnyNode, Class[]>();

@@ -29,7 +29,7 @@ function standIn(parameter: Variable, value: AnyNode | undefined, tree: Tree): s
 }
 
 function forwardOnce(code: string): string {
-  const tree = new Tree(code);
+  const tree = Tree.of(code);
   const result = new MagicString(code);
   const needless: AnyNode[] = [];
   const gone = new Set<string>();

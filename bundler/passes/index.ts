@@ -14,7 +14,7 @@ import { hoistVars } from "../syntax/hoisting";
 import { Exposed, forShortRam } from "./marks";
 import { compress, mangle } from "./minify";
 import { nestFunctions } from "./nest";
-import { hotNamesOf, namesByUse, orderNames } from "./order";
+import { hotNamesOf, orderNames } from "./order";
 import { pruneProperties, pruneVariables } from "./prune";
 import { nameProperties } from "./rename";
 import { shakeMethods } from "./shake";
@@ -57,13 +57,13 @@ async function dropUnused(code: string, exposed: Exposed): Promise<string> {
 /** The passes that go by variables alone, once the properties have their names. */
 async function finish(code: string, board: BoardName, style: Style): Promise<string> {
   const { modern = false, thrifty } = style;
-  const marked = new Tree(pruneVariables(passes.forwardArguments(passes.nestFunctions(code))));
+  const marked = Tree.of(pruneVariables(passes.forwardArguments(passes.nestFunctions(code))));
   code = await compress(fenceMarked(marked, board), modern);
   if (board === "espruino") code = passes.shelveFunctions(code, marked, thrifty);
-  const tree = new Tree(code);
+  const tree = Tree.of(code);
   code = orderNames(tree, hotNamesOf(marked, board), board);
   if (board === "kaluma") code = passes.assignFunctions(code);
-  code = hoistVars(await mangle(code, namesByUse(tree), modern));
+  code = hoistVars(await mangle(code, tree, modern));
   return board === "kaluma" ? bracketParameters(code) : code;
 }
 
@@ -95,7 +95,7 @@ export async function optimiseModules(linked: string[], exposed: Exposed[]): Pro
     exposed.map(({ kept }) => kept),
   );
   const shelved = passes.shelveMethods(
-    await Promise.all(shaken.map(fold)),
+    shaken,
     exposed.flatMap(({ kept }) => kept),
   );
   const modules = [];

@@ -1,6 +1,9 @@
 // The runs of terser.
 
 import { minify, MinifyOptions } from "terser";
+import { Tree } from "../syntax/Tree";
+import { namesByUse } from "./order";
+import { SHORT_NAMES } from "./rename";
 
 async function terser(code: string, modern: boolean, options: MinifyOptions): Promise<string> {
   const common = { ecma: modern ? 2015 : 5, toplevel: true, mangle: false } as const;
@@ -25,24 +28,29 @@ export async function compress(code: string, modern: boolean): Promise<string> {
   };
   // If terser 5.51 collapses the variables that it has made by inlining in the same run, it can
   // lose an argument that is handed on. So each has a run of its own.
-  code = await terser(code, modern, { compress: { ...rules, passes: 2, collapse_vars: false } });
+  code = await terser(code, modern, { compress: { ...rules, collapse_vars: false } });
   return terser(code, modern, { compress: { ...rules, inline: 1 } });
 }
 
 /**
- * @param ranking the top-level names, in the order in which they get the shortest
+ * The most used top-level names get the shortest. They come from the list that the properties have
+ * theirs from, since Kaluma keeps each different name in its heap.
  * @param modern allows arrows
  */
-export async function mangle(code: string, ranking: string[], modern: boolean): Promise<string> {
-  // Apart from the next run, which would take the ranking for the only declaration that is needed.
-  code = await terser(code, modern, {
-    compress: { defaults: false, drop_debugger: true, join_vars: true },
-  });
-  // terser hands out names in the order of declaration, so one is put in front for it.
-  code = await terser(`var ${[...ranking, "$rest"]};${code}`, modern, {
-    mangle: true,
-    compress: { defaults: false, arrows: modern, unsafe_arrows: modern },
+export function mangle(code: string, tree: Tree, modern: boolean): Promise<string> {
+  const globals = new Set(tree.globalUses.map(({ identifier }) => identifier.name));
+  const free = SHORT_NAMES.filter((name) => !globals.has(name));
+  const props = Object.fromEntries(namesByUse(tree).map((name, at) => ["$" + name, free[at]]));
+  return terser(code, modern, {
+    mangle: { nth_identifier: { get: (at) => SHORT_NAMES[at] } },
+    nameCache: { vars: { props } },
+    compress: {
+      defaults: false,
+      drop_debugger: true,
+      join_vars: true,
+      arrows: modern,
+      unsafe_arrows: modern,
+    },
     format: { ascii_only: true },
   });
-  return code.replace(/^[^;]*;/, "");
 }

@@ -15,7 +15,7 @@ export function isPassing(use: AnyNode, tree: Tree): boolean {
 }
 
 export function nestFunctions(code: string): string {
-  const tree = new Tree(code);
+  const tree = Tree.of(code);
   const usesOf = new Map<AnyNode, AnyNode[]>();
   for (const node of tree.program.body) {
     if (node.type !== "FunctionDeclaration" || !isCold(node)) continue;

@@ -35,7 +35,7 @@ const isUnsetBy = (write: Reference): boolean =>
 
 /** The same for variables: one that is given nothing else is always undefined. */
 export function pruneVariables(code: string): string {
-  const tree = new Tree(code);
+  const tree = Tree.of(code);
   const result = new MagicString(code);
   for (const { defs, references } of tree.scopes.flatMap((scope) => scope.variables)) {
     const isUnset = references.every((one) => !one.isWrite() || isUnsetBy(one));
@@ -47,7 +47,7 @@ export function pruneVariables(code: string): string {
 }
 
 export function pruneProperties(code: string, exposed: Exposed): string {
-  const { nodes } = new Tree(code);
+  const { nodes } = Tree.of(code);
   const stores = nodes.flatMap((node) => storeAt(node) ?? []);
   const targets = new Set(stores.map(({ node }) => (node as { left?: AnyNode }).left));
   const set = new Set<string | undefined>(exposed.kept);

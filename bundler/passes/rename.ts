@@ -7,12 +7,13 @@ import { Exposed, isQualified, plainName } from "./marks";
 const LETTERS = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_"];
 // A capital comes first, so that none is a property of the runtime's.
 const PAIRS = LETTERS.slice(0, 26).flatMap((first) => LETTERS.map((second) => first + second));
+export const SHORT_NAMES = [...LETTERS, ...PAIRS];
 
 function rename(scripts: string[], choose: (byUse: string[]) => string[]): string[] {
   const results = scripts.map((code) => new MagicString(code));
   const uses = new Map<string, [MagicString, Identifier][]>();
   scripts.forEach((code, index) =>
-    new Tree(code).nodes.forEach((node) => {
+    Tree.of(code).nodes.forEach((node) => {
       const id = propertyOf(node);
       if (!id || !isQualified(id.name)) return;
       if (!uses.has(id.name)) uses.set(id.name, []);
@@ -36,9 +37,7 @@ export function nameProperties(scripts: string[], exposed: Exposed[]): string[] 
   const taken = new Set(exposed.flatMap(({ shared = [] }) => shared));
   // Beside a maker's own properties, as in a subclass, a bare letter could well be one of them.
   const prefix = exposed.some(({ shared }) => shared) ? "$" : "";
-  const free = [...LETTERS, ...PAIRS]
-    .map((name) => prefix + name)
-    .filter((name) => !taken.has(name));
+  const free = SHORT_NAMES.map((name) => prefix + name).filter((name) => !taken.has(name));
   return rename(scripts, (names) =>
     names.map((name) => (kept.has(name) ? plainName(name) : free.shift()!)),
   );

@@ -40,7 +40,7 @@ export function chooser(functions: (readonly [place: number, text: string])[]): 
  * @param thrifty also shelves what is called from many places, unless one is on the data path
  */
 export function shelveFunctions(code: string, source: Tree, thrifty?: boolean): string {
-  const tree = new Tree(code);
+  const tree = Tree.of(code);
   const marked = [...source.top.values()];
   const busy = marked.filter(({ defs }) => !isCold(defs[0].node)).map(({ name }) => name);
   const nearHot = marked

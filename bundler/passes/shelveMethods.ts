@@ -87,7 +87,7 @@ function rewrite(tree: Tree, shelves: string[][]): string {
  * @param kept properties that a program may reach
  */
 export function shelveMethods(codes: string[], kept: string[]): string[] {
-  const trees = codes.map((code) => new Tree(code));
+  const trees = codes.map((code) => Tree.of(code));
   const shelves = shelvesFor(trees, kept);
   return trees.map((tree) => rewrite(tree, shelves));
 }

@@ -1,6 +1,5 @@
 // Builds, unless dist is newer than everything that it is made from.
 
-import { execFileSync } from "node:child_process";
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -11,13 +10,13 @@ const inputs = ["src", "board", "bundler", "sim", "host"]
   .flatMap((folder) =>
     readdirSync(join(root, folder), { recursive: true }).map((file) => join(folder, file)),
   )
-  .concat("rollup.config.mjs", "tsconfig.json", "tsconfig.base.json");
-const rollup = join(root, "node_modules/rollup/dist/bin/rollup");
+  .concat("tsconfig.json", "tsconfig.base.json");
 
 if (Math.max(...inputs.map(changed)) > changed("dist/.built")) {
-  if (!existsSync(rollup)) {
+  if (!existsSync(join(root, "node_modules/esbuild"))) {
     console.error('tiny-obex: the build needs its tools: run "npm ci" first');
     process.exit(1);
   }
-  execFileSync(process.execPath, [rollup, "--config", "--silent"], { cwd: root, stdio: "inherit" });
+  process.chdir(root);
+  await import("./build.mjs");
 }

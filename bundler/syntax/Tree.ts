@@ -10,6 +10,8 @@ export type Call = AnyNode & { callee: AnyNode; arguments: AnyNode[] };
 /** Methods that call their argument before they return. */
 const ITERATES = /^(forEach|map|filter|reduce|some|every|find|findIndex|sort|replace)$/;
 
+let last: Tree | undefined;
+
 /** Parsed code that knows each node's parent and each name's variable. */
 export class Tree {
   readonly program: Program;
@@ -26,6 +28,11 @@ export class Tree {
   ) {
     ({ program: this.program, slips: this.slips } = parseFor(code, board));
     this.collect(this.program);
+  }
+
+  /** Parses again only if the text is not the last one, as after a pass that has changed nothing. */
+  static of(code: string): Tree {
+    return (last = last?.code === code ? last : new Tree(code));
   }
 
   /** The top level, and all within. */

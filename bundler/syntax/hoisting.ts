@@ -46,7 +46,7 @@ function hoist(
   minified?: boolean,
 ): Traced {
   const { code } = source;
-  const tree = new Tree(code);
+  const tree = Tree.of(code);
   const early = new Set(earlyUses(tree).map(({ variable }) => variable));
   const edits: Edit[] = [];
   // Inner scopes come first, so that a function is moved with what has been hoisted in it.
