@@ -1,6 +1,6 @@
 import { Chunk } from "../../src/io/InputStreamBuffer";
 import { ObexTransport } from "../../src/session/ObexTransport";
-import { borrowConsole, ConsoleLoan, isHeard, returnConsole } from "./console";
+import { borrowConsole, ConsoleLoan, holdConsoleOnWire, returnConsole } from "./console";
 import { serialTransport } from "./serial";
 
 /** What the receive queue holds of small writes, with room for a few other events. */
@@ -13,7 +13,7 @@ const enum Queue {
 const MAX_PACKET = 512;
 const PRESS_SECONDS = 2;
 
-function queueSize(): number {
+function sizeOfQueue(): number {
   const { BOARD, VERSION } = process.env;
   // These two have a queue of twice the size.
   return VERSION >= "2v30" || BOARD === "BANGLEJS2" || BOARD === "JOLTJS"
@@ -33,14 +33,6 @@ function watchButton(callback: () => void): number {
   return setWatch(onPress, BTN1, { edge: "rising", repeat: true, debounce: 25 });
 }
 
-/** Forced, or the next connection takes the console back. */
-function holdConsoleOnWire(hasButton: boolean): void {
-  const current = E.getConsole();
-  const homeless = current === "Bluetooth" || current === "Limbo";
-  const wired = !homeless ? current : global.USB ? "USB" : hasButton ? null : "Serial1";
-  E.setConsole(isHeard(wired) ? null : wired, { force: true });
-}
-
 /**
  * OBEX on the Nordic UART service, in place of the console. Three quick presses of
  * BTN1, or `close()`, put the console back as it was. A board without BTN1 keeps a wired one.
@@ -48,6 +40,7 @@ function holdConsoleOnWire(hasButton: boolean): void {
 export function ble(): ObexTransport {
   const serial = serialTransport(Bluetooth);
   const hasButton = typeof BTN1 !== "undefined";
+  const queueSize = sizeOfQueue();
   let onClose: (() => void) | undefined;
   let watch: number;
   let loan: ConsoleLoan;
@@ -82,8 +75,8 @@ export function ble(): ObexTransport {
   return {
     after: serial.after,
     write: serial.write,
-    maxReceivePacketSize: Math.min(queueSize(), MAX_PACKET),
-    queueSize: queueSize(),
+    maxReceivePacketSize: Math.min(queueSize, MAX_PACKET),
+    queueSize,
     listen,
     giveBack: serial.giveBack,
     close,

@@ -1,10 +1,14 @@
 // The console follows USB and Bluetooth connections and falls back to Serial1. On a port that
 // carries OBEX it would eat the packets, so it is held elsewhere meanwhile.
 
+import { demand } from "../../src/io/error";
 import { isNordic } from "./chip";
 
+/** What a full transmit queue takes at the console's 9600 baud. */
+const DRAIN_SECONDS = 0.15;
+
 /** A device's name, or null for a console that is off. */
-export type Place = string | null;
+type Place = string | null;
 
 /** Whether a session, or the maker's program, listens there. */
 export function isHeard(place: Place): boolean {
@@ -22,6 +26,35 @@ function seemsForced(place: Place): boolean {
   // With USB, Bluetooth may also be what it falls back to.
   if (place === "Bluetooth") return !hasPeer() && !global.USB;
   return !place || hasPeer();
+}
+
+/** The console falls back to Serial1. A Jolt.js's does not, and is best left free to move. */
+export function drawsConsole(serial: EspruinoSerial): boolean {
+  return serial === Serial1 && process.env.BOARD !== "JOLTJS";
+}
+
+/** An nRF52's UART never sends again if it is set up, or turned off, in the middle of a byte. */
+export function letConsoleFinish(): void {
+  for (const end = getTime() + DRAIN_SECONDS; getTime() < end;);
+}
+
+/** Holds the console where it is, unless it is only waiting there. With nowhere free to go, it is off. */
+export function keepConsoleOff(serial: EspruinoSerial, isTaken?: (place: Place) => boolean): void {
+  if (!drawsConsole(serial)) return;
+  const current = E.getConsole();
+  const waits = current === "Serial1" || current === "Limbo" || current === "Terminal";
+  const home = !waits ? current : global.USB ? "USB" : isNordic() ? "Bluetooth" : current;
+  demand(home !== "Serial1", "Serial1 is the only console");
+  E.setConsole(isTaken && isTaken(home) ? null : home, { force: true });
+  if (current === "Serial1") letConsoleFinish();
+}
+
+/** Forced, or the next connection takes the console back. */
+export function holdConsoleOnWire(hasButton: boolean): void {
+  const current = E.getConsole();
+  const homeless = current === "Bluetooth" || current === "Limbo";
+  const wired = !homeless ? current : global.USB ? "USB" : hasButton ? null : "Serial1";
+  E.setConsole(isHeard(wired) ? null : wired, { force: true });
 }
 
 /** Where the console was found, and where it is held. */

@@ -2,12 +2,17 @@ import { demand } from "../../src/io/error";
 import { ObexTransport } from "../../src/session/ObexTransport";
 import { sharedPort } from "../../src/session/port";
 import { isNordic } from "./chip";
-import { borrowConsole, ConsoleLoan, isHeard, Place, returnConsole } from "./console";
+import {
+  borrowConsole,
+  ConsoleLoan,
+  drawsConsole,
+  isHeard,
+  keepConsoleOff,
+  letConsoleFinish,
+  returnConsole,
+} from "./console";
 import { usualPins } from "./pins";
 import { after } from "./timer";
-
-/** What a full transmit queue takes at the console's 9600 baud. */
-const DRAIN_SECONDS = 0.15;
 
 /** Apart, so that the build can leave the second out of a program that closes nothing. */
 interface PortEvents {
@@ -53,27 +58,6 @@ export function defaultPins(serial: EspruinoSerial): EspruinoSerialOptions | und
   const pins = serial === Serial1 && usualPins(process.env.BOARD);
   demand(pins, "Give tx and rx pins");
   return pins;
-}
-
-/** The console falls back to Serial1. A Jolt.js's does not, and is best left free to move. */
-function drawsConsole(serial: EspruinoSerial): boolean {
-  return serial === Serial1 && process.env.BOARD !== "JOLTJS";
-}
-
-/** An nRF52's UART never sends again if it is set up, or turned off, in the middle of a byte. */
-function letConsoleFinish(): void {
-  for (const end = getTime() + DRAIN_SECONDS; getTime() < end;);
-}
-
-/** Holds the console where it is, unless it is only waiting there. With nowhere free to go, it is off. */
-export function keepConsoleOff(serial: EspruinoSerial, isTaken?: (place: Place) => boolean): void {
-  if (!drawsConsole(serial)) return;
-  const current = E.getConsole();
-  const waits = current === "Serial1" || current === "Limbo" || current === "Terminal";
-  const home = !waits ? current : global.USB ? "USB" : isNordic() ? "Bluetooth" : current;
-  demand(home !== "Serial1", "Serial1 is the only console");
-  E.setConsole(isTaken && isTaken(home) ? null : home, { force: true });
-  if (current === "Serial1") letConsoleFinish();
 }
 
 /** OBEX on a serial port. Without a baud rate, the port is used as it has been set up. */

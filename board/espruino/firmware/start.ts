@@ -5,7 +5,8 @@ import { ObexTransport } from "../../../src/session/ObexTransport";
 import { Natives, preferPackets, run, settings } from "../../firmware";
 import { nativeCodec } from "../heatshrink";
 import { crc32, random } from "../native";
-import { defaultPins, keepConsoleOff, serialTransport } from "../serial";
+import { keepConsoleOff } from "../console";
+import { defaultPins, serialTransport } from "../serial";
 import { StorageStore } from "../StorageStore";
 
 const USUAL_BAUD = 115200;
