@@ -5,10 +5,11 @@ import { attempt, entryAt, fs, translated } from "./fs";
 const PREFIX = ".obex-part";
 /**
  * Staging makes three changes to a folder, and after every few littlefs rewrites the folder's log.
- * Among many names that takes seconds, so then the files are staged in a folder of their own.
+ * If that falls on a rename within the folder, it takes 4 s among 20 names. So from a dozen on, the
+ * files are staged in a folder of their own.
  */
 const OWN_FOLDER = ".obex-stage";
-const MANY_NAMES = 32;
+const MANY_NAMES = 12;
 
 /** The names that the root had at the start, and those that stores have added. */
 let rootNames = 0;

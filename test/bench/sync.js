@@ -63,22 +63,24 @@ export async function benchPuckSync(firmware) {
   }
 }
 
-/** Runs the Pico only while the client waits for it, so that the host takes none of its time. */
+const isHostAtWork = () => process.getActiveResourcesInfo().some((kind) => /^FSReq/.test(kind));
+
+/** The Pico stands still while the host reads its files, which thus takes none of its time. */
 async function timeOnPico(pico, job) {
   const line = pico.transport();
   const start = pico.millis;
-  let [owed, heard, over] = [0, false, false];
-  const replies = p.framer(() => ((owed = 0), (heard = true)));
+  let [heard, over] = [false, false];
+  const replies = p.framer(() => (heard = true));
   const transport = {
     after: (delay, action) => (delay ? line.after(delay, action) : setImmediate(action)),
     listen: (onData) => line.listen((bytes) => (replies(bytes), onData(bytes))),
-    write: (bytes, length) => (owed++, line.write(bytes, length)),
+    write: line.write,
   };
   const outcome = job(transport).finally(() => (over = true));
   outcome.catch(() => {});
   for (; !over; await turn()) {
     heard = false;
-    if (owed) pico.run(1000, () => heard);
+    if (!isHostAtWork()) pico.run(1, () => heard);
   }
   await outcome;
   return (pico.millis - start) / 1000;

@@ -109,7 +109,7 @@ const announcing = (size) => p.packet(0x02, p.name("next"), p.length(size));
 const staged = (board) => board.rawNames().filter((path) => path.startsWith(".obex"));
 
 test("in a crowded root, files are staged in a folder that a restart empties", async () => {
-  const { raw, board, time } = await rig("kaluma", { files: smallFiles(31) });
+  const { raw, board, time } = await rig("kaluma", { files: smallFiles(11) });
   raw.browse();
   for (const name of ["reading-0.csv", "reading-0.csv", "a"]) assert.is(raw.put(name, "2"), 0xa0);
   assert.equal(staged(board), []);
@@ -118,7 +118,7 @@ test("in a crowded root, files are staged in a folder that a restart empties", a
   board.boot();
   time.advance(500);
   assert.equal(staged(board), [".obex-stage"]);
-  assert.is(raw.browse().list().length, 32);
+  assert.is(raw.browse().list().length, 12);
   board.evaluate('require("fs").unlink("/.obex-stage")');
   assert.is(raw.put("b", "3"), 0xa0);
   sameBytes(raw.get("b"), "3");
