@@ -13,6 +13,8 @@ export class Central {
   printed = "";
   /** Says, for a time, whether the program is kept from running. */
   isStalled = () => false;
+  /** Hears what the Nordic UART service has sent in one event of the radio. */
+  onHeard = (bytes) => (this.printed += bytes.toString("latin1"));
   #writes = [];
 
   constructor(chip, interval = 7.5) {
@@ -44,9 +46,14 @@ export class Central {
     };
   }
 
+  /** One write to the Nordic UART service. */
+  send(bytes) {
+    this.#writes.push(bytes);
+  }
+
   type(text) {
     for (let at = 0; at < text.length; at += CONSOLE_WRITE)
-      this.#writes.push(Buffer.from(text.slice(at, at + CONSOLE_WRITE), "latin1"));
+      this.send(Buffer.from(text.slice(at, at + CONSOLE_WRITE), "latin1"));
   }
 
   /** Runs the radio until the promise settles. */
@@ -62,7 +69,7 @@ export class Central {
       if (time.now() > end) throw new Error("The board's time ran out");
       const writes = this.#writes.splice(0, WRITES_PER_EVENT);
       const heard = await chip.connectionEvent(writes, interval, this.isStalled(time.now()));
-      this.printed += heard.toString("latin1");
+      if (heard.length) this.onHeard(heard);
       time.advance(interval);
     }
   }

@@ -334,13 +334,13 @@ const WITH_PEERS = {
   },
 };
 
-export function runScenarios(targets, { withPeers, scenarios = SCENARIOS } = {}) {
+export function runScenarios(targets, { withPeers, scenarios = SCENARIOS, skipped = [] } = {}) {
   for (const { title, board, missing, open } of targets) {
     const test = suite(title);
     if (missing.length) console.log(`Skipping ${title}: set ${missing.join(" and ")}`);
     for (const [name, scenario] of Object.entries({ ...scenarios, ...(withPeers && WITH_PEERS) })) {
       if (!`${title} ${name}`.match(process.env.SCENARIO ?? "")) continue;
-      (missing.length ? test.skip : test)(name, async () => {
+      (missing.length || skipped.includes(name) ? test.skip : test)(name, async () => {
         const device = await open();
         try {
           await scenario({ ...tools(board, device), title }, board);
