@@ -138,11 +138,9 @@ export class StorageStore implements ObjectStore {
     const size = sizeOf(name);
     const log = logOf(name, size);
     if (!log && STRINGS_FOLLOW_FILES) return flashStream(name);
-    return steadyStream(log ? log.getLength() : size, () => {
-      const cursor = log && Storage.open(name, "r");
-      return (position, length) =>
-        cursor ? cursor.read(length) : Storage.read(name, position, length);
-    });
+    return steadyStream(log ? log.getLength() : size, () =>
+      log ? Storage.open(name, "r") : Storage.read.bind(Storage, name),
+    );
   }
 
   remove(name: string): void {

@@ -1,4 +1,4 @@
-import { AutoCloseInputStream, FileDescriptor } from "../../src/io/AutoCloseInputStream";
+import { AutoCloseInputStream } from "../../src/io/AutoCloseInputStream";
 import { refusal } from "../../src/io/error";
 import { Code } from "../../src/protocol/codes";
 
@@ -12,8 +12,8 @@ const enum Chain {
   Prime = 4294967291,
 }
 
-/** It is called for one block after another, from 0 on. */
-export type BlockReader = (position: number, length: number) => string | undefined;
+/** It is asked for one block after another, from 0 on. A function around a log would cost C stack. */
+type BlockSource = EspruinoStorageFile | ((position: number, length: number) => string | undefined);
 
 export function changed(): Error {
   return refusal(Code.Conflict, "It has changed");
@@ -28,28 +28,32 @@ export function sumOf(block: string): number {
 class Pass {
   reached = 0;
   sum = 0;
-  block = "";
 
   constructor(
     private readonly size: number,
-    private readonly read: BlockReader,
+    private readonly source: BlockSource,
   ) {}
 
+  /** Sums the blocks that hold the next `count` bytes. @flat */
   goOn(count: number): void {
-    for (const end = Math.min(this.reached + count, this.size); this.reached < end;) {
-      const length = (this.size - this.reached) % BLOCK || BLOCK;
-      // Joining takes the text off the flash, where it could change.
-      this.block = "" + (this.read(this.reached, length) || "");
-      if (this.block.length < length) throw changed();
-      this.sum = (this.sum * Chain.Base + sumOf(this.block)) % Chain.Prime;
-      this.reached += length;
-    }
+    const end = Math.min(this.reached + count, this.size);
+    while (this.reached < end) this.nextBlock();
   }
 
-  /** For a pass that only sums, and so need not keep its block in RAM. */
-  sumOn(count: number): void {
-    this.goOn(count);
-    this.block = "";
+  /** @flat */
+  nextBlock(): string {
+    const { source, reached } = this;
+    const length = (this.size - reached) % BLOCK || BLOCK;
+    let block: string | undefined;
+    if (typeof source === "function") block = source(reached, length);
+    else block = source.read(length);
+    // Joining takes the text off the flash, where it could change.
+    block = "" + (block || "");
+    if (block.length < length) throw changed();
+    const sum = sumOf(block);
+    this.sum = (this.sum * Chain.Base + sum) % Chain.Prime;
+    this.reached += length;
+    return block;
   }
 }
 
@@ -61,36 +65,42 @@ class Pass {
  */
 export function steadyStream(
   size: number,
-  openReader: () => BlockReader,
+  openSource: () => BlockSource,
   close?: () => void,
 ): AutoCloseInputStream {
-  const begin = (): Pass => new Pass(size, openReader());
+  const begin = (): Pass => new Pass(size, openSource());
   const lastBytes = size - Math.ceil(size / SHARE);
   const before = begin();
   let handed = begin();
+  /** The block that has been handed out in part. */
+  let open = "";
   let after: Pass | undefined;
 
-  const readAt: FileDescriptor["readAt"] = (position, buffer, offset, wanted) => {
+  /** @flat */
+  function readAt(position: number, buffer: Uint8Array, offset: number, wanted: number): number {
     const length = Math.min(wanted, Math.max(lastBytes - position, 0) + 1);
+    const end = position + length;
     // The first share was summed on opening, perhaps in this very turn.
-    if (position) before.sumOn(SHARE);
-    if (position < handed.reached - handed.block.length) handed = begin();
-    for (let at = position, piece; at < position + length; at += piece.length) {
-      handed.goOn(at + 1 - handed.reached);
-      piece = handed.block.substr(at - handed.reached, position + length - at);
-      buffer.set(piece as unknown as Uint8Array, offset + at - position);
+    if (position) before.goOn(SHARE);
+    if (position < handed.reached - open.length) handed = begin();
+    for (let at = position; at < end; at = Math.max(at, handed.reached)) {
+      if (at >= handed.reached) open = handed.nextBlock();
+      if (at < handed.reached)
+        buffer.set(open.substr(at - handed.reached, end - at) as never, offset + at - position);
+      // Beside every part, a Puck.js has no RAM for two blocks.
+      if (handed.reached <= end) open = "";
     }
-    if (position + length <= lastBytes) after = undefined;
-    else (after = after || begin()).sumOn(SHARE);
-    if (position + length < size) return length;
+    after = end > lastBytes ? after || begin() : undefined;
+    if (after) after.goOn(SHARE);
+    if (end < size) return length;
     // A reader that has skipped leaves more to do.
-    before.sumOn(size);
-    after!.sumOn(size);
+    before.goOn(size);
+    after!.goOn(size);
     if (handed.sum !== before.sum || after!.sum !== before.sum) throw changed();
     after = undefined;
     return length;
-  };
+  }
 
-  before.sumOn(SHARE);
+  before.goOn(SHARE);
   return new AutoCloseInputStream({ readAt, close }, 0, size);
 }

@@ -62,12 +62,13 @@ export class AutoCloseInputStream extends InputStream {
     return readOne(this);
   }
 
-  /** @warm */
+  /** @hot */
   protected override readBytes(buffer: Uint8Array, offset: number, length: number): number {
     const wanted = Math.min(this.available(), length);
-    const count = wanted && this.file!.readAt(this.position, buffer, offset, wanted);
+    if (!wanted) return length && Read.End;
+    const count = this.file!.readAt(this.position, buffer, offset, wanted);
     this.position += count;
-    return count || (length && Read.End);
+    return count || Read.End;
   }
 }
 

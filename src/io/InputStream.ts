@@ -37,6 +37,7 @@ export abstract class InputStream {
   read(): number;
   /** Returns how many bytes were stored in `buffer`, 0 if there are none yet, or `END`. */
   read(buffer: Uint8Array, offset?: number, length?: number): number;
+  /** @flat */
   read(buffer?: Uint8Array, offset = 0, length?: number): number {
     if (buffer === undefined) return this.readByte();
     if (length === undefined) length = buffer.length - offset;

@@ -13,6 +13,7 @@ import { CONSOLE_SCENARIOS } from "./consoleScenarios.js";
 import { QUEUE_SCENARIOS } from "./queueScenarios.js";
 import { runScenarios } from "./scenarios.js";
 import { peerOn, STORAGE_SCENARIOS } from "./storageScenarios.js";
+import { EVERY_PART, workout } from "./workout.js";
 
 async function install(chip, choice) {
   await chip.install(new Map([[".bootcde", await loadFirmware("espruino", choice)]]));
@@ -73,6 +74,11 @@ const SCENARIOS = {
   ...Object.fromEntries(onQueue),
   ...Object.fromEntries(onStorage),
   ...Object.fromEntries(inBodies),
+
+  async "with every part, the RAM lasts through every kind of request"({ device: { chip } }) {
+    await install(chip, EVERY_PART);
+    await workout(chip, EVERY_PART);
+  },
 
   async "over BLE, a whole window waits out a stall in the receive queue"({ device: { chip } }) {
     await install(chip, { firmware: "ble", browse: true });

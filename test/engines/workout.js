@@ -12,6 +12,7 @@ export const PASSWORD = "pä";
 export const EVERY_PART = { checked: true, srm: true, compress: true, password: PASSWORD };
 
 const NAME = "é<日>.bin";
+const LINE = "12:00,21.5\n";
 const DATA = p.sample(1200);
 
 /** `onStep` hears of each step when it is done. */
@@ -33,12 +34,13 @@ export async function workout(chip, options, onStep = () => {}) {
     sameBytes(await client.get("small.bin"), DATA);
     await client.remove("small.bin");
   }
+  const fetchLog = async () => sameBytes(await client.get("t.csv"), LINE.repeat(100));
   const steps = {
     connect: async () =>
       (client = await connect({ checked: options.checked ? "required" : false })),
     put: () => client.put(NAME, p.sample(1100, 2)),
     "replace, without a Length": () => client.put(NAME, new Blob([DATA]).stream()),
-    async "a log that shrinks"() {
+    async "a text that shrinks"() {
       await client.put("log.csv", csvLog(1500));
       sameBytes(await client.get("log.csv"), csvLog(1500));
       await client.remove("log.csv");
@@ -53,6 +55,11 @@ export async function workout(chip, options, onStep = () => {}) {
       await each('s.erase(E.toString(195,169)+i+".txt")');
     },
     get: async () => sameBytes(await client.get(NAME), DATA),
+    async "a program's log"() {
+      const write = `for(var i=0;i<100;i++)f.write(${JSON.stringify(LINE)})`;
+      await chip.evaluate(`(function(f){${write};return 0})(require("Storage").open("t.csv","a"))`);
+      await fetchLog();
+    },
     move: () => client.move(NAME, "moved.bin"),
     capability: async () => assert.match(await client.capability(), /<Free>\d+</),
     "connect unchecked": async () => (client = await connect({ checked: false })),
@@ -60,6 +67,7 @@ export async function workout(chip, options, onStep = () => {}) {
     remove: () => client.remove("moved.bin"),
     "small packets": () => inSmallPackets(options.checked ? "required" : false),
     "small packets, unchecked": () => inSmallPackets(false),
+    "the log, in those": fetchLog,
     async "push to the inbox"() {
       client = await connect({ service: "inbox" });
       await client.put("é".repeat(20) + ".txt", DATA);

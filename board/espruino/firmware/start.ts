@@ -2,6 +2,7 @@ import { nativeChecks } from "../../../src/parts/checked/nativeSeals";
 import { ObjectStore } from "../../../src/stores/ObjectStore";
 import { ObexService } from "../../../src/session/ObexService";
 import { ObexTransport } from "../../../src/session/ObexTransport";
+import { COMPRESS } from "../../features";
 import { Natives, preferPackets, run, settings } from "../../firmware";
 import { nativeCodec } from "../heatshrink";
 import { crc32, random } from "../native";
@@ -21,7 +22,8 @@ export function configuredUart(): ObexTransport {
   const baud = settings.baud || USUAL_BAUD;
   serial.setup(baud, pins);
   // On a faster line the interpreter falls behind, and the receive queue must hold a whole packet.
-  if (baud <= USUAL_BAUD) preferPackets(LARGE_PACKET);
+  // Compression needs the RAM, and its blocks are no larger than a usual packet.
+  if (baud <= USUAL_BAUD && !COMPRESS) preferPackets(LARGE_PACKET);
   return serialTransport(serial);
 }
 

@@ -5,7 +5,7 @@ import { Part } from "../../session/ObexService";
 import { Operation } from "../../session/Operation";
 import { ClientHost, Hooks, Layer, Verdict } from "../../session/Part";
 import { Client } from "../../session/states";
-import { enables, keepsUp, saysWait, Srm, whenWritable } from "./pace";
+import { enables, keepsUp, proceedWhenWritable, saysWait, Srm } from "./pace";
 
 /** How long the line must be quiet before the replies to a failed stream count as over. */
 const SETTLE_MILLISECONDS = 500;
@@ -21,10 +21,7 @@ function stream(host: ClientHost): Hooks {
   let refusal: ObexError | undefined;
 
   const isOpen = (): boolean => !!operation && operation === host.current;
-
-  function pump(): void {
-    if (isOpen() && flowing && host.state === Client.Awaiting) host.proceed();
-  }
+  const isDue = (): boolean => isOpen() && flowing && host.state === Client.Awaiting;
 
   function ask(current: Operation): void {
     const whole = writer.output[0] === Op.GetFinal;
@@ -83,7 +80,7 @@ function stream(host: ClientHost): Hooks {
         flowing = keepsUp(host);
         if (!flowing) writer.putNumber(Header.SrmParameter, Srm.Wait);
       }
-      if (flowing && opcode === Op.Put) whenWritable(host, pump);
+      if (flowing && opcode === Op.Put) proceedWhenWritable(host, isDue);
       return Verdict.Pass;
     },
 

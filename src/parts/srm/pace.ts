@@ -24,11 +24,18 @@ export function keepsUp({ link, incoming }: Host): boolean {
   return !!(sink && (sink.inMemory || (sink.synchronous && link.transport.flowControlled)));
 }
 
-/** Calls back when the departing packet is out, on a later turn, so that an ABORT or an error can be read. */
-export function whenWritable(host: Host, callback: () => void): void {
+/**
+ * Goes on when the departing packet is out, on a later turn, so that an ABORT or an error can be read.
+ * @param isDue says whether that is still wanted. To go on from within it would take more C stack
+ */
+export function proceedWhenWritable(host: Host, isDue: () => boolean): void {
   const { link } = host;
-  // A packet that another part has put off is served first.
-  const attempt = (): void => (link.held ? link.transport.after(1, attempt) : callback());
+  /** @flat */
+  function attempt(): void {
+    // A packet that another part has put off is served first.
+    if (link.held) return link.transport.after(1, attempt);
+    if (isDue()) host.proceed();
+  }
   host.afterSending(() => {
     if (link.transport.whenWritable) link.transport.whenWritable(attempt);
     else link.transport.after(0, attempt);

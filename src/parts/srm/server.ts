@@ -2,7 +2,7 @@ import { Code, Header, Op, Size } from "../../protocol/codes";
 import { Part } from "../../session/ObexService";
 import { Hooks, Layer, ServerHost, Verdict } from "../../session/Part";
 import { ServerSession } from "../../session/ServerSession";
-import { enables, keepsUp, saysWait, Srm, whenWritable } from "./pace";
+import { enables, keepsUp, proceedWhenWritable, saysWait, Srm } from "./pace";
 
 /** A prefix and a terminator. */
 const EMPTY_NAME = 5;
@@ -19,9 +19,9 @@ function stream(host: ServerHost): Hooks {
   /** A PUT has failed, and the rest of it is still on its way. */
   let swallowing = false;
 
-  function pump(): void {
+  function endPause(): boolean {
     pumping = false;
-    if (active === Op.Get && !waiting) host.proceed();
+    return active === Op.Get && !waiting;
   }
 
   function mayGrant(): boolean {
@@ -45,7 +45,7 @@ function stream(host: ServerHost): Hooks {
     }
     if (active === Op.Get && !waiting && !pumping) {
       pumping = true;
-      whenWritable(host, pump);
+      proceedWhenWritable(host, endPause);
     }
     return Verdict.Pass;
   }
@@ -88,7 +88,7 @@ function stream(host: ServerHost): Hooks {
     },
 
     onTrouble() {
-      // The write that would have led to the pump may have failed.
+      // The write that would have led to the next packet may have failed.
       pumping = false;
     },
   };
