@@ -4,20 +4,29 @@ import { Class, Node } from "acorn";
 import { ancestor } from "acorn-walk";
 import { uncountedFrom } from "../../bundler/output/stored";
 import { detokenise, fromTokens } from "../../bundler/output/tokens";
+import { isRuntimeGlobal } from "../../bundler/syntax/builtIn";
 import { parseFor } from "../../bundler/syntax/parse";
 import { Edit, Traced } from "../../bundler/syntax/Traced";
 import { Frame, Realm } from "../runtime";
 
 const HAS_CLASS = /\bclass\b/;
+/** The library has functions of one letter, and none that is a global. */
+const FUNCTION_NAME = /(?<=\bfunction\s+)[\w$]{2,}/g;
+
+const isGlobal = (name: string): boolean => isRuntimeGlobal(name, "espruino");
+/** Most code has nothing that Node would run in another way. */
+const differs = (code: string): boolean =>
+  HAS_CLASS.test(code) || !!code.match(FUNCTION_NAME)?.some(isGlobal);
 
 const throwing = (error: string): string => `(()=>{throw ${error}})()`;
 const syntaxError = (message: string): string => throwing(`new SyntaxError("${message}")`);
 
 /**
  * Espruino reads one name after `extends`, no semicolon before a first member, and no class as the
- * body of an arrow. `super()` calls its prototype's own `constructor`.
+ * body of an arrow. `super()` calls its prototype's own `constructor`. A function replaces the
+ * global of its name only when its declaration runs.
  */
-function withItsClasses(text: Traced): Traced {
+function asEspruinoReads(text: Traced): Traced {
   const edits: Edit[] = [];
   const refuse = ({ start, end }: Node, message: string): number =>
     edits.push({ start, end, text: syntaxError(message) });
@@ -31,6 +40,10 @@ function withItsClasses(text: Traced): Traced {
           end: body.start + 1,
           text: `static{${syntaxError("Got ';' expected '}'")}}`,
         });
+    },
+    FunctionDeclaration({ id, start, end }, _state, path) {
+      if (path.length > 2 || !isGlobal(id!.name)) return;
+      edits.push({ start, end: start, text: `${id!.name}=` }, { start: end, end, text: ";" });
     },
     ArrowFunctionExpression(node) {
       if (node.body.type === "ClassExpression" && node.body.body.body.length)
@@ -54,16 +67,15 @@ const AS_MODULE = ["(function(exports,module){", "\n;return exports})"];
 function prepare(file: string, stored: string, [before, after]: string[]): Traced {
   const text = Traced.ofFile(stored, file).respell(fromTokens(stored));
   const whole = Traced.join([before, text, after]);
-  return HAS_CLASS.test(whole.code) ? withItsClasses(whole) : whole;
+  return differs(whole.code) ? asEspruinoReads(whole) : whole;
 }
 
 export class Loader {
   private readonly loaded = new Map<string, { code: string; stored: string; around: string[] }>();
 
   run(realm: Realm, file: string, stored: string, around = ["", ""]): unknown {
-    // Most code has no class, and never needs its places.
     let code = around.join(detokenise(stored));
-    if (HAS_CLASS.test(code)) code = prepare(file, stored, around).code;
+    if (differs(code)) code = prepare(file, stored, around).code;
     this.loaded.set(file, { code, stored, around });
     return realm.evaluate(code, file);
   }

@@ -82,7 +82,7 @@ export default {
   "a plain script that replaces globals": only(
     "espruino",
     takesFile(
-      `var E = 2.5, obex = require("obex"); Uint8Array = function () {}; Math = 0;
+      `var E = 2.5, obex = require("obex"); function Uint8Array() {} Math = 0;
       obex.inbox(obex.uart(PORT, 115200), ${REPORT}); console.log("" + E);`,
       "2.5",
     ),
