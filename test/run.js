@@ -48,7 +48,8 @@ const jobs = Number(values.jobs ?? availableParallelism() + spare);
 if (!(jobs >= 1)) throw new Error("--jobs takes a number from 1 up");
 
 // Files that start programs take longest, and should not be the last to run.
-const spawns = (file) => /\/(processes|scenarios|puckScenarios)\.js"/.test(readFileSync(file, "utf8"));
+const spawns = (file) =>
+  /\/(processes|scenarios|puckScenarios)\.js"/.test(readFileSync(file, "utf8"));
 const waiting = [...files.filter(spawns), ...files.filter((file) => !spawns(file))];
 /** Files whose output is not all printed. The first prints as it runs, and the rest wait. */
 const unprinted = [];

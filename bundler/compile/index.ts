@@ -1,5 +1,5 @@
-// Compiles src/ and board/ to ES5, twice: as they are, for makers with a bundler of their own, and
-// with qualified names, for this one.
+// Compiles src/ and board/ to ES5: with qualified names for this bundler, and with their own for
+// makers who have another.
 
 import { relative } from "node:path";
 import ts from "typescript";
@@ -13,6 +13,9 @@ import { Shapes } from "./shapes";
 
 const ROOT = inDist("..");
 const ENTRY = /^board\/(\w+\/index|espruino\/modules\/.+)\.js$/;
+const DECLARATIONS = { declaration: true, emitDeclarationOnly: true, noCheck: true };
+/** No name or text in the library has a $ of its own before a letter. A test sees to that. */
+const QUALIFIER = /\w*\$(?=[a-z_])/gi;
 
 const pathOf = (file: string): string => relative(ROOT, file).replaceAll("\\", "/");
 
@@ -41,14 +44,15 @@ export function compileForBoards(): void {
     { noEmitHelpers: true },
     { ...ts.sys, onUnRecoverableConfigFileDiagnostic: console.error },
   )!;
-  const program = ts.createProgram(fileNames, { ...options, declaration: true, noCheck: true });
+  const program = ts.createProgram(fileNames, { ...options, ...DECLARATIONS });
   const checker = program.getTypeChecker();
   const names = new Names(program);
   const host = ts.createCompilerHost(options);
   const getSourceFile: typeof host.getSourceFile = (name, version) => {
     const file = program.getSourceFile(name)!;
-    const text = file.isDeclarationFile ? file.text : qualify(file, checker, names);
-    return ts.createSourceFile(name, text, version);
+    return file.isDeclarationFile
+      ? file
+      : ts.createSourceFile(name, qualify(file, checker, names), version);
   };
   const qualified = ts.createProgram(fileNames, options, { ...host, getSourceFile });
   assertSound(qualified);
@@ -58,6 +62,7 @@ export function compileForBoards(): void {
     modules: emit(qualified),
     entries: {},
     shapes: shapes.all,
+    families: names.families(),
   };
   for (const file of program.getSourceFiles()) {
     const path = pathOf(file.fileName).replace(/\.ts$/, ".js");
@@ -65,5 +70,6 @@ export function compileForBoards(): void {
   }
   compiled.digest = digestOf(JSON.stringify(compiled));
   writeInDist(COMPILED, JSON.stringify(compiled));
-  for (const [path, text] of Object.entries(emit(program))) writeInDist(`es5/${path}`, text);
+  for (const [path, text] of Object.entries({ ...compiled.modules, ...emit(program) }))
+    writeInDist(`es5/${path}`, text.replace(QUALIFIER, ""));
 }

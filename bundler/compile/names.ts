@@ -7,6 +7,7 @@
 // A name with a $ can be neither the runtime's nor the maker's, so the passes may go by names.
 
 import ts from "typescript";
+import { Family } from "../passes/marks";
 
 export function isMarked(node: ts.Node, mark: string): boolean {
   return ts.getJSDocTags(node).some(({ tagName }) => tagName.text === mark);
@@ -48,6 +49,9 @@ export class Names {
   private readonly groups = new Map<ts.Node, Set<ts.Node>>();
   private readonly foreign = new Set<string | undefined>();
   private readonly declared = new Set<string | undefined>();
+  private readonly classes: ts.ClassDeclaration[] = [];
+  /** The names that an interface or a literal has. */
+  private readonly beyondClasses = new Set<string>();
 
   constructor(program: ts.Program) {
     this.checker = program.getTypeChecker();
@@ -55,6 +59,7 @@ export class Names {
       eachDescendant(file, (node) => {
         if (ts.isTypeElement(node)) (isOwn(node) ? this.declared : this.foreign).add(textOf(node));
         if (file.isDeclarationFile) return;
+        if (ts.isClassDeclaration(node)) this.addClass(node);
         if (ts.isClassDeclaration(node) || ts.isInterfaceDeclaration(node)) this.joinHeirs(node);
         // A member of a union stands for that of each of its types.
         if (ts.isPropertyAccessExpression(node)) this.join(this.checker.getSymbolAtLocation(node));
@@ -69,8 +74,29 @@ export class Names {
   }
 
   ofMember(member: ts.Node): string {
+    const { parent } = member;
+    const isKey = ts.isObjectLiteralExpression(parent);
+    const name = isKey ? this.ofKey(member, parent) : this.ofDeclared(member);
+    if (!ts.isClassDeclaration(ownerOf(member))) this.beyondClasses.add(name);
+    return name;
+  }
+
+  /** Each class with all its heirs. Every member must have been asked for before. */
+  families(): Family[] {
+    return this.classes.flatMap((first) => {
+      if (this.typeOf(first).getBaseTypes()?.length) return [];
+      const types = this.classes
+        .filter((one) => this.descends(one, first))
+        .map((one) => this.typeOf(one));
+      const symbols = types.flatMap((type) => type.getProperties());
+      const members = [...new Set(symbols.flatMap((one) => this.ofSymbol(one) ?? []))];
+      const own = members.filter((name) => /.\$/.test(name) && !this.beyondClasses.has(name));
+      return { members, own };
+    });
+  }
+
+  private ofDeclared(member: ts.Node): string {
     const name = textOf(member)!;
-    if (ts.isObjectLiteralExpression(member.parent)) return this.ofKey(member, member.parent);
     const group = [...(this.groups.get(member) ?? [member])];
     if (!group.every(isOwn)) return name;
     const owners = group.map(ownerOf);
@@ -107,6 +133,12 @@ export class Names {
       types.push(...others.map(checker.getTypeAtLocation), checker.getContextualType(parent));
     }
     return types.flatMap((type) => (type?.isUnion() ? type.types : (type ?? [])));
+  }
+
+  private addClass(node: ts.ClassDeclaration): void {
+    if (this.classes.some(({ name }) => name!.text === node.name!.text))
+      failAt(node, "another class has this name");
+    this.classes.push(node);
   }
 
   private typeOf(node: ts.ClassDeclaration | ts.InterfaceDeclaration): ts.Type {

@@ -82,11 +82,10 @@ export class Rewriter {
         continue;
       }
       if (!holder) this.prelude += `var ${(holder = this.newName(module))}=${call};`;
-      const value = holder + access(imported);
-      if (rules.wholeLibrary || mayReachByName(tree, name))
+      const [value, variable] = [holder + access(imported), tree.top.get(name)!];
+      if (rules.wholeLibrary || mayReachByName(tree, variable))
         this.prelude += `var ${rules.globalOf(name)}=${value};`;
-      for (const use of tree.usesOf(tree.top.get(name)!))
-        this.edits.push(respell(use, value, tree));
+      for (const use of tree.usesOf(variable)) this.edits.push(respell(use, value, tree));
     }
     if (!specifiers.length) this.prelude += `${call};`;
   }

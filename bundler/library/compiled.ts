@@ -1,6 +1,7 @@
 // The library as `npm run build` leaves it for the bundler.
 
 import { readFileSync } from "node:fs";
+import { Family } from "../passes/marks";
 import { inDist } from "../paths";
 
 export const COMPILED = "es5/compiled.json";
@@ -23,6 +24,7 @@ export interface Compiled {
   /** The modules that makers can import or require. */
   entries: Record<string, Exports>;
   shapes: Shape[];
+  families: Family[];
   /** Of all the rest. */
   digest?: string;
 }

@@ -1,16 +1,16 @@
 // Gives a maker's script just the library code that it can reach.
 
-import { AnyNode } from "acorn";
 import { BoardName } from "../boards";
 import { BuildOptions } from "../check/options";
 import { ONCE } from "../passes/marks";
 import { memberName } from "../syntax/ast";
 import { isGlobalObject } from "../syntax/byName";
 import { Edit, freshName, overwrite, Traced } from "../syntax/Traced";
-import { Call, Tree } from "../syntax/Tree";
+import { Tree } from "../syntax/Tree";
 import { buildLibrary, Built } from "./build";
 import { compiled } from "./compiled";
-import { Calls, Exposure, extendable } from "./Exposure";
+import { Exposure, extendable } from "./Exposure";
+import { Flow, plainCallOf } from "./Flow";
 import { findUsage, indexOf, runsAtStart, Usage } from "./usage";
 
 export interface LinkOptions extends BuildOptions {
@@ -85,21 +85,17 @@ export async function linkLibrary(
   if (places.flat().every((use) => runsAtStart(use, tree)))
     edits.push({ start: code.length, end: code.length, text: `\n${holder}=0` });
 
-  const plainCallOf = (use: AnyNode): Call | undefined => {
-    const call = tree.callOf(use);
-    return call?.arguments.some(({ type }) => type === "SpreadElement") ? undefined : call;
-  };
-  const calls = new Map<AnyNode, number>();
+  const exposure = new Exposure();
+  const flow = new Flow(tree, exposure);
   /** The exports that the program holds as values. */
   const held = new Set(wholes.flatMap((whole) => whole.names));
   for (const name of names) {
-    for (const call of named.get(name)!.map(plainCallOf))
-      if (call) calls.set(call, exports[name].shape);
+    for (const call of named.get(name)!.map((use) => plainCallOf(use, tree)))
+      if (call) flow.followCall(call, exports[name].shape);
       else held.add(name);
   }
-  const exposure = new Exposure();
+  flow.exposeTheRest();
   for (const name of held) exposure.expose(exports[name].shape);
-  new Calls(tree, calls, exposure).follow();
 
   const isOnce = (name: string): boolean => {
     const [use, ...others] = named.get(name)!;

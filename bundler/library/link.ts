@@ -32,7 +32,6 @@ export function link(entry: string, board: BoardName, features: Features = {}): 
     short_turns: true,
     slow_files: board === "kaluma",
     slow_checks: board === "kaluma",
-    frail_heap: board === "kaluma",
     on_board: true,
     ...features,
   };

@@ -3,7 +3,7 @@
 import { AnyNode } from "acorn";
 import { BoardName } from "../boards";
 import { isFunction, isLoop, memberName } from "../syntax/ast";
-import { hasEval, mayReachByName, stringsOf } from "../syntax/byName";
+import { mayReachByName, stringsOf } from "../syntax/byName";
 import { requestsOf } from "../syntax/requires";
 import { Tree } from "../syntax/Tree";
 import { compiled, Exports } from "./compiled";
@@ -41,9 +41,7 @@ function usesOf(call: AnyNode, tree: Tree): AnyNode[] | undefined {
   if (!variable) return parent.type === "ExpressionStatement" ? [] : [call];
   // The build's own variables begin with a $, and no maker knows of them.
   const isHidden = variable.name.startsWith("$obex");
-  const isGlobal = tree.top.get(variable.name) === variable;
-  if (!isHidden && (isGlobal ? mayReachByName(tree, variable.name) : hasEval(tree)))
-    return undefined;
+  if (!isHidden && mayReachByName(tree, variable)) return undefined;
   return tree.usesOf(variable).filter((use) => use !== parent.id);
 }
 

@@ -3,6 +3,7 @@
 import { BoardName } from "../boards";
 import { cached } from "../cache";
 import { assertRunnable } from "../check/index";
+import { compiled } from "../library/compiled";
 import { Tree } from "../syntax/Tree";
 import { assignFunctions, bracketParameters } from "./arrows";
 import { deferClasses } from "./defer";
@@ -77,12 +78,13 @@ export function optimise(
   exposed: Exposed,
   modern: boolean,
 ): Promise<string> {
-  return cached([linked, board, exposed, modern], async () => {
+  const { families } = compiled();
+  return cached([linked, board, exposed, modern, families], async () => {
     const kept = exposed.kept;
     if (board === "espruino" && !exposed.roomy) linked = forShortRam(linked);
     let code = await fold(passes.dissolveClasses(await dropUnused(linked, exposed), kept));
     if (board === "espruino") [code] = passes.shelveMethods([code], kept);
-    code = await finish(nameProperties([code], [exposed])[0], board, { modern });
+    code = await finish(nameProperties([code], [exposed], families)[0], board, { modern });
     assertRunnable(`(function(){${code}})()`, board, "the library");
     return code;
   });
@@ -99,7 +101,7 @@ export async function optimiseModules(linked: string[], exposed: Exposed[]): Pro
     exposed.flatMap(({ kept }) => kept),
   );
   const modules = [];
-  for (const code of nameProperties(shelved.map(passes.deferClasses), exposed))
+  for (const code of nameProperties(shelved.map(passes.deferClasses), exposed, compiled().families))
     modules.push(await cached(code, () => finish(code, "espruino", { thrifty: true })));
   return modules;
 }

@@ -17,8 +17,17 @@ export interface Exposed {
   kept: string[];
   /** Present if an object may have properties of both: the program's words that look like private names. */
   shared?: string[];
+  /** Whether what is the program's may show on every object, by way of `Object.prototype`. */
+  everywhere?: boolean;
   /** True where RAM can be spared: for a ready-made firmware without the larger parts. */
   roomy?: boolean;
+}
+
+/** A class and its heirs. */
+export interface Family {
+  members: string[];
+  /** Those that no other object has, or is asked for. */
+  own: string[];
 }
 
 /** A function's mark stands in its body as a directive. */

@@ -2,7 +2,7 @@ import { Identifier } from "acorn";
 import MagicString from "magic-string";
 import { propertyOf } from "../syntax/ast";
 import { Tree } from "../syntax/Tree";
-import { Exposed, isQualified, plainName } from "./marks";
+import { Exposed, Family, isQualified, plainName } from "./marks";
 
 const LETTERS = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_"];
 // A capital comes first, so that none is a property of the runtime's.
@@ -32,14 +32,30 @@ function rename(scripts: string[], choose: (byUse: string[]) => string[]): strin
  * and the shortest for the most used, which terser does not do. On Espruino this saves RAM as well
  * as flash: a name of over four characters takes a second JsVar.
  */
-export function nameProperties(scripts: string[], exposed: Exposed[]): string[] {
+export function nameProperties(
+  scripts: string[],
+  exposed: Exposed[],
+  families: Family[],
+): string[] {
   const kept = new Set(exposed.flatMap(({ kept }) => kept));
-  const taken = new Set(exposed.flatMap(({ shared = [] }) => shared));
-  // Beside a maker's own properties, as in a subclass, a bare letter could well be one of them.
-  const prefix = exposed.some(({ shared }) => shared) ? "$" : "";
-  const free = SHORT_NAMES.map((name) => prefix + name).filter((name) => !taken.has(name));
+  const familyOf = new Map(families.flatMap((one) => one.own.map((name) => [name, one])));
+  const isHidden = (family?: Family): boolean =>
+    !!family && !exposed[0].everywhere && !family.members.some((name) => kept.has(name));
+  /** Who has each short name. No object is of two families, so they can have the same. */
+  const holders = new Map<string, (Family | undefined)[]>(
+    exposed.flatMap(({ shared = [] }) => shared.map((name) => [name, [undefined]])),
+  );
+  const shorten = (family?: Family): string => {
+    // Beside a maker's own properties, as in a subclass, a bare letter could well be one of them.
+    const prefix = exposed.some(({ shared }) => shared) && !isHidden(family) ? "$" : "";
+    const isFree = (name: string): boolean =>
+      (holders.get(prefix + name) ?? []).every((other) => family && other && other !== family);
+    const name = prefix + SHORT_NAMES.find(isFree);
+    holders.set(name, [...(holders.get(name) ?? []), family]);
+    return name;
+  };
   return rename(scripts, (names) =>
-    names.map((name) => (kept.has(name) ? plainName(name) : free.shift()!)),
+    names.map((name) => (kept.has(name) ? plainName(name) : shorten(familyOf.get(name)))),
   );
 }
 

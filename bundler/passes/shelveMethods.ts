@@ -1,5 +1,6 @@
 // The shelves of shelve.ts, for the classes that stay classes. Their methods off the data path go
-// into a few that hand them out, bound, so that `link.report` becomes `link.shelf(2)`.
+// into a few that hand them out, bound, so that `link.report` becomes `link.shelf(2)`. A shelf takes
+// the name of its first method.
 
 import { AnyNode, Property } from "acorn";
 import MagicString from "magic-string";
@@ -62,7 +63,11 @@ function rewrite(tree: Tree, shelves: string[][]): string {
   const placeOf = (node: AnyNode): number => shelves[shelfOf(node)].indexOf(nameOf(node));
   for (const node of tree.nodes) {
     if (node.type === "MemberExpression" && shelfOf(node) >= 0)
-      result.update(node.property.start, node.end, `Shelf$${shelfOf(node)}(${placeOf(node)})`);
+      result.update(
+        node.property.start,
+        node.end,
+        `${shelves[shelfOf(node)][0]}(${placeOf(node)})`,
+      );
     const owner = node.type === "ThisExpression" && tree.ancestorsOf(node).find(isFunction);
     const method = owner && tree.parentOf(owner);
     if (method && method.type === "Property" && shelfOf(method) >= 0)
@@ -75,7 +80,7 @@ function rewrite(tree: Tree, shelves: string[][]): string {
       own.sort((one, other) => placeOf(one) - placeOf(other));
       const texts = own.map((one) => [placeOf(one), result.slice(...one.value.range!)] as const);
       for (const one of own.slice(1)) result.overwrite(one.start, endWithComma(one, tree.code), "");
-      const shelf = `Shelf$${number}:function($place){var ${SELF}=this;return ${chooser(texts)}}`;
+      const shelf = `${shelves[number][0]}:function($place){var ${SELF}=this;return ${chooser(texts)}}`;
       result.overwrite(own[0].start, own[0].end, shelf);
     }
   }

@@ -1,4 +1,4 @@
-// npm run build. The host's types are checked by `npm run typecheck`, and not here.
+// The whole build, which if-needed.mjs starts. The host's types are checked by `npm run typecheck`, and not here.
 
 import fs from "node:fs";
 import { setFlagsFromString } from "node:v8";
@@ -7,15 +7,14 @@ import { writeDeclarations, writeModule } from "./declarations.mjs";
 
 // Most of what a build runs is over before V8's optimising of it has paid.
 setFlagsFromString("--interrupt-budget=1000000");
-setFlagsFromString("--semi-space-growth-factor=16");
 
 const say = (step) => console.error(`tiny-obex: ${step}`);
 
 say("compiling for Node and the browser");
 fs.rmSync("dist", { recursive: true, force: true });
-const entryPoints = ["src", "bundler", "sim", "host"].map((folder) => `${folder}/**/*.ts`);
+const entryPoints = ["src", "board", "bundler", "sim", "host"].map((folder) => `${folder}/**/*.ts`);
 const { outputFiles } = await build({ entryPoints, outdir: "dist/lib", write: false });
-for (const { path, text } of outputFiles) writeModule(path, text);
+for (const { path, text } of outputFiles) if (!path.endsWith(".d.js")) writeModule(path, text);
 
 const { writeBoardFiles } = await import("../../dist/lib/bundler/artifacts.js");
 await writeBoardFiles(say);

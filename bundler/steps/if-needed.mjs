@@ -1,5 +1,6 @@
-// Builds, unless dist is newer than everything that it is made from.
+// Builds, unless dist is newer than everything that it is made from. With --always, in any case.
 
+import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -12,11 +13,18 @@ const inputs = ["src", "board", "bundler", "sim", "host"]
   )
   .concat("tsconfig.json", "tsconfig.base.json");
 
-if (Math.max(...inputs.map(changed)) > changed("dist/.built")) {
+/** They spare a tenth of the time, which goes on collecting syntax trees. */
+const HEAP = ["--min-semi-space-size=64", "--max-semi-space-size=64", "--single-threaded-gc"];
+
+if (
+  process.argv.includes("--always") ||
+  Math.max(...inputs.map(changed)) > changed("dist/.built")
+) {
   if (!existsSync(join(root, "node_modules/esbuild"))) {
     console.error('tiny-obex: the build needs its tools: run "npm ci" first');
     process.exit(1);
   }
-  process.chdir(root);
-  await import("./build.mjs");
+  const command = [...HEAP, "bundler/steps/build.mjs"];
+  process.exitCode =
+    spawnSync(process.execPath, command, { cwd: root, stdio: "inherit" }).status ?? 1;
 }

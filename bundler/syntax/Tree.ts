@@ -124,15 +124,17 @@ export class Tree {
   }
 
   private collect(node: AnyNode): void {
-    for (const value of Object.values(node)) {
+    for (const key in node) {
+      const value: unknown = key !== "range" && (node as never)[key];
+      if (typeof value !== "object") continue;
       if (Array.isArray(value)) for (const item of value) this.adopt(node, item);
-      else this.adopt(node, value);
+      else this.adopt(node, value as AnyNode | null);
     }
     this.nodes.push(node);
   }
 
   private adopt(parent: AnyNode, child: AnyNode | null): void {
-    if (typeof child !== "object" || !child?.type || this.parents.has(child)) return;
+    if (!child?.type || this.parents.has(child)) return;
     this.parents.set(child, parent);
     this.collect(child);
   }

@@ -1,6 +1,7 @@
 // Code can reach a variable without a reference that a scope would show.
 
 import { AnyNode } from "acorn";
+import { Variable } from "eslint-scope";
 import { memberName } from "./ast";
 import { requiredBy } from "./requires";
 import { Tree } from "./Tree";
@@ -24,16 +25,20 @@ export function isGlobalObject(node: AnyNode, tree: Tree): boolean {
   return node.type === "Identifier" && /^global(This)?$/.test(node.name) && !tree.variableAt(node);
 }
 
-/** Whether the program may come to the global of this name by `eval`, a string or the global object. */
-export function mayReachByName(tree: Tree, name: string): boolean {
+/** Whether the program may come to a variable by `eval` or, if it is global, by a string or the global object. */
+export function mayReachByName(tree: Tree, variable: Variable): boolean {
+  const { name } = variable;
+  if (tree.top.get(name) !== variable) return hasEval(tree);
   // Before a word, a colon or a hyphen it is no code.
   const asCode = new RegExp(`(?<![\\w$-])${name.replaceAll("$", "\\$")}(?![\\w$]|\\s*[\\w:-])`);
   return (
     tree.globalUses.some(({ identifier }) => /^(eval|Function)$/.test(identifier.name)) ||
     stringsOf(tree).some((text) => asCode.test(text)) ||
     tree.nodes.some((node) => {
-      if (node.type !== "MemberExpression" || !isGlobalObject(node.object, tree)) return false;
-      return node.computed ? node.property.type !== "Literal" : memberName(node) === name;
+      if (node.type !== "MemberExpression") return false;
+      // Any object may be the global one under another name.
+      if (!node.computed) return memberName(node) === name;
+      return node.property.type !== "Literal" && isGlobalObject(node.object, tree);
     })
   );
 }

@@ -25,9 +25,6 @@ export const SLOW_FILES: boolean = false;
 /** Whether checking a packet takes so long that it must be done while the packet travels. */
 export const SLOW_CHECKS: boolean = false;
 
-/** Whether a long string may find no gap in the heap, which halts the board. */
-export const FRAIL_HEAP: boolean = false;
-
 /** Whether what only a host can do may be left out. */
 export const ON_BOARD: boolean = false;
 

@@ -6,7 +6,6 @@ import { stayConnected, Watch } from "../bluetooth/stayConnected";
 import { Message } from "../formats/bmessage/message";
 import { isHandle, MessageEvent } from "../formats/messageXml";
 import { ObexError, obexError } from "../io/error";
-import { FRAIL_HEAP } from "../io/quirks";
 import { WaryCallOptions } from "../bluetooth/connectTo";
 import { Mailbox, openMailbox } from "../profiles/Mailbox";
 import { messageEventService } from "../profiles/messageEvents";
@@ -21,7 +20,7 @@ export interface NewMessage extends Message {
 }
 
 export interface WatchOptions extends PhoneCallOptions {
-  /** The most bytes of a text to keep. 4,096 by default, and 1,024 on Kaluma. */
+  /** The most bytes of a text to keep. 4,096 by default. */
   maxText?: number;
   /** The phone has been asked for events: once for each connection. */
   onConnected?(mailbox: Mailbox): void;
@@ -40,9 +39,6 @@ const enum Sdp {
 
 /** With this handle, Android tells of its first unlock. */
 const NO_MESSAGE = "FFFFFFFFFFFFFFFF";
-
-/** Beside the watch's code, a Pico has no gap for a longer text. */
-const FRAIL_MAX_TEXT = 1024;
 
 function isIncoming(folder: string): boolean {
   return !folder || folder.split("/").pop()!.toLowerCase() === "inbox";
@@ -77,7 +73,6 @@ export function watchMessages(
   onMessage: (message: NewMessage, mailbox: Mailbox) => void,
   options: WatchOptions = {},
 ): Watch {
-  const { maxText = FRAIL_HEAP ? FRAIL_MAX_TEXT : undefined } = options;
   let stopped = false;
   let phone: string | undefined;
   let memory = new InboxMemory();
@@ -111,7 +106,7 @@ export function watchMessages(
       if (over) line.close();
       if (error) tell(error);
     };
-    const own: Lookout = new Lookout(box, memory, maxText, {
+    const own: Lookout = new Lookout(box, memory, options.maxText, {
       onTrouble,
       onUntold: () => subscription && subscription.noteUntold(),
       onFound(message, handle) {

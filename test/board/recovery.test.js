@@ -130,7 +130,7 @@ for (const name of BOARDS) {
 
 test("espruino: a program that clears all timers leaves the library's", async () => {
   const code = readFileSync("test/engines/programs/clearsTimers.js", "utf8");
-  const { board, raw, time } = await rig("espruino", { code, storage: 70_000 });
+  const { board, raw, time } = await rig("espruino", { code });
   const printed = [];
   board.onPrint = (text) => printed.push(text.trim());
   raw.write(p.hex("020100 01"));

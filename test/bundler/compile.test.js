@@ -36,9 +36,23 @@ test("a property is named after the class that alone can have it", () => {
   assert.match(qualified, "constructor(private A$own: Seen) {} $both() { this.A$own.code; }");
 });
 
+test("a family's own members are those that no interface or literal has", () => {
+  const program = programOf(`/** @closed */ interface Part { hook?(): void }
+    class A implements Part { a = 1; hook() {} } class B extends A { b = 3 } class C { c = 4 }
+    class D { d = 5 }
+    const literal: D = { d: 1 };`);
+  const names = new Names(program);
+  qualify(program.getSourceFile("a.ts"), program.getTypeChecker(), names);
+  assert.equal(
+    names.families().map(({ own }) => own),
+    [["A$a", "B$b"], ["C$c"], []],
+  );
+});
+
 for (const [text, problem] of [
   ["/** @hot */ const a = 1;", "@hot does not apply"],
   ["interface A {\n/** @flat */ b(): void }", "@flat does not apply"],
+  ["class A {} { class A {} }", "another class has this name"],
   ["/** @closed */ class A {}", "@closed does not apply"],
   ["/** @closed */ interface I { a(): void } class A { a() {} } const i: I = new A();", "missing"],
 ]) {
@@ -108,6 +122,11 @@ test("no file imports itself by way of others", () => {
     clear.add(file);
   }
   for (const file of SOURCES.keys()) visit(file, []);
+});
+
+test("the library has no $ before a letter, which the build would take for a qualifier", () => {
+  for (const [file, text] of SOURCES)
+    if (/^(src|board)/.test(file)) assert.not.match(text, /\$[a-z_]/i, file);
 });
 
 test("at most 30 members are public but marked as internal", () => {

@@ -133,6 +133,24 @@ inSweeps(test)("a callback is handed only the arguments that it can see", async 
     assert.is(await canSend(callback), true, callback);
 });
 
+inSweeps(test)("of a value that is only asked for members by name, the others go", async () => {
+  const canSend = async (use) => {
+    const code = `obex.openMailbox(${PORT.kaluma}, function (error, box) { ${use} });`;
+    return (await build("kaluma", code)).includes("A message needs a text");
+  };
+  assert.is(await canSend("var held = box; if (held) held.close();"), false);
+  for (const use of [
+    'box.send("1", "a", log)',
+    "log(box)",
+    "box[log.name]()",
+    "box.close = log",
+    "box.mine = 1",
+    "box = box || {}; box.close()",
+    'eval("box")',
+  ])
+    assert.is(await canSend(use), true, use);
+});
+
 test("a program that does not use the library gets none of it, and is left as it is", async () => {
   const program = '// require("obex")\nvar require2 = "obex";\nfunction onInit() {}';
   assert.equal(await withLibrary(program, "espruino"), { library: "", program });

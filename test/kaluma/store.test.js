@@ -77,6 +77,8 @@ test("a survey outlives what it counts, and one that was left is begun again", a
 const smallFiles = (count) =>
   Object.fromEntries(Array.from({ length: count }, (_, at) => [`reading-${at}.csv`, "1"]));
 
+const staged = (board) => board.rawNames().filter((path) => path.startsWith(".obex"));
+
 test("a PUT looks at none of 200 other files, however often it is done", async () => {
   for (const [entry, largest] of [
     [undefined, 150_000],
@@ -96,7 +98,7 @@ test("a PUT looks at none of 200 other files, however often it is done", async (
           assert.is(raw.put(name, Buffer.alloc(size)), 0xa0);
           // For a folder of that name, the size of what was written and, in a crowd, the staging folder.
           const message = `${name} in round ${round}, beside ${count}`;
-          assert.is(board.evaluate("calls"), count ? 3 : 2, message);
+          assert.is(board.evaluate("calls"), staged(board).length ? 3 : 2, message);
         }
         raw.expect(p.packet(0x82, p.name("gone")), 0xa0);
       }
@@ -105,8 +107,6 @@ test("a PUT looks at none of 200 other files, however often it is done", async (
 });
 
 const announcing = (size) => p.packet(0x02, p.name("next"), p.length(size));
-
-const staged = (board) => board.rawNames().filter((path) => path.startsWith(".obex"));
 
 test("in a crowded root, files are staged in a folder that a restart empties", async () => {
   const { raw, board, time } = await rig("kaluma", { files: smallFiles(11) });

@@ -137,6 +137,46 @@ export default {
     var set = new Set2(); set.setHeader(obex.HeaderSet.LENGTH, set.n); console.log(set.getHeaderList().join());`,
     "195",
   ),
+  "a session of which one method is named": program(
+    PUTS,
+    `${IMPORT} function start() { var session = inbox(uart(PORT, 115200), () => setTimeout(() => {
+      session.close(); console.log("closed"); }, 300)); } start();`,
+    "closed",
+  ),
+  "a global that is read through another name of the global object": program(
+    NOBODY,
+    `import * as obex from "LIB"; var all = global, set = new all.obex.HeaderSet();
+    set.setHeader(1, "x"); console.log(set.getHeader(1));`,
+    "x",
+  ),
+  "a local whose method is replaced by one that uses this": program(
+    NOBODY,
+    `${HEADERS} (function () { var set = new HeaderSet(); set.setHeader(1, "x");
+    set.getHeaderList = function () { return this["getHead" + "er"](1); }; console.log(set.getHeaderList()); })();`,
+    "x",
+  ),
+  "a local that is one of two": program(
+    NOBODY,
+    `${HEADERS} (function () { var set = new HeaderSet(), either = set || {}; set.setHeader(1, "x");
+    console.log(either["getHead" + "er"](1)); })();`,
+    "x",
+  ),
+  "a callback that the program calls too, with a value of its own": program(
+    PUTS,
+    `import { inbox, storage, uart } from "LIB";
+    function show(offer) { console.log(offer.name); return true; }
+    show({ name: "mine" }); inbox(uart(PORT, 115200), { store: storage(), accept: show });`,
+    "mine",
+    "a.txt",
+  ),
+  "a store that is held, asked and handed back": program(
+    PUTS,
+    `import { inbox, storage, uart } from "LIB"; function start() { const store = storage();
+    inbox(uart(PORT, 115200), { store: store, onReceived: (name) => {
+      const entry = store.stat(name), stream = store.open(name);
+      console.log([entry && entry.size, stream.skip(7), stream.available()].join()); stream.close(); } }); } start();`,
+    "300,7,293",
+  ),
   "statics and methods by computed names": program(
     NOBODY,
     `${HEADERS} var set = new HeaderSet(), ids = ["NAME", "TYPE"].map((key) => HeaderSet[key]);
