@@ -23,6 +23,7 @@ async function exchange(changes, optimised) {
     ${changes}; require("obex-files").files(port, { store: store });`;
   const linked = optimised && (await withLibrary(code, "espruino"));
   const { raw, board } = await rig("espruino", {
+    storage: 60_000,
     code: linked ? linked.library + linked.program : code,
   });
   assert.is(raw.browse().put("a.bin", DATA), 0xa0);
