@@ -5,7 +5,7 @@ import { AnyNode } from "acorn";
 import { full } from "acorn-walk";
 import MagicString from "magic-string";
 import { endWithComma, propertyOf } from "../syntax/ast";
-import { parseFor } from "../syntax/parse";
+import { Tree } from "../syntax/Tree";
 import { isQualified } from "./marks";
 import { type Class, classesIn, classMember } from "./classes";
 
@@ -43,7 +43,7 @@ class Liveness {
     exposed: string[],
     private readonly borrowed: Set<string>,
   ) {
-    this.body = parseFor(code, "espruino").program.body;
+    this.body = Tree.of(code).program.body;
     this.classes = classesIn(this.body);
     this.dead = new Set(this.body.flatMap(piecesOf));
     this.members = new Set([...this.dead].map(({ property }) => property));

@@ -60,7 +60,7 @@ const FOR_PROGRAMS = /^(?!defer|assign)/;
 for (const [title, usedPasses, measure] of [
   ["A maker's inbox", FOR_PROGRAMS, () => makers(INBOX)],
   ["Files, checked, password", FOR_PROGRAMS, () => makers(filesWith([CHECKED, PASSWORD]))],
-  ["The modules: files, password", /^(defer|shelveMethods|shake)/, withModules],
+  ["The modules: files, password", /^(?!prune|dissolve|assign)/, withModules],
   [
     "kaluma-uart.js",
     /^(assign|shake)/,
