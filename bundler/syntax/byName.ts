@@ -25,6 +25,12 @@ export function isGlobalObject(node: AnyNode, tree: Tree): boolean {
   return node.type === "Identifier" && /^global(This)?$/.test(node.name) && !tree.variableAt(node);
 }
 
+/** Then any object may be the global one. */
+const hasGlobalAlias = (tree: Tree): boolean =>
+  tree.nodes.some(
+    (node) => isGlobalObject(node, tree) && /Declarator|Assign/.test(tree.parentOf(node).type),
+  );
+
 /** Whether the program may come to a variable by `eval` or, if it is global, by a string or the global object. */
 export function mayReachByName(tree: Tree, variable: Variable): boolean {
   const { name } = variable;
@@ -36,9 +42,9 @@ export function mayReachByName(tree: Tree, variable: Variable): boolean {
     stringsOf(tree).some((text) => asCode.test(text)) ||
     tree.nodes.some((node) => {
       if (node.type !== "MemberExpression") return false;
-      // Any object may be the global one under another name.
-      if (!node.computed) return memberName(node) === name;
-      return node.property.type !== "Literal" && isGlobalObject(node.object, tree);
+      if (!node.computed && memberName(node) !== name) return false;
+      if (isGlobalObject(node.object, tree)) return node.property.type !== "Literal";
+      return !node.computed && hasGlobalAlias(tree);
     })
   );
 }

@@ -151,6 +151,14 @@ inSweeps(test)("of a value that is only asked for members by name, the others go
     assert.is(await canSend(use), true, use);
 });
 
+test("a property that is named like the library's variable exposes nothing", async () => {
+  const code = await build(
+    "espruino",
+    `obex.inbox(${PORT.espruino}, { parts: [obex.srmServer()] }); log({}.obex);`,
+  );
+  assert.not.match(code, /getHeader|readByte|onReceived/);
+});
+
 test("a program that does not use the library gets none of it, and is left as it is", async () => {
   const program = '// require("obex")\nvar require2 = "obex";\nfunction onInit() {}';
   assert.equal(await withLibrary(program, "espruino"), { library: "", program });
