@@ -15,7 +15,8 @@ export function bootKaluma({ program }, peer) {
   const listen = () => (pico.onUart = converse(peer, (bytes) => pico.writeUart(bytes), heard));
   if (peer.waits) listen();
   pico.ask(".load\r'LOAD'+'ED'", /LOADED/);
-  pico.run(10);
+  // Some programs open the UART only after a few timers, and what is sent before that is lost.
+  pico.run(50);
   if (!peer.waits) listen();
   pico.run(2000, () => heard.length >= (peer.codes.match(/\w+/g) ?? []).length);
   pico.run(10);

@@ -137,11 +137,11 @@ export default {
     var set = new Set2(); set.setHeader(obex.HeaderSet.LENGTH, set.n); console.log(set.getHeaderList().join());`,
     "195",
   ),
-  "a session of which one method is named": program(
-    PUTS,
-    `${IMPORT} function start() { var session = inbox(uart(PORT, 115200), () => setTimeout(() => {
-      session.close(); console.log("closed"); }, 300)); } start();`,
-    "closed",
+  "a store of which one method is named": program(
+    NOBODY,
+    `import { MemoryStore } from "LIB";
+    function room() { var store = new MemoryStore(900); return store.spaceLeft(); } console.log("" + room());`,
+    "900",
   ),
   "a global that is read through another name of the global object": program(
     NOBODY,
