@@ -135,6 +135,10 @@ test("obexd's own MAP client lists, reads, sends and deletes on the model, and g
   );
   await obexctl.ask(`cp ${path} /tmp/got`, /Status: complete/);
   const sum = createHash("sha256").update(bMessageOf(android.messages[0])).digest("hex");
+  // That status may have been the late one of an earlier transfer.
+  await linux.run(
+    `for try in $(seq 20); do sha256sum /tmp/got | grep ${sum} && break; sleep 1; done`,
+  );
   assert.match(await linux.run("sha256sum /tmp/got"), sum);
   await obexctl.ask(`rm ${path}`, /Set Deleted successful/);
   assert.is(android.messages[0].folder, "deleted");
@@ -146,6 +150,7 @@ test("obexd's own MAP client lists, reads, sends and deletes on the model, and g
   await obexctl.expect(pathOf(android.receive({ number: "112", text: "new" })));
   await obexctl.ask("cd outbox", /SetFolder successful/);
   await obexctl.ask("send /out.bmsg", /Status: complete/);
+  await until(() => android.messages[0].text !== "new", "the message that was sent");
   assert.equal([android.messages[0].number, android.messages[0].text], ["112", OUTGOING.text]);
   await until(() => android.eventReplies.length === 2, "the answers to both events");
   assert.equal([android.eventReplies, android.violations], [[0xa0, 0xa0], []]);
