@@ -111,19 +111,22 @@ inSweeps(test)(
   },
 );
 
-test("a list of parts that is written out in the call exposes nothing", async () => {
-  const code = await build(
-    "espruino",
-    `obex.inbox(${PORT.espruino}, { parts: [obex.srmServer()] });`,
-  );
-  assert.not.match(code, /getHeader|readByte|onReceived/);
-});
+for (const [what, more] of [
+  ["a list of parts that is written out in the call", ""],
+  ["a property that is named like the library's variable", "log({}.obex);"],
+]) {
+  test(`${what} exposes nothing`, async () => {
+    const code = `obex.inbox(${PORT.espruino}, { parts: [obex.srmServer()] }); ${more}`;
+    assert.not.match(await build("espruino", code), /getHeader|readByte|onReceived/);
+  });
+}
+
+/** Whether the mailbox's `send` is in the build. */
+const keepsSend = async (code) => (await build("kaluma", code)).includes("A message needs a text");
 
 inSweeps(test)("a callback is handed only the arguments that it can see", async () => {
-  const canSend = async (callback) => {
-    const code = `obex.watchMessages(obex.classic(${PORT.kaluma}), ${callback});`;
-    return (await build("kaluma", code)).includes("A message needs a text");
-  };
+  const canSend = (callback) =>
+    keepsSend(`obex.watchMessages(obex.classic(${PORT.kaluma}), ${callback});`);
   assert.is(await canSend("function (message) { log(message.text); }"), false);
   for (const callback of [
     "function (message, box) { log(box); }",
@@ -134,10 +137,8 @@ inSweeps(test)("a callback is handed only the arguments that it can see", async 
 });
 
 inSweeps(test)("of a value that is only asked for members by name, the others go", async () => {
-  const canSend = async (use) => {
-    const code = `obex.openMailbox(${PORT.kaluma}, function (error, box) { ${use} });`;
-    return (await build("kaluma", code)).includes("A message needs a text");
-  };
+  const canSend = (use) =>
+    keepsSend(`obex.openMailbox(${PORT.kaluma}, function (error, box) { ${use} });`);
   assert.is(await canSend("var held = box; if (held) held.close();"), false);
   for (const use of [
     'box.send("1", "a", log)',
@@ -149,14 +150,6 @@ inSweeps(test)("of a value that is only asked for members by name, the others go
     'eval("box")',
   ])
     assert.is(await canSend(use), true, use);
-});
-
-test("a property that is named like the library's variable exposes nothing", async () => {
-  const code = await build(
-    "espruino",
-    `obex.inbox(${PORT.espruino}, { parts: [obex.srmServer()] }); log({}.obex);`,
-  );
-  assert.not.match(code, /getHeader|readByte|onReceived/);
 });
 
 test("a program that does not use the library gets none of it, and is left as it is", async () => {

@@ -98,7 +98,9 @@ test("a PUT looks at none of 200 other files, however often it is done", async (
           assert.is(raw.put(name, Buffer.alloc(size)), 0xa0);
           // For a folder of that name, the size of what was written and, in a crowd, the staging folder.
           const message = `${name} in round ${round}, beside ${count}`;
-          assert.is(board.evaluate("calls"), staged(board).length ? 3 : 2, message);
+          // "new5" is the twelfth name to be added.
+          const isCrowded = count > 0 || round > 5 || (round === 5 && name !== "new5");
+          assert.is(board.evaluate("calls"), isCrowded ? 3 : 2, message);
         }
         raw.expect(p.packet(0x82, p.name("gone")), 0xa0);
       }
